@@ -1,0 +1,79 @@
+package models
+
+// A Task names a loss and the operator that its penalty acts through.
+type Task string
+
+// The tasks.
+const (
+	TaskCluster Task = "cluster"
+)
+
+// A Scale says how columns are rescaled before solving.
+type Scale string
+
+// The scales.
+const (
+	ScaleNone     Scale = "none"
+	ScaleStandard Scale = "standard"
+)
+
+// A Graph says how rows are joined.
+type Graph string
+
+// The graphs.
+const (
+	GraphKNN   Graph = "knn"
+	GraphGrid  Graph = "grid"
+	GraphChain Graph = "chain"
+	GraphEdges Graph = "edges"
+)
+
+// Weights says how an edge's length d becomes its weight.
+type Weights string
+
+// The weights.
+const (
+	WeightsLocal    Weights = "local"    // exp(−d² / (r_i r_j))
+	WeightsGaussian Weights = "gaussian" // exp(−φ d²)
+	WeightsInverse  Weights = "inverse"  // 1 / d, capped
+	WeightsUniform  Weights = "uniform"  // 1
+)
+
+// Color says which means a block of an image keeps.
+type Color string
+
+// The colour modes.
+const (
+	ColorGray Color = "gray"
+	ColorRGB  Color = "color"
+)
+
+// A Method names a solver.
+type Method string
+
+// The methods.
+const (
+	MethodAuto     Method = "auto"
+	MethodDualADMM Method = "dual-admm"
+)
+
+// A Sieve says how a solver uses the edges that it believes fused.
+type Sieve string
+
+// The sieves.
+const (
+	SieveAuto Sieve = "auto"
+	SieveOff  Sieve = "off"
+	SieveAS   Sieve = "as"  // adaptive sieving
+	SieveEAS  Sieve = "eas" // enhanced adaptive sieving
+)
+
+// A Rule says when a changed dataset is solved again.
+type Rule string
+
+// The rules.
+const (
+	RuleCertified Rule = "certified"
+	RuleDeltaF    Rule = "delta_f"
+	RuleAlways    Rule = "always"
+)

@@ -1,0 +1,81 @@
+package models
+
+// Format is the version of the JSON form of a Model and an Update.
+const Format = 1
+
+// A Head is what a Model and an Update have in common.
+type Head struct {
+	Format  int    `json:"format"`
+	Dataset string `json:"dataset,omitempty"`
+	// Version rises by one with each published model.
+	Version uint64 `json:"version,omitempty"`
+	// Seq is the stream sequence of the last delta that the model reflects.
+	Seq uint64 `json:"seq,omitempty"`
+
+	Task    Task     `json:"task"`
+	Lambda  float64  `json:"lambda"`
+	Columns []string `json:"columns"`
+
+	Certificate Certificate `json:"certificate"`
+	Trigger     *Trigger    `json:"trigger,omitempty"`
+	Solver      Effort      `json:"solver"`
+	// Notes are warnings and hints for people.
+	Notes []string `json:"notes,omitempty"`
+}
+
+// A Trigger says why a model was solved again.
+type Trigger struct {
+	Reason string  `json:"reason"`
+	DeltaF float64 `json:"delta_f"`
+	Bound  float64 `json:"bound"`
+}
+
+// Effort says what a solve cost. Seconds leaves out reading and graph building.
+type Effort struct {
+	Name       Method  `json:"name"`
+	Warm       bool    `json:"warm"`
+	Iterations int     `json:"iterations"`
+	Seconds    float64 `json:"seconds"`
+}
+
+// A Cluster is a connected set of rows that the penalty has fused.
+type Cluster struct {
+	ID     int       `json:"id"`
+	Size   int       `json:"size"`
+	Center []float64 `json:"center"`
+}
+
+// A Row is the model's answer for one row of the data.
+type Row struct {
+	ID      string    `json:"id"`
+	Cluster int       `json:"cluster"`
+	X       []float64 `json:"x"`
+}
+
+// A Model is a whole certified answer.
+type Model struct {
+	Head
+	Clusters []Cluster `json:"clusters"`
+	Rows     []Row     `json:"rows"`
+}
+
+// An Update is what changed since the model of the version before. A row whose
+// x is its cluster's centre is listed only when it changes cluster.
+type Update struct {
+	Head
+	Clusters        []Cluster `json:"clusters,omitempty"`
+	Rows            []Row     `json:"rows,omitempty"`
+	Removed         []string  `json:"removed,omitempty"`
+	RemovedClusters []int     `json:"removed_clusters,omitempty"`
+	Events          []Event   `json:"events,omitempty"`
+}
+
+// An Event tells what happened to a cluster or a row.
+type Event struct {
+	Type    string `json:"type"` // born, merged, split, gone or moved
+	Cluster int    `json:"cluster"`
+	// From lists the clusters that Cluster absorbed, split from, or took Row from.
+	From []int  `json:"from,omitempty"`
+	Row  string `json:"row,omitempty"`
+	Size int    `json:"size,omitempty"`
+}
