@@ -1,41 +1,69 @@
 package models
 
+import (
+	"cmp"
+	"time"
+)
+
 // A Spec describes a problem. The zero Spec clusters every numeric column.
-// A nil pointer or a zero value asks for the default that stands beside it.
+// A nil pointer or a zero value asks for the default that its help tag gives.
 type Spec struct {
-	Task Task `json:"task,omitempty"` // cluster
+	Task Task `json:"task,omitempty" help:"what to fit (default cluster)"`
 
-	ID       string   `json:"id,omitempty"`       // found by its usual names
-	Time     string   `json:"time,omitempty"`     // found by its usual names
-	Columns  []string `json:"columns,omitempty"`  // every other numeric column
-	Ignore   []string `json:"ignore,omitempty"`   // none
-	Position []string `json:"position,omitempty"` // the graph is built on the features
-	Scale    Scale    `json:"scale,omitempty"`    // none
+	ID       string   `json:"id,omitempty" help:"column that names a row (default: found by its usual names)"`
+	Time     string   `json:"time,omitempty" help:"column that dates a reading (default: found by its usual names)"`
+	Columns  []string `json:"columns,omitempty" help:"feature columns (default: every other numeric column)"`
+	Ignore   []string `json:"ignore,omitempty" help:"columns to leave out (default: none)"`
+	Position []string `json:"position,omitempty" help:"columns to build the graph on (default: the features)"`
+	Scale    Scale    `json:"scale,omitempty" help:"rescale columns: none or standard (default none)"`
 
-	Lambda *float64 `json:"lambda,omitempty"` // chosen from the data
-	Norm   Norm     `json:"norm,omitempty"`   // 2
+	Lambda *float64 `json:"lambda,omitempty" help:"penalty; larger gives fewer clusters (default: chosen from the data)"`
+	Norm   Norm     `json:"norm,omitempty" help:"norm of the penalty: 2, 1 or inf (default 2)"`
 
-	Graph   Graph    `json:"graph,omitempty"`   // knn; grid for images; edges when edges are given
-	K       int      `json:"k,omitempty"`       // 10
-	Weights Weights  `json:"weights,omitempty"` // local for knn, else uniform
-	Phi     *float64 `json:"phi,omitempty"`     // chosen from the data
-	Relink  *bool    `json:"relink,omitempty"`  // true
+	Graph   Graph    `json:"graph,omitempty" help:"how rows are joined: knn, grid, chain or edges (default knn; grid for images; edges when edges are given)"`
+	K       int      `json:"k,omitempty" help:"neighbours of a row in a knn graph (default 10)"`
+	Weights Weights  `json:"weights,omitempty" help:"edge weights: local, gaussian, inverse or uniform (default local for knn, else uniform)"`
+	Phi     *float64 `json:"phi,omitempty" help:"rate at which gaussian weights fall (default: chosen from the data)"`
+	Relink  *bool    `json:"relink,omitempty" help:"bring edges and weights up to date at each solve (default true)"`
 
-	Beta     float64 `json:"beta,omitempty"`      // 0
-	BetaNorm Norm    `json:"beta_norm,omitempty"` // 1
+	Beta     float64 `json:"beta,omitempty" help:"dead band in the loss, in the data's units (default 0)"`
+	BetaNorm Norm    `json:"beta_norm,omitempty" help:"norm that beta weighs in the dual: 1, 2 or inf (default 1)"`
 
-	Block int   `json:"block,omitempty"` // 8 pixels
-	Color Color `json:"color,omitempty"` // gray
+	Block int   `json:"block,omitempty" help:"side of an image's block, in pixels (default 8)"`
+	Color Color `json:"color,omitempty" help:"means that an image's block keeps: gray or color (default gray)"`
 
-	Solver        Method   `json:"solver,omitempty"`         // auto
-	Sieve         Sieve    `json:"sieve,omitempty"`          // auto
-	Tolerance     float64  `json:"tolerance,omitempty"`      // 1e-6, relative
-	MaxIterations int      `json:"max_iterations,omitempty"` // the method's own limit
-	TimeLimit     Duration `json:"time_limit,omitempty"`     // none
+	Solver        Method   `json:"solver,omitempty" help:"method: auto or dual-admm (default auto)"`
+	Sieve         Sieve    `json:"sieve,omitempty" help:"contraction of fused edges: auto, off, as or eas (default auto)"`
+	Tolerance     float64  `json:"tolerance,omitempty" help:"duality gap to stop at, relative to the objective (default 1e-6)"`
+	MaxIterations int      `json:"max_iterations,omitempty" help:"most iterations of one solve (default: the method's own limit)"`
+	TimeLimit     Duration `json:"time_limit,omitempty" help:"longest time for one solve, such as 500ms (default: none)"`
 
-	Trigger   Rule     `json:"trigger,omitempty"`   // certified
-	Threshold *float64 `json:"threshold,omitempty"` // follows the objective
-	MaxDrift  *float64 `json:"max_drift,omitempty"` // follows the data's spread
-	MaxMove   *float64 `json:"max_move,omitempty"`  // follows the data's spread
-	MaxAge    Duration `json:"max_age,omitempty"`   // one minute
+	Trigger   Rule     `json:"trigger,omitempty" help:"when to solve again: certified, delta_f or always (default certified)"`
+	Threshold *float64 `json:"threshold,omitempty" help:"solve when delta_f reaches this (default: follows the objective)"`
+	MaxDrift  *float64 `json:"max_drift,omitempty" help:"solve when the model may be this far off, RMS over rows (default: follows the data's spread)"`
+	MaxMove   *float64 `json:"max_move,omitempty" help:"solve when one row has moved this far (default: follows the data's spread)"`
+	MaxAge    Duration `json:"max_age,omitempty" help:"solve when a change has waited this long (default 1m)"`
 }
+
+// WithDefaults fills in the defaults that do not depend on the data. Graph,
+// Weights, Lambda, Phi and the drift limits stay as they are.
+func (s Spec) WithDefaults() Spec {
+	s.Task = cmp.Or(s.Task, TaskCluster)
+	s.Scale = cmp.Or(s.Scale, ScaleNone)
+	s.Norm = cmp.Or(s.Norm, tasks[s.Task].norms.first())
+	if s.mayBeKNN() {
+		s.K = cmp.Or(s.K, 10)
+	}
+	s.Relink = cmp.Or(s.Relink, new(true))
+	s.BetaNorm = cmp.Or(s.BetaNorm, Norm1)
+	s.Block = cmp.Or(s.Block, 8)
+	s.Color = cmp.Or(s.Color, ColorGray)
+	s.Solver = cmp.Or(s.Solver, MethodAuto)
+	s.Sieve = cmp.Or(s.Sieve, SieveAuto)
+	s.Tolerance = cmp.Or(s.Tolerance, 1e-6)
+	s.Trigger = cmp.Or(s.Trigger, RuleCertified)
+	s.MaxAge = cmp.Or(s.MaxAge, Duration(time.Minute))
+	return s
+}
+
+func (s Spec) mayBeKNN() bool { return s.Graph == "" || s.Graph == GraphKNN }

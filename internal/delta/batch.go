@@ -23,6 +23,8 @@ type Batch struct {
 	Values []float64
 	// IDs is nil when the source has no ids.
 	IDs []string
+	// Numbered says that a table had no ids, so IDs counts its rows from 1.
+	Numbered bool
 	// Times is nil when the source has no times; NaN is a reading without one.
 	Times []float64
 	// Dated says that Times were dates, held as Unix seconds.

@@ -1,0 +1,130 @@
+package models
+
+import (
+	"fmt"
+	"math"
+	"slices"
+)
+
+// A View keeps a model current under its updates, each at the cost of its own
+// size. It shares vectors with the models and updates that pass through it, so
+// treat those as read-only. It is not safe for concurrent use.
+//
+// A row follows its cluster's centre if its x equalled that centre, bit for
+// bit, in the snapshot or update that last listed it.
+type View struct {
+	head     Head
+	clusters sortedMap[int, Cluster]
+	rows     sortedMap[string, viewRow]
+}
+
+type viewRow struct {
+	cluster int
+	x       []float64 // nil while the row follows its centre
+}
+
+// NewView returns a view of m, or an empty view if m is nil.
+func NewView(m *Model) *View {
+	v := new(View)
+	if m != nil {
+		v.put(m.Head, m.Clusters, m.Rows)
+	}
+	return v
+}
+
+// Head returns the head of the current model.
+func (v *View) Head() Head { return v.head }
+
+// Apply moves the view on by one version. An empty view also takes an update of
+// any version that lists a whole model. After an error the view is unchanged.
+func (v *View) Apply(u *Update) error {
+	if err := v.check(u); err != nil {
+		return err
+	}
+	for _, id := range u.Removed {
+		v.rows.delete(id)
+	}
+	for _, id := range u.RemovedClusters {
+		v.clusters.delete(id)
+	}
+	v.put(u.Head, u.Clusters, u.Rows)
+	return nil
+}
+
+func (v *View) check(u *Update) error {
+	if u.Format > Format {
+		return fmt.Errorf("update has format %d, and this program reads up to %d", u.Format, Format)
+	}
+	if u.Version != v.head.Version+1 && (v.head.Version != 0 || !u.whole()) {
+		return fmt.Errorf("update to version %d does not follow version %d", u.Version, v.head.Version)
+	}
+	stays := make(map[int]bool, len(u.Clusters)+len(u.RemovedClusters))
+	for _, id := range u.RemovedClusters {
+		stays[id] = false
+	}
+	for _, c := range u.Clusters {
+		stays[c.ID] = true
+	}
+	for _, r := range u.Rows {
+		known, listed := stays[r.Cluster]
+		if !listed {
+			_, known = v.clusters.get(r.Cluster)
+		}
+		if !known {
+			return fmt.Errorf("update to version %d puts row %q in unknown cluster %d", u.Version, r.ID, r.Cluster)
+		}
+	}
+	return nil
+}
+
+// whole reports whether u lists every row of its clusters and removes nothing.
+func (u *Update) whole() bool {
+	size := 0
+	for _, c := range u.Clusters {
+		size += c.Size
+	}
+	return size == len(u.Rows) && len(u.Removed) == 0 && len(u.RemovedClusters) == 0
+}
+
+func (v *View) put(head Head, clusters []Cluster, rows []Row) {
+	v.head = head
+	for _, c := range clusters {
+		v.clusters.set(c.ID, c)
+	}
+	for _, r := range rows {
+		if c, _ := v.clusters.get(r.Cluster); slices.EqualFunc(r.X, c.Center, sameBits) {
+			r.X = nil
+		}
+		v.rows.set(r.ID, viewRow{r.Cluster, r.X})
+	}
+}
+
+func sameBits(a, b float64) bool { return math.Float64bits(a) == math.Float64bits(b) }
+
+// Model returns the current model, with rows by id, bytewise, and clusters by
+// id. Later updates do not change it.
+func (v *View) Model() *Model {
+	m := &Model{Head: v.head, Clusters: make([]Cluster, 0, v.clusters.len()), Rows: make([]Row, 0, v.rows.len())}
+	for _, c := range v.clusters.all() {
+		m.Clusters = append(m.Clusters, c)
+	}
+	for id, r := range v.rows.all() {
+		if r.x == nil {
+			c, _ := v.clusters.get(r.cluster)
+			r.x = c.Center
+		}
+		m.Rows = append(m.Rows, Row{ID: id, Cluster: r.cluster, X: r.x})
+	}
+	return m
+}
+
+// Apply moves m on by one version, at the cost of the whole model. To follow a
+// large model, use a View.
+func (m *Model) Apply(u *Update) error {
+	v := NewView(m)
+	if err := v.Apply(u); err != nil {
+		return err
+	}
+	*m = *v.Model()
+	return nil
+}
