@@ -15,12 +15,37 @@ type Head struct {
 	Task    Task     `json:"task"`
 	Lambda  float64  `json:"lambda"`
 	Columns []string `json:"columns"`
+	// Scale is set when the columns were standardised. Rows, centres and the error
+	// bound are still in the data's units; λ, the objective and the gap are not.
+	Scale *Scaling `json:"scale,omitempty"`
+	// Phi is the φ of Gaussian weights.
+	Phi float64 `json:"phi,omitempty"`
+	// ChosenAt is how many rows there were when λ, φ or the scale were chosen from
+	// the data. They hold until there are twice as many.
+	ChosenAt int `json:"chosen_at,omitempty"`
+	// Frame is set when the rows are the blocks of an image.
+	Frame *Frame `json:"frame,omitempty"`
 
 	Certificate Certificate `json:"certificate"`
 	Trigger     *Trigger    `json:"trigger,omitempty"`
 	Solver      Effort      `json:"solver"`
 	// Notes are warnings and hints for people.
 	Notes []string `json:"notes,omitempty"`
+}
+
+// A Scaling maps a value a of column c to (a − Mean[c]) / Deviation[c]. It lists
+// the features, then the position columns that are not among them.
+type Scaling struct {
+	Mean      []float64 `json:"mean"`
+	Deviation []float64 `json:"deviation"`
+}
+
+// A Frame is the shape of an image: Rows × Cols blocks, Width × Height pixels.
+type Frame struct {
+	Rows   int `json:"rows"`
+	Cols   int `json:"cols"`
+	Width  int `json:"width"`
+	Height int `json:"height"`
 }
 
 // A Trigger says why a model was solved again.

@@ -1,0 +1,81 @@
+package delta
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/fusestream/fusestream/models"
+)
+
+// A role is what a key means to the dataset.
+type role uint8
+
+const (
+	roleOther role = iota // passed over
+	roleColumn
+	roleOpen // becomes a column, or an error, when it holds a number
+	roleID
+	roleTime
+	roleOp
+)
+
+// A key is what is known about one name in a message.
+type key struct {
+	name   string
+	role   role
+	column int
+	// rank settles which of a reading's keys is its id or its time: the spec's
+	// name, then the plain "id" or "time", then the first of the usual names.
+	rank int
+	// next is the key that followed last time. Readings repeat their shape, so
+	// it nearly always saves the look-up.
+	next *key
+	// misuse is the first value of an open key that was not a number.
+	misuse error
+}
+
+// lookup returns the key called name, which comes after prev.
+func (d *decoder) lookup(prev *key, name []byte) (*key, error) {
+	if k := prev.next; k != nil && k.name == string(name) {
+		return k, nil
+	}
+	k := d.keys[string(name)]
+	if k == nil {
+		if len(d.keys) >= maxKeys {
+			return nil, fmt.Errorf("the message has more than %d different keys", maxKeys)
+		}
+		k = classify(string(name), &d.spec)
+		d.keys[k.name] = k
+	}
+	prev.next = k
+	return k, nil
+}
+
+// classify gives a role to a name that is not one of the dataset's columns.
+func classify(name string, spec *models.Spec) *key {
+	k := &key{name: name}
+	switch {
+	case name == "":
+	case name == spec.ID:
+		k.role, k.rank = roleID, 3
+	case name == spec.Time:
+		k.role, k.rank = roleTime, 3
+	case name == "op":
+		k.role = roleOp
+	case name == "id":
+		k.role, k.rank = roleID, 2
+	case slices.Contains(spec.Ignore, name):
+	case name == "time":
+		k.role, k.rank = roleTime, 2
+	case strings.EqualFold(name, "op"):
+		k.role = roleOp
+	case spec.ID == "" && IsID(name):
+		k.role, k.rank = roleID, 1
+	case spec.Time == "" && IsTime(name):
+		k.role, k.rank = roleTime, 1
+	case len(spec.Columns) == 0:
+		k.role = roleOpen
+	}
+	return k
+}

@@ -1,0 +1,57 @@
+package delta
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"strings"
+	"sync"
+
+	"github.com/klauspost/compress/zstd"
+
+	"github.com/fusestream/fusestream/models"
+)
+
+// The limits on one message.
+const (
+	// MaxValue leaves room to sum a hundred million squares without overflow.
+	MaxValue   = 1e150
+	MaxID      = 256 // bytes of an id or a column's name
+	MaxColumns = 4096
+	MaxDepth   = 32        // levels of nesting in a value that is passed over
+	MaxBytes   = 128 << 20 // of a decompressed payload
+	maxCells   = 1 << 25   // readings × columns
+	maxKeys    = 4 * MaxColumns
+)
+
+var zstdMagic = []byte{0x28, 0xb5, 0x2f, 0xfd}
+
+var zstdDecoder = sync.OnceValues(func() (*zstd.Decoder, error) {
+	return zstd.NewReader(nil, zstd.WithDecoderMaxMemory(MaxBytes))
+})
+
+// Decompress undoes a Content-Encoding. It also knows zstd by its first bytes,
+// since MQTT and many scripts cannot set a header.
+func Decompress(payload []byte, encoding string) ([]byte, error) {
+	switch strings.ToLower(strings.TrimSpace(encoding)) {
+	case "zstd":
+	case "", "identity":
+		if !bytes.HasPrefix(payload, zstdMagic) {
+			return payload, nil
+		}
+	default:
+		return nil, models.Invalidf("Content-Encoding %.40q is not supported: use zstd or none", encoding)
+	}
+	dec, err := zstdDecoder()
+	if err != nil {
+		return nil, fmt.Errorf("start zstd: %w", err)
+	}
+	out, err := dec.DecodeAll(payload, nil)
+	if errors.Is(err, zstd.ErrDecoderSizeExceeded) || errors.Is(err, zstd.ErrWindowSizeExceeded) {
+		return nil, models.Invalidf("the payload decompresses to more than %d MiB: send smaller messages", MaxBytes>>20)
+	}
+	if err != nil {
+		return nil, models.Invalidf("the payload is not valid zstd: %v", err)
+	}
+	return out, nil
+}
