@@ -1,0 +1,64 @@
+package client
+
+import (
+	"time"
+
+	"github.com/fusestream/fusestream/models"
+)
+
+// A State says what a dataset is doing.
+type State string
+
+// The states.
+const (
+	StateRestoring State = "restoring"
+	StateReady     State = "ready"
+	StateSolving   State = "solving"
+	// StateHalted lasts until the service restarts. Deltas are still stored.
+	StateHalted State = "halted"
+)
+
+// Status tells how a dataset is doing.
+type Status struct {
+	Name  string `json:"name"`
+	State State  `json:"state"`
+	// Error says why the dataset is halted or its last solve failed.
+	Error   string      `json:"error,omitempty"`
+	Task    models.Task `json:"task"`
+	Columns []string    `json:"columns"`
+
+	Rows int `json:"rows"`
+	// Incomplete counts rows that wait for a feature before they join the model.
+	Incomplete int `json:"incomplete"`
+	// Applied is the sequence of the last delta applied; Lag counts those after it.
+	Applied uint64 `json:"applied"`
+	Lag     uint64 `json:"lag"`
+
+	Solves   uint64 `json:"solves"`
+	Skips    uint64 `json:"skips"`
+	Rejected uint64 `json:"rejected"`
+	// Late counts readings that were older than their row.
+	Late uint64 `json:"late"`
+	// DeltaF and Bound measure the change since the published model.
+	DeltaF float64 `json:"delta_f"`
+	Bound  float64 `json:"bound"`
+
+	// The rest describes the published model, and is zero before the first.
+	Version     uint64              `json:"version"`
+	Clusters    int                 `json:"clusters"`
+	Lambda      float64             `json:"lambda"`
+	Certificate *models.Certificate `json:"certificate,omitempty"`
+}
+
+// A Rejection tells of a delta that was refused whole.
+type Rejection struct {
+	Format  int    `json:"format"`
+	Dataset string `json:"dataset"`
+	Seq     uint64 `json:"seq"`
+	// Time is when the delta was stored.
+	Time  time.Time `json:"time"`
+	Cause string    `json:"cause"`
+	// Payload is the start of the delta, and Size its whole length in bytes.
+	Payload string `json:"payload"`
+	Size    int    `json:"size"`
+}
