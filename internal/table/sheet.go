@@ -1,0 +1,237 @@
+package table
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/fusestream/fusestream/models"
+)
+
+const (
+	maxRecord  = 16 << 20
+	maxColumns = 1 << 16
+	// firstLook and maxLook bound the text that is studied before the first row
+	// is given out.
+	firstLook = 256 << 10
+	maxLook   = 128 << 20
+	// lookPatience is how long a pipe may keep that study waiting.
+	lookPatience = 300 * time.Millisecond
+)
+
+// A column is a name, and a tally of the cells seen under it.
+type column struct {
+	name           string
+	unnamed        bool // name is made up: c1, c2, ...
+	numbers, texts int
+	example        string // the first text
+	exampleLine    int
+}
+
+func (c *column) tally(k kind, cell string, line int) {
+	switch k {
+	case number:
+		c.numbers++
+	case text:
+		if c.texts++; c.texts == 1 {
+			c.example, c.exampleLine = toUTF8(cell), line
+		}
+	}
+}
+
+// numeric goes by the majority, so that a mistyped cell is an error rather than
+// the loss of a feature.
+func (c *column) numeric() bool { return c.numbers > 0 && c.numbers >= c.texts }
+
+// A sheet gives the rows of a table as cells under columns, whatever its syntax.
+type sheet struct {
+	src     *source
+	syntax  syntax
+	at      cursor
+	columns []column
+	header  []string       // as written; nil if there is none
+	keys    map[string]int // JSON only: the column of each key
+	notes   []string
+
+	rec   record
+	cells []string
+}
+
+// openSheet finds the syntax and the header.
+func openSheet(src *source, asked []string) (*sheet, error) {
+	s := &sheet{src: src, at: cursor{line: 1}}
+	for size := 1; ; size = len(s.at.text) + 1 {
+		if _, err := s.fill(size, nil); err != nil {
+			return nil, err
+		}
+		if _, err := s.fill(firstLook, new(lookPatience)); err != nil {
+			return nil, err
+		}
+		s.at.text = strings.TrimPrefix(s.at.text, byteOrderMark)
+		if strings.Contains(s.at.text[:min(len(s.at.text), 1024)], "\x00") {
+			return nil, models.Invalidf("this is not a text table; save it as CSV or JSON")
+		}
+		if isJSON(s.at.text) {
+			s.syntax, s.keys = objects{}, map[string]int{}
+			return s, nil
+		}
+		d := findDelimiter(s.at)
+		recs := top(s.at, d)
+		settled := slices.ContainsFunc(recs, func(r record) bool { return hasNumber(r.cells) }) || len(recs) > 1 && namesAKey(recs[0].cells, asked)
+		if settled || s.at.eof || len(recs) == topRecords || len(s.at.text) > maxRecord {
+			s.syntax = d
+			return s, s.readHeader(recs, asked)
+		}
+	}
+}
+
+func (s *sheet) readHeader(recs []record, asked []string) error {
+	names, skip := findHeader(recs, asked)
+	for range skip {
+		if err := s.syntax.next(&s.at, &s.rec); err != nil {
+			return err
+		}
+	}
+	width := len(names)
+	if names == nil {
+		width, _ = usualWidth(recs[skip:])
+		if width > 0 {
+			s.notes = append(s.notes, "found no header, so the columns are named c1, c2 and so on")
+		}
+	} else {
+		skip--
+	}
+	if skip > 0 {
+		s.notes = append(s.notes, fmt.Sprintf("passed over the text above the table, up to line %d", recs[skip-1].line))
+	}
+	if width > maxColumns {
+		return models.Invalidf("more than %d columns", maxColumns)
+	}
+	s.header, s.columns = names, make([]column, width)
+	for i := range s.columns {
+		if names != nil && names[i] != "" {
+			s.columns[i].name = toUTF8(names[i])
+		} else {
+			s.columns[i] = column{name: fmt.Sprint("c", i+1), unnamed: true}
+		}
+	}
+	return nil
+}
+
+func (s *sheet) fill(size int, patience *time.Duration) (bool, error) {
+	s.src.text = s.at.text
+	ok, err := s.src.fill(size, patience)
+	s.at.text, s.at.eof = s.src.text, s.src.eof
+	return ok, err
+}
+
+// next is scan at the sheet's own place, reading on as needed. It returns
+// errShort if patience runs out.
+func (s *sheet) next(patience *time.Duration) ([]string, error) {
+	for {
+		cells, err := s.scan(&s.at)
+		if err == nil || !errors.Is(err, errShort) {
+			return cells, err
+		}
+		if len(s.at.text) > maxRecord {
+			return nil, models.Invalidf("line %d: a row is longer than %d MiB; is a quote left open?", s.at.line, maxRecord>>20)
+		}
+		if ok, err := s.fill(len(s.at.text)+1, patience); err != nil {
+			return nil, err
+		} else if !ok {
+			return nil, errShort
+		}
+	}
+}
+
+// scan returns the next row at c, valid until the next call. A new JSON key
+// adds a column. A row of a CSV may be short.
+func (s *sheet) scan(c *cursor) ([]string, error) {
+	for {
+		if err := s.syntax.next(c, &s.rec); err != nil {
+			return nil, err
+		}
+		if s.keys != nil {
+			return s.spread()
+		}
+		cells := s.rec.cells
+		if isComment(s.rec) || slices.Equal(cells, s.header) && !hasNumber(cells) || len(cells) == 1 && cells[0] == "\x1a" {
+			continue // a header comes again in joined files, and DOS ends a file with Ctrl-Z
+		}
+		if len(cells) > len(s.columns) && len(trimRight(cells)) > len(s.columns) {
+			return nil, s.ragged(cells)
+		}
+		return cells[:min(len(cells), len(s.columns))], nil
+	}
+}
+
+func (s *sheet) ragged(cells []string) error {
+	return models.Invalidf("line %d: expected %d cells, found %d", s.rec.line, len(s.columns), len(cells))
+}
+
+// spread puts the values of a JSON object under their columns.
+func (s *sheet) spread() ([]string, error) {
+	clear(s.cells)
+	for i, key := range s.rec.keys {
+		j, ok := s.keys[key]
+		if !ok {
+			if j = len(s.columns); j == maxColumns {
+				return nil, models.Invalidf("line %d: more than %d keys", s.rec.line, maxColumns)
+			}
+			s.keys[strings.Clone(key)] = j
+			s.columns, s.cells = append(s.columns, column{name: toUTF8(key)}), append(s.cells, "")
+		}
+		if s.cells[j] != "" {
+			return nil, models.Invalidf("line %d: key %.60q is given twice", s.rec.line, key)
+		}
+		s.cells[j] = s.rec.cells[i]
+	}
+	return s.cells, nil
+}
+
+// study shows visit the rows ahead without consuming them, and looks further
+// for as long as unsettled asks. A fault ends it: next will meet that in turn.
+func (s *sheet) study(visit func(cells []string), unsettled func() bool) error {
+	c, patience := s.at, lookPatience
+	for seen := false; ; {
+		cells, err := s.scan(&c)
+		if err == nil {
+			seen = true
+			visit(cells)
+			continue
+		}
+		have := len(s.at.text)
+		if !seen && !errors.Is(err, errShort) && !errors.Is(err, io.EOF) {
+			return err
+		}
+		if !errors.Is(err, errShort) || have >= maxLook || seen && (patience <= 0 || !unsettled()) {
+			return nil
+		}
+		size, wait := min(4*have, maxLook), &patience
+		if !seen {
+			size, wait = have+1, nil
+		}
+		if ok, err := s.fill(max(size, have+1), wait); err != nil {
+			return err
+		} else if !ok {
+			patience = 0
+		}
+		c.text, c.eof = s.at.text[have-len(c.text):], s.at.eof
+	}
+}
+
+// blame returns the error for a bad cell of the current row.
+func (s *sheet) blame(col int, format string, args ...any) error {
+	return models.Invalidf("line %d, column %q: %s", s.rec.line, s.columns[col].name, fmt.Sprintf(format, args...))
+}
+
+// find returns the column of that name, in any letter case, or −1.
+func (s *sheet) find(name string) int {
+	if i := slices.IndexFunc(s.columns, func(c column) bool { return c.name == name }); i >= 0 {
+		return i
+	}
+	return slices.IndexFunc(s.columns, func(c column) bool { return strings.EqualFold(c.name, name) })
+}
