@@ -1,0 +1,95 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+
+	"github.com/fusestream/fusestream/models"
+)
+
+// eventsShown keeps an update of a video frame from filling the screen.
+const eventsShown = 5
+
+// A Narrator tells a dataset's updates in short sentences. Its zero value
+// expects what a watch yields: a whole model, then every version after it.
+type Narrator struct {
+	sizes map[int]int // by cluster id
+	rows  int
+	notes map[string]bool // of the last update, so that a standing note is said once
+}
+
+// Tell writes u to stdout, and its new notes to stderr.
+func (n *Narrator) Tell(stdout, stderr io.Writer, u *models.Update) error {
+	first := n.sizes == nil
+	n.count(u)
+
+	notes := map[string]bool{}
+	for _, note := range u.Notes {
+		if notes[note] = true; !n.notes[note] {
+			Note(stderr, note)
+		}
+	}
+	n.notes = notes
+
+	var b strings.Builder
+	fmt.Fprintf(&b, "v%d  %s in %s", u.Version, Count(n.rows, "row"), Count(len(n.sizes), "cluster"))
+	if u.Trigger != nil {
+		fmt.Fprintf(&b, "; solved for %s", Escape(u.Trigger.Reason))
+	}
+	fmt.Fprintf(&b, "; %s\n", proof(&u.Head))
+	if !first {
+		shown := u.Events[:min(len(u.Events), eventsShown)]
+		for _, e := range shown {
+			fmt.Fprintf(&b, "    %s\n", sentence(e))
+		}
+		if more := len(u.Events) - len(shown); more > 0 {
+			fmt.Fprintf(&b, "    And %s.\n", Count(more, "more event"))
+		}
+		if len(u.Removed) > 0 {
+			fmt.Fprintf(&b, "    Removed %s.\n", List(u.Removed, eventsShown))
+		}
+	}
+	_, err := io.WriteString(stdout, b.String())
+	return err
+}
+
+func (n *Narrator) count(u *models.Update) {
+	if n.sizes == nil {
+		n.sizes = map[int]int{}
+	}
+	for _, id := range u.RemovedClusters {
+		n.rows -= n.sizes[id]
+		delete(n.sizes, id)
+	}
+	for _, c := range u.Clusters {
+		n.rows += c.Size - n.sizes[c.ID]
+		n.sizes[c.ID] = c.Size
+	}
+}
+
+func sentence(e models.Event) string {
+	ids := make([]string, len(e.From))
+	for i, id := range e.From {
+		ids[i] = strconv.Itoa(id)
+	}
+	from := "cluster " + List(ids, eventsShown)
+	if len(ids) > 1 {
+		from = "clusters " + List(ids, eventsShown)
+	}
+	switch e.Type {
+	case "born":
+		return fmt.Sprintf("Cluster %d was born with %s.", e.Cluster, Count(e.Size, "row"))
+	case "merged":
+		return fmt.Sprintf("Cluster %d absorbed %s and has %s.", e.Cluster, from, Count(e.Size, "row"))
+	case "split":
+		return fmt.Sprintf("Cluster %d split from %s with %s.", e.Cluster, from, Count(e.Size, "row"))
+	case "gone":
+		return fmt.Sprintf("Cluster %d is gone.", e.Cluster)
+	case "moved":
+		return fmt.Sprintf("Row %s moved from %s to cluster %d.", Escape(e.Row), from, e.Cluster)
+	default: // from a newer service
+		return fmt.Sprintf("Cluster %d: %s.", e.Cluster, Escape(e.Type))
+	}
+}
