@@ -45,7 +45,7 @@ type input struct {
 func newInput(r io.Reader, name string) input {
 	in, live := input{name: name}, true
 	switch r := r.(type) {
-	case *os.File:
+	case interface{ Stat() (os.FileInfo, error) }:
 		if info, err := r.Stat(); err == nil && info.Mode().IsRegular() {
 			in.size, live = info.Size(), false
 		}
@@ -207,6 +207,11 @@ func ReadFile(path string, spec models.Spec) (*delta.Batch, []string, error) {
 		return nil, nil, err
 	}
 	return readAll(in, spec)
+}
+
+// ReadAll is ReadFile for any reader, which errors call by name.
+func ReadAll(r io.Reader, name string, spec models.Spec) (*delta.Batch, []string, error) {
+	return readAll(newInput(r, name), spec)
 }
 
 func readAll(in input, spec models.Spec) (_ *delta.Batch, _ []string, err error) {
