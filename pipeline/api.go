@@ -1,0 +1,177 @@
+package pipeline
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"runtime/debug"
+	"strings"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/micro"
+
+	"github.com/fusestream/fusestream/internal/wire"
+	"github.com/fusestream/fusestream/models"
+)
+
+// A call is one request to the API.
+type call struct {
+	ctx     context.Context
+	name    string
+	request micro.Request
+	header  nats.Header // of the reply
+}
+
+// A handler returns the reply: a []byte as it is, anything else as JSON.
+type handler func(*call) (any, error)
+
+func (w *Worker) serve() (err error) {
+	w.service, err = micro.AddService(w.nc, micro.Config{
+		Name:        "fusestream",
+		Version:     fmt.Sprintf("%d.0.0", wire.Format),
+		Description: "Certified models of streaming data",
+		Metadata:    map[string]string{"prefix": string(w.store.prefix)},
+	})
+	if err != nil {
+		return fmt.Errorf("starting the API: %w", err)
+	}
+	for op, handle := range map[string]handler{
+		wire.OpCreate: w.create, wire.OpUpdate: w.update, wire.OpDelete: w.delete,
+		wire.OpList: w.list, wire.OpSpec: w.spec, wire.OpStatus: w.status, wire.OpGet: w.get,
+		wire.OpUpdates: w.updates, wire.OpRejected: w.rejected, wire.OpChunk: w.chunk,
+	} {
+		subject := w.store.prefix.API(op, "*")
+		if op == wire.OpList {
+			subject = w.store.prefix.API(op, "")
+		}
+		if err := w.service.AddEndpoint(op, w.dispatch(handle), micro.WithEndpointSubject(subject)); err != nil {
+			return fmt.Errorf("starting the API: %w", err)
+		}
+	}
+	return w.nc.FlushTimeout(ioTimeout)
+}
+
+// dispatch gives each request a goroutine, since micro would queue an endpoint's
+// requests behind one that waits for a solve.
+func (w *Worker) dispatch(handle handler) micro.HandlerFunc {
+	return func(req micro.Request) {
+		subject := req.Subject()
+		c := &call{ctx: w.serving, name: subject[strings.LastIndexByte(subject, '.')+1:], request: req, header: nats.Header{}}
+		w.mu.Lock()
+		defer w.mu.Unlock()
+		if err := w.serving.Err(); err != nil {
+			w.reply(c, nil, err)
+			return
+		}
+		w.requests.Go(func() {
+			if req.Headers().Get(wire.HeaderProgress) != "" {
+				done := make(chan struct{})
+				defer close(done)
+				w.requests.Go(func() { w.showProgress(req.Reply(), done) })
+			}
+			body, err := w.answer(c, handle)
+			w.reply(c, body, err)
+		})
+	}
+}
+
+func (w *Worker) showProgress(inbox string, done <-chan struct{}) {
+	for {
+		select {
+		case <-done:
+			return
+		case <-time.After(wire.ProgressInterval):
+			w.send(&nats.Msg{Subject: inbox, Header: nats.Header{wire.HeaderProgress: {"1"}}})
+		}
+	}
+}
+
+func (w *Worker) answer(c *call, handle handler) (body []byte, err error) {
+	defer func() {
+		if p := recover(); p != nil {
+			w.log.Error("panic", "subject", c.request.Subject(), "value", p, "stack", string(debug.Stack()))
+			err = fmt.Errorf("internal error: %v", p)
+		}
+	}()
+	if err := wire.CheckName(c.name); err != nil {
+		return nil, err
+	}
+	reply, err := handle(c)
+	if raw, ok := reply.([]byte); ok || err != nil {
+		return raw, err
+	}
+	if body, err = json.Marshal(reply); err != nil || len(body) <= wire.Room(w.nc.MaxPayload()) {
+		return body, err
+	}
+	blob, err := wire.Put(c.ctx, w.store.js, wire.StoreTransit, w.store.prefix.Transit(c.name), wire.Bytes(body))
+	if err != nil {
+		return nil, err
+	}
+	c.header.Set(wire.HeaderOversize, "1")
+	return json.Marshal(w.store.oversize(c.name, blob))
+}
+
+// reply does not use the request's own methods, which are not safe once its
+// handler has returned.
+func (w *Worker) reply(c *call, body []byte, err error) {
+	if err != nil {
+		if c.ctx.Err() != nil {
+			err = refuse(wire.CodeUnavailable, "the service is shutting down")
+		}
+		failure := wire.Failure{Code: codeOf(err), Message: excerpt([]byte(err.Error()), causeExcerpt)}
+		c.header.Set(micro.ErrorCodeHeader, failure.Code)
+		c.header.Set(micro.ErrorHeader, strings.Join(strings.Fields(failure.Message), " "))
+		body, _ = json.Marshal(failure) // two strings always encode
+	}
+	w.send(&nats.Msg{Subject: c.request.Reply(), Header: c.header, Data: body})
+}
+
+func (w *Worker) send(msg *nats.Msg) {
+	if msg.Subject == "" {
+		return
+	}
+	if err := w.nc.PublishMsg(msg); err != nil {
+		w.log.Warn("reply not sent", "error", err)
+	}
+}
+
+// decode reads a request's body, strictly. An empty body leaves v as it is.
+func (w *Worker) decode(c *call, v any) error {
+	strict := func(r io.Reader) error {
+		dec := json.NewDecoder(r)
+		dec.DisallowUnknownFields()
+		if err := dec.Decode(v); err != nil && !errors.Is(err, io.EOF) {
+			return models.Invalidf("request to %s: %v", c.request.Subject(), err)
+		}
+		return nil
+	}
+	if c.request.Headers().Get(wire.HeaderOversize) == "" {
+		return strict(bytes.NewReader(c.request.Data()))
+	}
+	var over wire.Oversize
+	if err := json.Unmarshal(c.request.Data(), &over); err != nil || over.Blob == nil {
+		return models.Invalidf("request to %s: it is marked oversize but names no chunks", c.request.Subject())
+	}
+	if over.Blob.Size > maxRequest {
+		return models.Invalidf("request to %s: %d bytes is over the limit of %d", c.request.Subject(), over.Blob.Size, maxRequest)
+	}
+	return over.Blob.Read(w.store.fetcher(c.ctx, c.name), strict)
+}
+
+// maxRequest holds an edge list of some twenty million lines.
+const maxRequest = 1 << 30
+
+func (w *Worker) decodeDefinition(c *call) (wire.Definition, error) {
+	var def wire.Definition
+	err := w.decode(c, &def)
+	def.Spec = json.RawMessage(cmp.Or(string(def.Spec), "{}"))
+	if room := wire.Room(w.nc.MaxPayload()) / 2; err == nil && len(def.Spec) > room {
+		err = models.Invalidf("the spec is %d bytes, over the limit of %d", len(def.Spec), room)
+	}
+	return def, err
+}

@@ -1,0 +1,98 @@
+package pipeline
+
+import (
+	"errors"
+	"time"
+
+	"github.com/fusestream/fusestream/internal/wire"
+)
+
+// A checkpoint costs what the state weighs. It is taken once the input or the
+// updates since the last one weigh twice that, which bounds the disk, or once
+// checkpointShare times its cost has passed, which bounds a replay.
+const (
+	checkpointBytes = 16 << 20
+	checkpointEvery = 30 * time.Second
+	checkpointShare = 50
+	// historyBytes of updates are kept for watchers that have fallen behind.
+	historyBytes = 16 << 20
+)
+
+// A checkpoint is a checkpointRecord and its place in the log.
+type checkpoint struct {
+	checkpointRecord
+	at uint64
+}
+
+// checkpointTime returns when a checkpoint is next due by the clock. An idle
+// dataset takes one more if that frees much of its quota.
+func (s *session) checkpointTime() (time.Time, bool) {
+	due := s.unsaved || s.heldBytes >= s.quota.Load()/2
+	return s.savedAt.Add(max(checkpointEvery, checkpointShare*s.saveTime)), due
+}
+
+func (s *session) checkpointIfLarge() error {
+	limit := max(checkpointBytes, 2*s.stateSize.Load())
+	// Two intervals of input are held, so half the quota is left for a backlog.
+	if s.inputBytes < min(limit, s.quota.Load()/4) && s.updateBytes < limit {
+		return nil
+	}
+	return s.checkpoint()
+}
+
+func (s *session) checkpoint() error {
+	began := time.Now()
+	state, err := s.store.put(s.ctx, blobState, s.name, s.data.Encode)
+	if err != nil {
+		return err
+	}
+	older := s.saved
+	rec := checkpointRecord{Format: wire.Format, Seq: s.applied, State: state, Mark: older.Mark}
+	rec.Mark.Bytes += s.updateBytes
+	var stale mark
+	if rec.Mark.Bytes >= historyBytes {
+		stale, rec.Mark = rec.Mark, mark{Log: s.journal.head + 1, Chunk: state.Chunks[0].Seq}
+	}
+	if err := s.journal.appendJSON(s.ctx, kindCheckpoint, rec); err != nil {
+		return err
+	}
+	s.saved = checkpoint{rec, s.journal.head}
+	s.stateSize.Store(state.Size)
+	s.heldBytes, s.inputBytes, s.updateBytes, s.unsaved = s.inputBytes, 0, 0, false
+	if err := s.trimBehind(older, stale); err != nil {
+		s.log.Warn("trimming failed; a later checkpoint will try again", "error", err)
+	}
+	s.savedAt = time.Now()
+	s.saveTime = s.savedAt.Sub(began)
+	s.log.Debug("checkpoint", "seq", s.applied, "bytes", state.Stored, "took", s.saveTime)
+	return nil
+}
+
+// trimBehind removes what a restore from the older checkpoint does not need.
+// That includes chunks whose record was never written. Each cut is at a fixed
+// sequence, so it is harmless even if another worker has since taken over.
+func (s *session) trimBehind(older checkpoint, stale mark) error {
+	if older.at == 0 {
+		return nil
+	}
+	// The last spec record stays for good: it is how the dataset is found.
+	spec, err := s.store.last(s.ctx, kindSpec, s.name)
+	if err != nil || spec == nil {
+		return err
+	}
+	trimLog := func(kind string, before uint64) error {
+		return trim(s.ctx, s.store.log, s.store.logSubject(kind, s.name), before)
+	}
+	trimBlobs := func(kind string, before uint64) error {
+		return trim(s.ctx, s.store.blob, s.store.blobSubject(kind, s.name), before)
+	}
+	return errors.Join(
+		trimLog(kindCheckpoint, older.at),
+		trimLog(kindClaim, older.at),
+		trimLog(kindSpec, min(older.at, spec.Sequence)),
+		trimLog(kindModel, stale.Log),
+		trimBlobs(blobState, older.State.Chunks[0].Seq),
+		trimBlobs(blobUpdate, stale.Chunk),
+		trim(s.ctx, s.feed.stream, "", older.Seq+1),
+	)
+}

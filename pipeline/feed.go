@@ -1,0 +1,126 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/fusestream/fusestream/internal/wire"
+)
+
+// An arrival is a stored delta.
+type arrival struct {
+	seq      uint64
+	pending  uint64 // deltas behind it when it was sent
+	time     time.Time
+	encoding string
+	payload  []byte
+}
+
+// A feed delivers an input stream in order. Its consumer lives in the server's
+// memory and takes no acknowledgements: a dataset's place is in its checkpoints
+// and updates, so reading costs no write.
+type feed struct {
+	stream   jetstream.Stream
+	consumer jetstream.Consumer
+	consume  jetstream.ConsumeContext
+	arrivals chan arrival
+	closed   chan struct{}
+}
+
+func openFeed(ctx context.Context, stream jetstream.Stream, applied uint64, maxPayload int64) (*feed, error) {
+	f := &feed{stream: stream, arrivals: make(chan arrival, 64), closed: make(chan struct{})}
+	if _, err := f.end(ctx, applied); err != nil {
+		return nil, err
+	}
+	var err error
+	f.consumer, err = stream.OrderedConsumer(ctx, jetstream.OrderedConsumerConfig{
+		DeliverPolicy: jetstream.DeliverByStartSequencePolicy,
+		OptStartSeq:   applied + 1,
+	})
+	if err == nil {
+		f.consume, err = f.consumer.Consume(f.receive, jetstream.PullMaxBytes(3*maxPayload))
+	}
+	if err != nil {
+		return nil, fmt.Errorf("reading the input: %w", err)
+	}
+	return f, nil
+}
+
+func (f *feed) receive(msg jetstream.Msg) {
+	meta, err := msg.Metadata()
+	if err != nil {
+		return // not a stored message
+	}
+	a := arrival{seq: meta.Sequence.Stream, pending: meta.NumPending, time: meta.Timestamp, payload: msg.Data()}
+	for key, values := range msg.Headers() {
+		if strings.EqualFold(key, wire.HeaderEncoding) && len(values) > 0 {
+			a.encoding = values[0]
+		}
+	}
+	select {
+	case f.arrivals <- a:
+	case <-f.closed:
+	}
+}
+
+// end returns the last stored sequence, having checked that the stream still
+// holds what follows applied. A consumer passes over purged messages in silence.
+func (f *feed) end(ctx context.Context, applied uint64) (uint64, error) {
+	info, err := f.stream.Info(ctx)
+	switch {
+	case errors.Is(err, jetstream.ErrStreamNotFound):
+		return 0, haltf("the input stream is gone")
+	case err != nil:
+		return 0, fmt.Errorf("reading the input: %w", err)
+	case info.State.LastSeq < applied:
+		return 0, haltf("the input ends at delta %d, yet %d were applied: the store has lost data", info.State.LastSeq, applied)
+	case info.State.FirstSeq > applied+1:
+		return 0, gap(applied, info.State.FirstSeq)
+	}
+	return info.State.LastSeq, nil
+}
+
+func gap(applied, next uint64) error {
+	return haltf("gap in the input: deltas %d to %d were acknowledged but are no longer stored", applied+1, next-1)
+}
+
+// next waits for a delta that is known to be stored.
+func (f *feed) next(ctx context.Context, applied uint64) (arrival, error) {
+	select {
+	case a := <-f.arrivals:
+		return a, nil
+	default:
+	}
+	for range ioTimeout / time.Second {
+		select {
+		case a := <-f.arrivals:
+			return a, nil
+		case <-ctx.Done():
+			return arrival{}, ctx.Err()
+		case <-time.After(time.Second):
+			if _, err := f.end(ctx, applied); err != nil {
+				return arrival{}, err
+			}
+		}
+	}
+	_, err := f.stream.GetMsg(ctx, applied+1)
+	if errors.Is(err, jetstream.ErrMsgNotFound) {
+		return arrival{}, gap(applied, applied+2)
+	}
+	return arrival{}, fmt.Errorf("reading the input: delta %d did not arrive", applied+1)
+}
+
+func (f *feed) close(ctx context.Context) {
+	close(f.closed)
+	f.consume.Stop()
+	if info := f.consumer.CachedInfo(); info != nil {
+		ctx, cancel := context.WithTimeout(ctx, time.Second)
+		defer cancel()
+		_ = f.stream.DeleteConsumer(ctx, info.Name) // else it expires by itself
+	}
+}

@@ -1,0 +1,165 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"strconv"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/fusestream/fusestream/client"
+	"github.com/fusestream/fusestream/internal/wire"
+)
+
+const (
+	// restoreWait is how long a status waits before it answers "restoring".
+	restoreWait = 2 * time.Second
+	// pageRecords bounds a reply of updates, so that its reader soon gets to work.
+	pageRecords = 256
+)
+
+func (w *Worker) restoredRunner(c *call) (*runner, error) {
+	r, err := w.runner(c.name)
+	if err != nil {
+		return nil, err
+	}
+	c.header.Set(wire.HeaderID, r.id)
+	return r, r.await(c.ctx)
+}
+
+// report returns the status, with the lag as the server knows it now.
+func (r *runner) report(ctx context.Context, patience time.Time) client.Status {
+	select {
+	case <-r.restored:
+	case <-ctx.Done():
+	case <-time.After(time.Until(patience)):
+	}
+	status := r.snapshot()
+	// A missing input stream is already in the status, as the cause of a halt.
+	if input, err := r.w.store.js.Stream(ctx, r.w.store.inputName(r.name, r.id)); err == nil {
+		status.Lag = max(input.CachedInfo().State.LastSeq, status.Applied) - status.Applied
+	} else if status.Error == "" {
+		status.Error = "the lag is unknown: " + err.Error()
+	}
+	return status
+}
+
+func (w *Worker) status(c *call) (any, error) {
+	r, err := w.runner(c.name)
+	if err != nil {
+		return nil, err
+	}
+	return r.report(c.ctx, time.Now().Add(restoreWait)), nil
+}
+
+func (w *Worker) list(c *call) (any, error) {
+	runners, patience := w.all(), time.Now().Add(restoreWait)
+	list := make([]client.Status, len(runners))
+	var group errgroup.Group
+	group.SetLimit(8)
+	for i, r := range runners {
+		group.Go(func() error {
+			list[i] = r.report(c.ctx, patience)
+			return c.ctx.Err()
+		})
+	}
+	return list, group.Wait()
+}
+
+func (w *Worker) spec(c *call) (any, error) {
+	r, err := w.restoredRunner(c)
+	if err != nil {
+		return nil, err
+	}
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.spec, nil
+}
+
+func (w *Worker) get(c *call) (any, error) {
+	var req wire.Get
+	if err := w.decode(c, &req); err != nil {
+		return nil, err
+	}
+	r, err := w.restoredRunner(c)
+	if err == nil && req.Fresh {
+		err = r.do(c.ctx, (*session).freshen)
+	}
+	if err != nil {
+		return nil, err
+	}
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.view.Head().Version == 0 {
+		why := "no complete row has been solved for"
+		if r.status.Error != "" {
+			why = r.status.Error
+		}
+		return nil, refuse(wire.CodeNoModel, "dataset %q has no model yet: %s", r.name, why)
+	}
+	c.header.Set(wire.HeaderCursor, strconv.FormatUint(r.cursor, 10))
+	return r.view.Model(), nil
+}
+
+// updates returns the next page of committed updates, empty if there is none.
+func (w *Worker) updates(c *call) (any, error) {
+	var at wire.Position
+	if err := w.decode(c, &at); err != nil {
+		return nil, err
+	}
+	r, err := w.runner(c.name)
+	if err != nil {
+		return nil, err
+	}
+	if at.ID != "" && at.ID != r.id {
+		return nil, refuse(wire.CodeNotFound, "dataset %q was deleted, and another now has its name", r.name)
+	}
+	page, room := []wire.Logged{}, wire.Room(w.nc.MaxPayload())
+	for rec, err := range w.store.scan(c.ctx, kindModel, r.name, at.Cursor) {
+		if err != nil {
+			return nil, refusal{wire.CodeUnavailable, err}
+		}
+		if room -= len(rec.Data) + 64; room < 0 && len(page) > 0 || len(page) == pageRecords {
+			break
+		}
+		page = append(page, wire.Logged{Cursor: rec.Sequence, Update: rec.Data})
+	}
+	return page, nil
+}
+
+func (w *Worker) rejected(c *call) (any, error) {
+	if _, err := w.runner(c.name); err != nil {
+		return nil, err
+	}
+	list := []client.Rejection{}
+	for rec, err := range w.store.scan(c.ctx, kindRejected, c.name, 0) {
+		var r client.Rejection
+		if err == nil {
+			err = rec.decode(&r)
+		}
+		if err != nil {
+			return nil, err
+		}
+		list = append(list, r)
+	}
+	return list, nil
+}
+
+func (w *Worker) chunk(c *call) (any, error) {
+	var req wire.ChunkRequest
+	if err := w.decode(c, &req); err != nil {
+		return nil, err
+	}
+	if req.Seq == 0 || req.Store != wire.StoreBlob && req.Store != wire.StoreTransit {
+		return nil, refuse(wire.CodeInvalid, `name a chunk as {"store": %q or %q, "seq": N}`, wire.StoreBlob, wire.StoreTransit)
+	}
+	data, err := w.store.fetcher(c.ctx, c.name)(req)
+	if errors.Is(err, wire.ErrDamaged) {
+		return nil, refuse(wire.CodeBehind, "chunk %d of %q is no longer stored", req.Seq, c.name)
+	}
+	if err != nil {
+		return nil, refusal{wire.CodeUnavailable, err}
+	}
+	return data, nil
+}

@@ -1,0 +1,96 @@
+package pipeline
+
+import (
+	"encoding/json"
+	"strings"
+
+	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/fusestream/fusestream/internal/wire"
+	"github.com/fusestream/fusestream/models"
+)
+
+// The kinds of record in the log. Each is a token of the record's subject.
+const (
+	kindSpec       = "spec"       // specRecord
+	kindClaim      = "claim"      // claimRecord
+	kindModel      = "model"      // wire.Update
+	kindRejected   = "rejected"   // client.Rejection
+	kindCheckpoint = "checkpoint" // checkpointRecord
+	anyKind        = "*"
+)
+
+// The kinds of blob. They are trimmed apart, since watchers need old updates.
+const (
+	blobState  = "state" // checkpoints and edge lists
+	blobUpdate = "update"
+)
+
+// A specRecord creates, changes or deletes a dataset.
+type specRecord struct {
+	Format  int  `json:"format"`
+	Created bool `json:"created,omitempty"`
+	Deleted bool `json:"deleted,omitempty"`
+	// Seq is the last delta that was applied under the spec before.
+	Seq   uint64      `json:"seq"`
+	Spec  models.Spec `json:"spec"`
+	Edges *wire.Blob  `json:"edges,omitempty"`
+	// LastChunk bounds the chunks that a deletion removes.
+	LastChunk uint64 `json:"last_chunk,omitempty"`
+}
+
+// A claimRecord makes its writer the owner. Its sequence is the epoch.
+type claimRecord struct {
+	Format int    `json:"format"`
+	Owner  string `json:"owner"`
+}
+
+// A checkpointRecord names a dataset's state after every earlier record and
+// after the delta Seq.
+type checkpointRecord struct {
+	Format int        `json:"format"`
+	Seq    uint64     `json:"seq"`
+	State  *wire.Blob `json:"state"`
+	// Mark is where updates will next be trimmed, once enough lie after it.
+	Mark mark `json:"mark"`
+}
+
+// A mark is a place in the log and in the blobs, and the bytes of updates since.
+type mark struct {
+	Log   uint64 `json:"log"`
+	Chunk uint64 `json:"chunk"`
+	Bytes int64  `json:"bytes"`
+}
+
+// A record is a message read from the log.
+type record jetstream.RawStreamMsg
+
+func (r *record) kind() string {
+	tokens := strings.Split(r.Subject, ".")
+	return tokens[len(tokens)-2]
+}
+
+// check refuses a record that this build cannot read.
+func (r *record) check() error {
+	var head struct {
+		Format int `json:"format"`
+	}
+	if err := json.Unmarshal(r.Data, &head); err != nil {
+		return haltf("%s record %d: %w: %w", r.kind(), r.Sequence, wire.ErrDamaged, err)
+	}
+	if head.Format > wire.Format {
+		return haltf("%s record %d has format %d, and this program reads up to %d: upgrade it",
+			r.kind(), r.Sequence, head.Format, wire.Format)
+	}
+	return nil
+}
+
+func (r *record) decode(v any) error {
+	if err := r.check(); err != nil {
+		return err
+	}
+	if err := json.Unmarshal(r.Data, v); err != nil {
+		return haltf("%s record %d: %w: %w", r.kind(), r.Sequence, wire.ErrDamaged, err)
+	}
+	return nil
+}

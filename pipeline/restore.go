@@ -1,0 +1,209 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/fusestream/fusestream/client"
+	"github.com/fusestream/fusestream/internal/dataset"
+	"github.com/fusestream/fusestream/internal/wire"
+	"github.com/fusestream/fusestream/models"
+)
+
+// claim fences every earlier owner, so that the log stands still while it is
+// read, and returns the input stream.
+func (r *runner) claim(ctx context.Context) (jetstream.Stream, error) {
+	last, err := r.journal.seek(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if last.kind() == kindSpec {
+		var def specRecord
+		if err := last.decode(&def); err != nil {
+			return nil, err
+		}
+		if def.Deleted {
+			return nil, haltf("the dataset has been deleted")
+		}
+		// Only before the first claim is a missing input an interrupted create.
+		if def.Created {
+			if err := r.w.createInput(ctx, r.name, r.id); err != nil {
+				return nil, err
+			}
+		}
+	}
+	if err := r.journal.appendJSON(ctx, kindClaim, claimRecord{wire.Format, r.journal.owner}); err != nil {
+		return nil, err
+	}
+	input, err := r.w.store.js.Stream(ctx, r.w.store.inputName(r.name, r.id))
+	if errors.Is(err, jetstream.ErrStreamNotFound) {
+		return nil, haltf("the input stream is gone")
+	}
+	if err != nil {
+		return nil, fmt.Errorf("opening the input: %w", err)
+	}
+	r.setQuota(input.CachedInfo().Config.MaxBytes)
+	return input, nil
+}
+
+// load reads the newest checkpoint that is whole. With none, it leaves s.data
+// nil, and replay starts from the dataset's creation.
+func (s *session) load() error {
+	var records []*record
+	for rec, err := range s.store.scan(s.ctx, kindCheckpoint, s.name, 0) {
+		if err != nil {
+			return err
+		}
+		records = append(records, rec)
+	}
+	var damage error
+	for _, rec := range slices.Backward(records) {
+		if damage = s.loadCheckpoint(rec); !errors.Is(damage, wire.ErrDamaged) {
+			return damage
+		}
+		s.log.Error("checkpoint damaged; falling back to the one before", "record", rec.Sequence, "error", damage)
+	}
+	if len(records) > 1 {
+		return haltf("no checkpoint is whole: %w", damage)
+	}
+	return nil
+}
+
+func (s *session) loadCheckpoint(rec *record) error {
+	cp := checkpoint{at: rec.Sequence}
+	if err := rec.decode(&cp.checkpointRecord); err != nil {
+		return err
+	}
+	if cp.State == nil || len(cp.State.Chunks) == 0 {
+		return fmt.Errorf("%w: the record names no chunks", wire.ErrDamaged)
+	}
+	var data *dataset.Dataset
+	err := cp.State.Read(s.store.fetcher(s.ctx, s.name), func(r io.Reader) (err error) {
+		if data, err = dataset.Decode(r); err != nil {
+			return haltf("checkpoint %d: %w", rec.Sequence, err)
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	s.data, s.saved, s.applied = data, cp, cp.Seq
+	s.stateSize.Store(cp.State.Size)
+	return nil
+}
+
+// replay goes through the records after the checkpoint, each after the input
+// that came before it, and then shows the result.
+func (s *session) replay() error {
+	rejected, err := s.store.last(s.ctx, kindRejected, s.name)
+	if err != nil {
+		return err
+	}
+	if rejected != nil {
+		var r client.Rejection
+		if err := rejected.decode(&r); err != nil {
+			return err
+		}
+		s.reported = r.Seq
+	}
+	for rec, err := range s.store.scan(s.ctx, anyKind, s.name, s.saved.at) {
+		switch {
+		case err != nil:
+		case rec.kind() == kindSpec:
+			err = s.replaySpec(rec)
+		case rec.kind() == kindModel:
+			err = s.replayUpdate(rec)
+		}
+		if errors.Is(err, wire.ErrDamaged) {
+			return halt{err}
+		}
+		if err != nil {
+			return err
+		}
+	}
+	if s.data == nil {
+		return errNoBeginning
+	}
+	if s.stored, err = s.feed.end(s.ctx, s.applied); err != nil {
+		return err
+	}
+	latest, err := s.store.last(s.ctx, kindModel, s.name)
+	if err != nil {
+		return err
+	}
+	view := models.NewView(s.data.Model())
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.view = view
+	if latest != nil {
+		s.cursor = latest.Sequence
+	}
+	s.showLocked(client.StateReady)
+	return nil
+}
+
+var errNoBeginning = haltf("the log holds neither a whole checkpoint nor the dataset's creation")
+
+func (s *session) replayInput(through uint64) error {
+	if s.data == nil {
+		return errNoBeginning
+	}
+	for s.applied < through {
+		if err := s.ingestNext(); err != nil {
+			return err
+		}
+	}
+	s.unsaved = true
+	return nil
+}
+
+func (s *session) replaySpec(rec *record) (err error) {
+	var def specRecord
+	if err := rec.decode(&def); err != nil {
+		return err
+	}
+	var edges []models.Link
+	if def.Edges != nil {
+		if err := def.Edges.Unmarshal(s.store.fetcher(s.ctx, s.name), &edges); err != nil {
+			return err
+		}
+	}
+	if def.Created {
+		s.data, err = dataset.New(s.name, def.Spec, edges)
+	} else {
+		if err := s.replayInput(def.Seq); err != nil {
+			return err
+		}
+		err = s.data.Reconfigure(def.Spec, edges)
+	}
+	if err != nil {
+		return haltf("spec record %d: %w", rec.Sequence, err)
+	}
+	return nil
+}
+
+func (s *session) replayUpdate(rec *record) error {
+	if err := rec.check(); err != nil {
+		return err
+	}
+	u, err := wire.DecodeUpdate(rec.Data, s.store.fetcher(s.ctx, s.name))
+	if err != nil {
+		return err
+	}
+	if err := s.replayInput(u.Seq); err != nil {
+		return err
+	}
+	if err := s.data.Adopt(&u.Update); err != nil {
+		return haltf("model record %d: %w", rec.Sequence, err)
+	}
+	s.updateBytes += int64(len(rec.Data))
+	if u.Blob != nil {
+		s.updateBytes += u.Blob.Stored
+	}
+	return nil
+}

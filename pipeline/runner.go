@@ -1,0 +1,213 @@
+package pipeline
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"log/slog"
+	"runtime/debug"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/fusestream/fusestream/client"
+	"github.com/fusestream/fusestream/drift"
+	"github.com/fusestream/fusestream/internal/wire"
+	"github.com/fusestream/fusestream/models"
+)
+
+const driftInterval = 100 * time.Millisecond
+
+// A runner owns one dataset. Its goroutine runs a session, and a new one after
+// each passing failure. Other goroutines read what it has committed, or send it
+// commands.
+type runner struct {
+	w        *Worker
+	log      *slog.Logger
+	name, id string
+	journal  *journal
+	drift    throttle[driftReport]
+
+	ctx      context.Context
+	cancel   context.CancelFunc
+	commands chan command
+	restored chan struct{} // closed once the first attempt to restore has ended
+	settle   func()        // closes restored
+	stopped  chan struct{}
+	closeErr error // why the last checkpoint was not made; read after stopped
+
+	quota, stateSize atomic.Int64
+
+	// mu is held across the commit of an update, so that whoever has seen the
+	// update on its subject sees it here too.
+	mu     sync.Mutex
+	status client.Status
+	spec   models.Spec
+	view   *models.View // nil until restored
+	cursor uint64       // the log's record of the view's version
+}
+
+// A command runs on the runner's goroutine, between solves.
+type command struct {
+	run  func(*session) error
+	done chan error
+}
+
+// A driftReport is a message on the drift subject.
+type driftReport struct {
+	Format  int       `json:"format"`
+	Dataset string    `json:"dataset"`
+	Time    time.Time `json:"time"`
+	Seq     uint64    `json:"seq"`
+	Version uint64    `json:"version"`
+	drift.Decision
+}
+
+func newRunner(w *Worker, name, id string) *runner {
+	r := &runner{
+		w: w, log: w.log.With("dataset", name), name: name, id: id,
+		journal:  newJournal(w.store, name, id),
+		commands: make(chan command),
+		restored: make(chan struct{}),
+		stopped:  make(chan struct{}),
+		status:   client.Status{Name: name, State: client.StateRestoring},
+	}
+	r.ctx, r.cancel = context.WithCancel(w.alive)
+	r.settle = sync.OnceFunc(func() { close(r.restored) })
+	r.drift.interval, r.drift.send = driftInterval, r.sendDrift
+	return r
+}
+
+func (r *runner) sendDrift(report driftReport) {
+	data, err := json.Marshal(report)
+	if err == nil {
+		err = r.w.nc.Publish(r.w.store.prefix.Subject("drift", r.name), data)
+	}
+	if err != nil {
+		r.log.Debug("drift decision not sent", "error", err)
+	}
+}
+
+func (r *runner) supervise() {
+	defer close(r.stopped)
+	defer r.settle()
+	defer r.cancel()
+	defer r.drift.flush()
+	for wait := 100 * time.Millisecond; ; wait = min(2*wait, 10*time.Second) {
+		began := time.Now()
+		err := r.attempt()
+		switch {
+		case err == nil, r.ctx.Err() != nil:
+			return
+		case isHalt(err), r.w.nc.IsClosed():
+			r.log.Error("dataset halted", "error", err)
+			r.setState(client.StateHalted, err)
+			return
+		}
+		r.log.Warn("dataset interrupted; restoring it", "error", err)
+		r.setState(client.StateRestoring, err)
+		r.settle()
+		if time.Since(began) > time.Minute {
+			wait = 100 * time.Millisecond
+		}
+		select {
+		case <-time.After(wait):
+		case <-r.ctx.Done():
+			return
+		case <-r.w.serving.Done():
+			r.closeErr = err
+			return
+		}
+	}
+}
+
+// attempt restores the dataset and runs it until the worker closes.
+func (r *runner) attempt() (err error) {
+	defer func() {
+		if p := recover(); p != nil {
+			r.log.Error("panic", "value", p, "stack", string(debug.Stack()))
+			err = haltf("internal error: %v", p)
+		}
+	}()
+	var helpers sync.WaitGroup
+	defer helpers.Wait()
+	ctx, cancel := context.WithCancel(r.ctx)
+	defer cancel()
+
+	input, err := r.claim(ctx)
+	if err != nil {
+		return err
+	}
+	if r.w.cfg.Quota == 0 {
+		helpers.Go(func() { r.growQuota(ctx, input) })
+	}
+	s := &session{runner: r, ctx: ctx, store: r.w.store, savedAt: time.Now()}
+	if err := s.load(); err != nil {
+		return err
+	}
+	if s.feed, err = openFeed(ctx, input, s.applied, r.w.nc.MaxPayload()); err != nil {
+		return err
+	}
+	defer s.feed.close(ctx)
+	if err := s.replay(); err != nil {
+		return err
+	}
+	r.settle()
+	return s.run()
+}
+
+func (r *runner) setState(state client.State, cause error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.status.State, r.status.Error = state, cause.Error()
+}
+
+func (r *runner) snapshot() client.Status {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.status
+}
+
+// await waits until there is a committed state to read.
+func (r *runner) await(ctx context.Context) error {
+	select {
+	case <-r.restored:
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+	r.mu.Lock()
+	restored := r.view != nil
+	r.mu.Unlock()
+	if !restored {
+		return r.unavailable()
+	}
+	return nil
+}
+
+func (r *runner) unavailable() error {
+	status := r.snapshot()
+	if status.State == client.StateHalted {
+		return fmt.Errorf("dataset %q is halted: %s", r.name, status.Error)
+	}
+	if status.Error != "" {
+		return refuse(wire.CodeUnavailable, "dataset %q is being restored after an error: %s", r.name, status.Error)
+	}
+	return refuse(wire.CodeUnavailable, "dataset %q has stopped", r.name)
+}
+
+// do runs a command and returns its error.
+func (r *runner) do(ctx context.Context, run func(*session) error) error {
+	cmd := command{run: run, done: make(chan error, 1)}
+	for commands := r.commands; ; {
+		select {
+		case commands <- cmd:
+			commands = nil
+		case err := <-cmd.done:
+			return err
+		case <-r.stopped:
+			return r.unavailable()
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+	}
+}

@@ -1,0 +1,248 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/fusestream/fusestream/client"
+	"github.com/fusestream/fusestream/internal/dataset"
+	"github.com/fusestream/fusestream/internal/wire"
+	"github.com/fusestream/fusestream/models"
+)
+
+const (
+	// A backlog is drained for at most minDrain, or drainPerSolve times the last
+	// solve if that is longer, before the next decision. So sustained input cannot
+	// starve solving, nor solving take more than a fifth of the time from it.
+	minDrain      = 100 * time.Millisecond
+	drainPerSolve = 4
+	// After a solve this slow, it pays to ask the server what arrived meanwhile.
+	slowSolve = 10 * time.Millisecond
+	// perMessage overestimates what JetStream stores beside a delta's payload.
+	perMessage = 256
+)
+
+// A session is a dataset in memory, from a restore until an error or a close.
+// Its memory never outlives a failed write, so it cannot drift from the log.
+type session struct {
+	*runner
+	ctx   context.Context
+	store *store
+	data  *dataset.Dataset
+	feed  *feed
+
+	applied  uint64 // the last delta given to data
+	stored   uint64 // the last delta known to be in the stream
+	reported uint64 // the last delta whose rejection is in the log
+
+	solveTime time.Duration
+	solveErr  error
+
+	saved       checkpoint // zero before the first
+	savedAt     time.Time
+	saveTime    time.Duration
+	unsaved     bool
+	inputBytes  int64 // since saved
+	updateBytes int64 // since saved
+	heldBytes   int64 // input between the two checkpoints
+}
+
+func (s *session) run() error {
+	wake := time.NewTimer(0) // a restored dataset may have a decision to make
+	defer wake.Stop()
+	for {
+		var err error
+		select {
+		case a := <-s.feed.arrivals:
+			if err = s.ingest(a); err == nil {
+				err = s.step()
+			}
+		case <-wake.C:
+			err = s.step()
+		case cmd := <-s.commands:
+			err = cmd.run(s)
+			cmd.done <- err
+			if errors.As(err, new(refusal)) {
+				err = nil
+			} else if err == nil {
+				err = s.step()
+			}
+		case <-s.w.serving.Done():
+			return s.finish()
+		case <-s.ctx.Done():
+			return s.ctx.Err()
+		}
+		if err != nil {
+			return err
+		}
+		if at, ok := s.nextWake(); ok {
+			wake.Reset(time.Until(at))
+		} else {
+			wake.Stop()
+		}
+	}
+}
+
+// nextWake returns when there is work to do even if no delta comes.
+func (s *session) nextWake() (time.Time, bool) {
+	if s.stored > s.applied {
+		return time.Now(), true
+	}
+	at, ok := s.data.Due()
+	ok = ok && s.solveErr == nil // the same data would fail the same way
+	if save, due := s.checkpointTime(); due && (!ok || save.Before(at)) {
+		return save, true
+	}
+	return at, ok
+}
+
+// step applies what has arrived, and solves if the change calls for it.
+func (s *session) step() error {
+	deadline := time.Now().Add(max(minDrain, drainPerSolve*s.solveTime))
+	for (s.stored > s.applied || len(s.feed.arrivals) > 0) && time.Now().Before(deadline) {
+		if err := s.ingestNext(); err != nil {
+			return err
+		}
+		if err := s.checkpointIfLarge(); err != nil {
+			return err
+		}
+	}
+	before := s.data.Status()
+	now := time.Now()
+	decision := s.data.Decide(s.ctx, now)
+	if decision.Solve || s.data.Status().Skips != before.Skips {
+		s.drift.offer(driftReport{wire.Format, s.name, now.UTC(), s.applied, before.Version, decision})
+	}
+	if decision.Solve {
+		if err := s.solve(decision.Reason); err != nil {
+			return err
+		}
+	}
+	s.show(client.StateReady)
+	if at, due := s.checkpointTime(); due && !time.Now().Before(at) {
+		return s.checkpoint()
+	}
+	return s.checkpointIfLarge()
+}
+
+func (s *session) ingestNext() error {
+	a, err := s.feed.next(s.ctx, s.applied)
+	if err != nil {
+		return err
+	}
+	return s.ingest(a)
+}
+
+func (s *session) ingest(a arrival) error {
+	if a.seq <= s.applied {
+		return nil // sent again after a reconnection
+	}
+	if a.seq != s.applied+1 {
+		return gap(s.applied, a.seq)
+	}
+	cause := s.data.Ingest(a.seq, time.Now(), a.payload, a.encoding)
+	s.applied, s.stored = a.seq, max(s.stored, a.seq+a.pending)
+	s.unsaved = true
+	s.inputBytes += int64(len(a.payload)) + perMessage
+	if cause != nil && a.seq > s.reported {
+		return s.reject(a, cause)
+	}
+	return nil
+}
+
+// catchUp applies every delta that has been acknowledged so far.
+func (s *session) catchUp() error {
+	end, err := s.feed.end(s.ctx, s.applied)
+	for err == nil && s.applied < end {
+		if err = s.ingestNext(); err == nil {
+			err = s.checkpointIfLarge()
+		}
+	}
+	return err
+}
+
+// solve solves and commits. A failure of the solver is kept in s.solveErr and
+// stops nothing: the next delta may mend the data.
+func (s *session) solve(reason string) error {
+	s.show(client.StateSolving)
+	ctx, cancel := context.WithCancel(s.ctx)
+	defer cancel()
+	defer context.AfterFunc(s.w.solving, cancel)()
+	if s.w.cfg.beforeSolve != nil {
+		s.w.cfg.beforeSolve(ctx, s.name)
+	}
+	began := time.Now()
+	var u *models.Update
+	u, s.solveErr = s.data.Solve(ctx, reason)
+	if s.solveErr != nil {
+		if ctx.Err() == nil {
+			s.log.Error("solve failed", "error", s.solveErr)
+		}
+		return s.ctx.Err()
+	}
+	if err := s.commit(u); err != nil {
+		return err
+	}
+	s.solveTime = time.Since(began)
+	s.log.Debug("model committed", "version", u.Version, "seq", u.Seq, "reason", reason, "took", s.solveTime)
+	if s.solveTime < slowSolve {
+		return nil
+	}
+	var err error
+	s.stored, err = s.feed.end(s.ctx, s.applied)
+	return err
+}
+
+// freshen solves for every delta that has been acknowledged so far.
+func (s *session) freshen() error {
+	if err := s.catchUp(); err != nil {
+		return err
+	}
+	if status := s.data.Status(); s.data.Dirty() && (status.Rows > 0 || status.Version > 0) {
+		if err := s.solve("fresh"); err != nil {
+			return err
+		}
+	}
+	s.show(client.StateReady)
+	if s.solveErr != nil && s.data.Dirty() {
+		return refusal{codeOf(s.solveErr), fmt.Errorf("solving %q: %w", s.name, s.solveErr)}
+	}
+	return nil
+}
+
+// reconfigure patches the spec. Deltas acknowledged before it are read under the
+// old spec, as their publishers meant them.
+func (s *session) reconfigure(def wire.Definition) error {
+	if err := s.catchUp(); err != nil {
+		return err
+	}
+	spec, err := s.data.Spec().Merge(def.Spec)
+	if err == nil {
+		err = s.data.Reconfigure(spec, def.Edges)
+	}
+	if err != nil {
+		return refusal{codeOf(err), err}
+	}
+	s.unsaved, s.solveErr = true, nil
+	if err := s.journal.define(s.ctx, specRecord{Seq: s.applied, Spec: spec}, def.Edges); err != nil {
+		return err
+	}
+	s.show(client.StateReady)
+	return nil
+}
+
+// finish leaves the next start as little to do as it can.
+func (s *session) finish() error {
+	if err := s.ctx.Err(); err != nil {
+		return err
+	}
+	if err := s.catchUp(); err != nil {
+		return err
+	}
+	if err := s.step(); err != nil || !s.unsaved {
+		return err
+	}
+	return s.checkpoint()
+}

@@ -1,0 +1,185 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"iter"
+	"strings"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/fusestream/fusestream/internal/wire"
+)
+
+// ioTimeout bounds one round trip to JetStream.
+const ioTimeout = 10 * time.Second
+
+// A store is the streams that all datasets share.
+type store struct {
+	js                 jetstream.JetStream
+	prefix             wire.Prefix
+	log, blob, transit jetstream.Stream
+}
+
+func openStore(ctx context.Context, nc *nats.Conn, p wire.Prefix) (*store, error) {
+	js, err := jetstream.New(nc, jetstream.WithDefaultTimeout(ioTimeout))
+	if err != nil {
+		return nil, err
+	}
+	s := &store{js: js, prefix: p}
+	// None of these sets MaxBytes, which would be reserved against the account.
+	for stream, cfg := range map[*jetstream.Stream]jetstream.StreamConfig{
+		&s.log: {
+			Name: p.Stream("LOG"), Subjects: []string{p.Subject("log", "*", "*")},
+			Discard: jetstream.DiscardNew,
+			// Subscribers see only what the fence let through. Direct gets stay off,
+			// as a replica may be behind.
+			RePublish: &jetstream.RePublish{
+				Source:      p.Subject("log", "*", "*"),
+				Destination: p.Subject("{{wildcard(1)}}", "{{wildcard(2)}}"),
+			},
+		},
+		&s.blob: {
+			Name: p.Stream("BLOB"), Subjects: []string{p.Subject("blob", "*", "*")},
+			Discard: jetstream.DiscardNew, AllowDirect: true,
+		},
+		&s.transit: {
+			Name: p.Stream("TRANSIT"), Subjects: []string{p.Transit("*")},
+			MaxAge: 2 * time.Minute, MaxMsgs: 2048, AllowDirect: true,
+		},
+	} {
+		if *stream, err = s.ensure(ctx, cfg); err != nil {
+			return nil, fmt.Errorf("opening the stream %s (the NATS server needs JetStream): %w", cfg.Name, err)
+		}
+	}
+	return s, nil
+}
+
+// ensure creates a stream that is missing. It leaves an operator's changes to
+// an existing one alone.
+func (s *store) ensure(ctx context.Context, cfg jetstream.StreamConfig) (jetstream.Stream, error) {
+	stream, err := s.js.Stream(ctx, cfg.Name)
+	if errors.Is(err, jetstream.ErrStreamNotFound) {
+		return s.js.CreateStream(ctx, cfg)
+	}
+	return stream, err
+}
+
+// inputName holds the id so that a name used again starts clean, and so that
+// names that differ only in case get their own folders on every file system.
+func (s *store) inputName(name, id string) string { return s.prefix.Stream("IN", name, id) }
+
+func (s *store) logSubject(kind, name string) string { return s.prefix.Subject("log", kind, name) }
+
+func (s *store) blobSubject(kind, name string) string { return s.prefix.Subject("blob", kind, name) }
+
+// names lists the datasets that have a spec record.
+func (s *store) names(ctx context.Context) ([]string, error) {
+	info, err := s.log.Info(ctx, jetstream.WithSubjectFilter(s.logSubject(kindSpec, "*")))
+	if err != nil {
+		return nil, fmt.Errorf("listing datasets: %w", err)
+	}
+	var names []string
+	for subject := range info.State.Subjects {
+		names = append(names, strings.TrimPrefix(subject, s.logSubject(kindSpec, "")))
+	}
+	return names, nil
+}
+
+func found(msg *jetstream.RawStreamMsg, err error) (*record, error) {
+	if errors.Is(err, jetstream.ErrMsgNotFound) {
+		return nil, nil
+	}
+	if err != nil {
+		return nil, fmt.Errorf("reading the log: %w", err)
+	}
+	return (*record)(msg), nil
+}
+
+// last returns a dataset's last record of a kind, or nil.
+func (s *store) last(ctx context.Context, kind, name string) (*record, error) {
+	return found(s.log.GetLastMsgForSubject(ctx, s.logSubject(kind, name)))
+}
+
+// scan yields a dataset's records of a kind that follow the sequence after.
+func (s *store) scan(ctx context.Context, kind, name string, after uint64) iter.Seq2[*record, error] {
+	return func(yield func(*record, error) bool) {
+		for {
+			rec, err := found(s.log.GetMsg(ctx, after+1, jetstream.WithGetMsgSubject(s.logSubject(kind, name))))
+			if rec == nil && err == nil || !yield(rec, err) || err != nil {
+				return
+			}
+			after = rec.Sequence
+		}
+	}
+}
+
+func (s *store) put(ctx context.Context, kind, name string, write func(io.Writer) error) (*wire.Blob, error) {
+	return wire.Put(ctx, s.js, wire.StoreBlob, s.blobSubject(kind, name), write)
+}
+
+// fetcher reads the chunks of one dataset, and of no other.
+func (s *store) fetcher(ctx context.Context, name string) wire.Fetch {
+	return func(req wire.ChunkRequest) ([]byte, error) {
+		stream := s.blob
+		if req.Store == wire.StoreTransit {
+			stream = s.transit
+		}
+		msg, err := stream.GetMsg(ctx, req.Seq)
+		// A direct get may reach a replica that has not stored the chunk yet.
+		for try := 0; try < 3 && errors.Is(err, jetstream.ErrMsgNotFound); try++ {
+			if pause(ctx, 30*time.Millisecond) {
+				msg, err = stream.GetMsg(ctx, req.Seq)
+			}
+		}
+		if errors.Is(err, jetstream.ErrMsgNotFound) || err == nil && !strings.HasSuffix(msg.Subject, "."+name) {
+			return nil, fmt.Errorf("%w: chunk %d is missing", wire.ErrDamaged, req.Seq)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("reading chunk %d: %w", req.Seq, err)
+		}
+		return msg.Data, nil
+	}
+}
+
+// trim removes the messages on subject (all, if it is empty) before a sequence.
+func trim(ctx context.Context, stream jetstream.Stream, subject string, before uint64) error {
+	if before <= 1 {
+		return nil // to JetStream, 0 means everything
+	}
+	return stream.Purge(ctx, jetstream.WithPurgeSubject(subject), jetstream.WithPurgeSequence(before))
+}
+
+// erase removes what is stored for a deleted dataset. The record of the deletion
+// goes last, so that an interrupted erase is found and repeated.
+func (s *store) erase(ctx context.Context, name string, deletion *record) error {
+	var def specRecord
+	if err := deletion.decode(&def); err != nil {
+		return err
+	}
+	err := s.js.DeleteStream(ctx, s.inputName(name, deletion.Header.Get(wire.HeaderID)))
+	if err == nil || errors.Is(err, jetstream.ErrStreamNotFound) {
+		err = trim(ctx, s.blob, s.blobSubject(anyKind, name), def.LastChunk+1)
+	}
+	if err == nil {
+		err = trim(ctx, s.log, s.logSubject(anyKind, name), deletion.Sequence+1)
+	}
+	if err != nil {
+		return fmt.Errorf("erasing dataset %q: %w", name, err)
+	}
+	return nil
+}
+
+// pause waits for d, and reports whether ctx is still live.
+func pause(ctx context.Context, d time.Duration) bool {
+	select {
+	case <-time.After(d):
+		return true
+	case <-ctx.Done():
+		return false
+	}
+}
