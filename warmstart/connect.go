@@ -1,0 +1,133 @@
+package warmstart
+
+import (
+	"slices"
+
+	"github.com/fusestream/fusestream/warmstart/internal/fuse"
+)
+
+// A lostTie is an edge that no longer holds a cluster together: it was removed,
+// or one of its ends left.
+type lostTie struct{ i, j, label int32 }
+
+// splitAndJoin restores what a cluster is, a connected component of the edges
+// with equal centres, after local changes. No node's centre changes.
+func (s *Solver) splitAndJoin(r *region) {
+	s.splitLoose()
+	c := &s.clusters
+	for _, edges := range [][]int32{r.inner, r.rim} {
+		for _, e := range edges {
+			i, j := s.p.Edge(e)
+			if c.label[i] == c.label[j] || !slices.Equal(c.z(i), c.z(j)) {
+				continue
+			}
+			if c.size[c.label[i]] > c.size[c.label[j]] {
+				i, j = j, i
+			}
+			s.flood(i, c.label[j])
+		}
+	}
+}
+
+// flood relabels the nodes of n's cluster that n can reach, and returns them.
+func (s *Solver) flood(n, label int32) []int32 {
+	c := &s.clusters
+	old, reached := c.label[n], []int32{n}
+	c.assign(n, label)
+	for next := 0; next < len(reached); next++ {
+		for _, j := range s.edgesAt(reached[next]) {
+			if c.label[j] == old {
+				c.assign(j, label)
+				reached = append(reached, j)
+			}
+		}
+	}
+	return reached
+}
+
+// splitLoose gives a new label to each piece that lost ties have cut off. Lost
+// ties that touch form a wound. A cluster is whole if, at each wound, the nodes
+// that stayed can still reach each other.
+func (s *Solver) splitLoose() {
+	lost := s.books.lost
+	s.books.lost = nil
+	index := map[int32]int32{}
+	var nodes, was []int32
+	for _, tie := range lost {
+		for _, n := range []int32{tie.i, tie.j} {
+			if _, ok := index[n]; !ok {
+				index[n] = int32(len(nodes))
+				nodes, was = append(nodes, n), append(was, tie.label)
+			}
+		}
+	}
+	wounds := fuse.NewForest(len(nodes))
+	for _, tie := range lost {
+		wounds.Union(index[tie.i], index[tie.j])
+	}
+
+	for again := len(lost) > 0; again; {
+		again = false
+		stayed := make([][]int32, len(nodes))
+		for k, n := range nodes {
+			if s.clusters.label[n] == was[k] {
+				wound := wounds.Find(int32(k))
+				stayed[wound] = append(stayed[wound], n)
+			}
+		}
+		for wound, around := range stayed {
+			around = slices.DeleteFunc(around, func(n int32) bool { return s.clusters.label[n] != was[wound] })
+			for _, n := range s.cutOff(around) {
+				// The piece may have been the bridge to other wounds.
+				for _, member := range s.flood(n, s.clusters.create(s.clusters.z(n))) {
+					if k, ok := index[member]; ok && was[k] == was[wound] && wounds.Find(k) != wounds.Find(int32(wound)) {
+						wounds.Union(k, int32(wound))
+						again = true
+					}
+				}
+			}
+		}
+	}
+}
+
+// cutOff searches their cluster from all the nodes at once, until the searches
+// have met or all but one have run out. It returns a node of each that ran out,
+// so the largest piece is never walked.
+func (s *Solver) cutOff(nodes []int32) (pieces []int32) {
+	if len(nodes) < 2 {
+		return nil
+	}
+	label, owner := s.clusters.label, s.scratch
+	searches := fuse.NewForest(len(nodes))
+	waiting := filled(len(nodes), 1) // a search's nodes in the queue
+	queue := slices.Clone(nodes)
+	for k, n := range nodes {
+		owner[n] = int32(k)
+	}
+	for next, alive := 0, len(nodes); alive > 1; next++ {
+		n := queue[next]
+		for _, j := range s.edgesAt(n) {
+			if label[j] != label[n] {
+				continue
+			}
+			mine := searches.Find(owner[n])
+			if owner[j] == none {
+				owner[j], queue = mine, append(queue, j)
+				waiting[mine]++
+			} else if other := searches.Find(owner[j]); other != mine {
+				searches.Union(mine, other)
+				waiting[min(mine, other)] += waiting[max(mine, other)]
+				alive--
+			}
+		}
+		mine := searches.Find(owner[n])
+		if waiting[mine]--; waiting[mine] == 0 && alive > 1 {
+			pieces = append(pieces, n)
+			alive--
+		}
+	}
+	for _, n := range queue {
+		owner[n] = none
+	}
+	return pieces
+}

@@ -1,0 +1,4 @@
+package fuse
+
+// Guess starts the dual from coarser problems.
+func (r *Run) Guess(p *Problem) {}

@@ -1,0 +1,65 @@
+package warmstart
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/fusestream/fusestream/models"
+	"github.com/fusestream/fusestream/warmstart/internal/fuse"
+)
+
+// Options set the problem's penalty and how it is solved. A zero field takes the
+// default beside it.
+type Options struct {
+	Lambda float64
+	Norm   models.Norm // 2
+
+	// Beta is the width of a dead band in the loss: the dual gains the term
+	// β‖V‖_s, where s is BetaNorm.
+	Beta     float64
+	BetaNorm models.Norm // 1
+
+	Method models.Method // auto
+	Sieve  models.Sieve  // auto
+
+	Tolerance     float64       // 1e-6 of the objective
+	MaxIterations int           // 1,000,000
+	TimeLimit     time.Duration // none
+
+	Threads int  // one a core
+	Plain   bool // true keeps off vector instructions
+}
+
+func (o Options) resolved() (Options, error) {
+	o.Norm, o.BetaNorm = cmp.Or(o.Norm, models.Norm2), cmp.Or(o.BetaNorm, models.Norm1)
+	o.Method, o.Sieve = cmp.Or(o.Method, models.MethodAuto), cmp.Or(o.Sieve, models.SieveAuto)
+	o.Tolerance, o.MaxIterations = cmp.Or(o.Tolerance, 1e-6), cmp.Or(o.MaxIterations, 1_000_000)
+
+	norms := []models.Norm{models.Norm1, models.Norm2, models.NormInf}
+	sieves := []models.Sieve{models.SieveAuto, models.SieveOff, models.SieveAS, models.SieveEAS}
+	for _, rule := range []struct {
+		name  string
+		value any
+		ok    bool
+	}{
+		{"lambda", o.Lambda, nonNegative(o.Lambda)},
+		{"norm", o.Norm, slices.Contains(norms, o.Norm)},
+		{"beta", o.Beta, nonNegative(o.Beta)},
+		{"beta_norm", o.BetaNorm, slices.Contains(norms, o.BetaNorm)},
+		{"solver", o.Method, fuse.Knows(o.Method)},
+		{"sieve", o.Sieve, slices.Contains(sieves, o.Sieve)},
+		{"tolerance", o.Tolerance, nonNegative(o.Tolerance)},
+		{"max_iterations", o.MaxIterations, o.MaxIterations > 0},
+		{"time_limit", o.TimeLimit, o.TimeLimit >= 0},
+		{"threads", o.Threads, o.Threads >= 0},
+	} {
+		if !rule.ok {
+			return o, models.Invalidf("%s cannot be %v for clustering", rule.name, rule.value)
+		}
+	}
+	return o, nil
+}
+
+func nonNegative(x float64) bool { return x >= 0 && !math.IsInf(x, 1) }

@@ -1,0 +1,208 @@
+package warmstart
+
+import (
+	"context"
+	"math"
+	"time"
+
+	"github.com/fusestream/fusestream/internal/kernel"
+	"github.com/fusestream/fusestream/internal/team"
+	"github.com/fusestream/fusestream/models"
+	"github.com/fusestream/fusestream/warmstart/internal/fuse"
+)
+
+// A Solver holds a clustering problem and the state of its last solve. Rows are
+// known by indices that the caller picks; they should be small, and may be used
+// again. A Solver is not safe for concurrent use.
+type Solver struct {
+	dim int
+	opt Options
+	p   *fuse.Problem
+
+	// The problem's nodes are the rows in an order that suits the cache. A removed
+	// row leaves a node with no row behind, until the next tidy.
+	node []int32 // of each row, or none
+	row  []int32 // of each node, or none
+	rows int
+
+	wear     wear
+	incident adjacency
+	v        []float64 // BᵀU
+	clusters clusters
+	band     deadBand
+	books    ledger
+	scratch  []int32 // none for every node, between uses
+
+	warm       bool
+	errorBound float64
+	refused    error // the first bad argument since the last Solve
+}
+
+const none = -1
+
+// A Result is the proof of a solve, and says what it changed.
+type Result struct {
+	Certificate models.Certificate
+	Effort      models.Effort
+	// Notes are warnings for people.
+	Notes []string
+
+	// All says that the labels were dealt anew. Otherwise only Rows can have a
+	// new label, and only Labels a new size or centre; size 0 means gone.
+	All    bool
+	Rows   []int32
+	Labels []int32
+}
+
+// New returns a solver for rows of dim values.
+func New(dim int, opt Options) (*Solver, error) {
+	if dim < 1 {
+		return nil, models.Invalidf("a row needs at least one column")
+	}
+	s := &Solver{dim: dim, p: &fuse.Problem{Stride: kernel.Stride(dim)}}
+	s.clusters.stride = s.p.Stride
+	return s, s.SetOptions(opt)
+}
+
+// SetOptions changes the options and keeps the warm state.
+func (s *Solver) SetOptions(opt Options) error {
+	opt, err := opt.resolved()
+	if err != nil || opt == s.opt {
+		return err
+	}
+	if opt.Lambda != s.opt.Lambda || opt.Norm != s.opt.Norm {
+		s.p.Norm = opt.Norm
+		s.p.SetLambda(opt.Lambda)
+	}
+	if opt.Beta == 0 {
+		s.band = deadBand{}
+	}
+	s.opt = opt
+	s.books.close()
+	return nil
+}
+
+// Solve returns a model for the current rows and edges. A limit reached is a
+// status in the certificate, not an error. If ctx ends, Solve returns its error,
+// and the next Solve goes on from the progress made.
+func (s *Solver) Solve(ctx context.Context) (Result, error) {
+	if err := s.refused; err != nil {
+		s.refused = nil
+		return Result{}, err
+	}
+	start := time.Now()
+	run := s.newRun(ctx)
+	result := Result{Effort: models.Effort{Name: s.opt.Method, Warm: s.warm}}
+	if s.opt.Method == models.MethodAuto {
+		result.Effort.Name = models.MethodDualADMM
+	}
+
+	if wasOpen := s.books.open; wasOpen && s.repair(run) {
+		result.Certificate = models.Certify(models.StatusOptimal, s.books.objective, s.books.safeGap(), 1)
+		result.Rows, result.Labels = s.changedRows(), s.clusters.changedLabels()
+	} else {
+		s.books.close()
+		result.All = true
+		result.Certificate = s.solveWhole(run, wasOpen)
+		result.Notes = s.band.notes(s.opt, result.Certificate)
+	}
+	if err := ctx.Err(); err != nil {
+		s.books.close()
+		return Result{}, err
+	}
+	if c := result.Certificate; math.IsNaN(c.Gap+c.Objective) || math.IsInf(c.Gap+c.Objective, 0) {
+		s.books.close()
+		s.warm, s.band = false, deadBand{}
+		clear(s.p.U)
+		return Result{}, models.Invalidf("the objective overflows: rescale the data, the weights or lambda")
+	}
+	s.errorBound = *result.Certificate.ErrorBound
+	result.Effort.Iterations, result.Effort.Seconds = run.Iterations, time.Since(start).Seconds()
+	return result, nil
+}
+
+func (s *Solver) newRun(ctx context.Context) *fuse.Run {
+	run := &fuse.Run{Ctx: ctx, Method: s.opt.Method, Sieve: s.opt.Sieve, Plain: s.opt.Plain, MaxIterations: s.opt.MaxIterations}
+	if s.opt.TimeLimit > 0 {
+		run.Deadline = time.Now().Add(s.opt.TimeLimit)
+	}
+	return run
+}
+
+// hire starts the cores that a problem can keep busy.
+func (s *Solver) hire(p *fuse.Problem) *team.Team {
+	const valuesPerCore = 8000
+	if len(p.U) < 2*valuesPerCore {
+		return nil
+	}
+	return team.Start(s.opt.Threads)
+}
+
+// A solve of the whole problem stops below the tolerance, to leave room for
+// the local repairs that follow; further below once they have used it all up.
+const (
+	headroom            = 0.75
+	headroomAfterRepair = 0.4
+)
+
+func (s *Solver) solveWhole(run *fuse.Run, afterRepair bool) models.Certificate {
+	run.Crew = s.hire(s.p)
+	defer run.Crew.Stop()
+	s.tidy(run.Crew)
+	if s.rows == 0 {
+		s.clusters.deal(fuse.Partition{}, nil, nil)
+		return models.Certify(models.StatusOptimal, 0, 0, 1)
+	}
+
+	var pt fuse.Point
+	var status models.Status
+	if !s.warm {
+		run.Guess(s.p)
+	}
+	if s.opt.Beta > 0 {
+		pt, status = s.band.solve(run, s.p, s.opt)
+	} else {
+		goal := fuse.Goal{Relative: headroom * s.opt.Tolerance}
+		if afterRepair {
+			goal.Relative = headroomAfterRepair * s.opt.Tolerance
+		}
+		pt, status = run.Solve(s.p, goal)
+	}
+	if pt.Gap <= s.opt.Tolerance*pt.Objective {
+		status = models.StatusOptimal
+	}
+
+	s.warm = true
+	s.p.Flow(run.Crew, s.v)
+	s.clusters.deal(s.p.Clusters(run.Crew, pt.Z), pt.Z, s.row)
+	if status == models.StatusOptimal && s.repairable() {
+		s.books.start(pt)
+	}
+	return models.Certify(status, pt.Objective, pt.Gap, 1)
+}
+
+// X returns row i of the model: its cluster's centre, unless Beta is set. Like
+// V and Center it returns a view, which holds from a Solve to the next change.
+func (s *Solver) X(i int) []float64 {
+	if s.band.x != nil {
+		return s.p.At(s.band.x, s.node[i])[:s.dim:s.dim]
+	}
+	return s.Center(s.Label(i))
+}
+
+// V returns row i of BᵀU, the pull of its edges on it.
+func (s *Solver) V(i int) []float64 { return s.p.At(s.v, s.node[i])[:s.dim:s.dim] }
+
+// Label returns the cluster of row i.
+func (s *Solver) Label(i int) int { return int(s.clusters.label[s.node[i]]) }
+
+// Labels returns a number above every label.
+func (s *Solver) Labels() int { return len(s.clusters.size) }
+
+// Center returns a cluster's centre.
+func (s *Solver) Center(label int) []float64 {
+	return s.clusters.centre(int32(label))[:s.dim:s.dim]
+}
+
+// Size returns the number of rows in a cluster.
+func (s *Solver) Size(label int) int { return int(s.clusters.size[label]) }

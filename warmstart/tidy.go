@@ -1,0 +1,83 @@
+package warmstart
+
+import "github.com/fusestream/fusestream/internal/team"
+
+// wear counts the edits that have left the problem's arrays out of order.
+type wear struct {
+	edits     int     // nodes and edges added or removed since the last tidy
+	unordered int     // the same, between the last ordering and the last tidy
+	order     []int32 // rows, as the caller would order them
+}
+
+// worn reports whether the edits amount to more than 1/share of the problem.
+func (s *Solver) worn(share int) bool { return s.wear.edits*share > s.p.Edges()+s.rows }
+
+// tidy drops what was removed, renumbers the nodes and arranges the edges, once
+// that pays. It leaves v and the labels to be recomputed.
+func (s *Solver) tidy(crew *team.Team) {
+	haunted := s.opt.Beta > 0 && len(s.row) > s.rows // empty nodes would share the dead band
+	if !haunted && !s.worn(100) && s.p.Loose()*100 <= s.p.Edges() {
+		return
+	}
+	order := s.nodeOrder()
+	s.incident, s.scratch = adjacency{}, nil
+
+	to := make([]int32, len(s.row))
+	row := make([]int32, len(order))
+	for n, old := range order {
+		to[old], row[n] = int32(n), s.row[old]
+		s.node[row[n]] = int32(n)
+	}
+	s.row = row
+	p := s.p
+	for _, values := range []*[]float64{&p.A, &s.band.m, &s.band.t} {
+		if *values == nil {
+			continue
+		}
+		moved := make([]float64, 0, len(order)*p.Stride)
+		for _, old := range order {
+			moved = append(moved, p.At(*values, old)...)
+		}
+		*values = moved
+	}
+	s.v, s.clusters.label = make([]float64, len(p.A)), filled(len(order), none)
+	for k, old := range p.Ends {
+		p.Ends[k] = to[old]
+	}
+	p.Arrange(crew)
+}
+
+// nodeOrder returns the nodes that hold a row: in the caller's order, or
+// breadth first when the graph has changed much, or else as they are.
+func (s *Solver) nodeOrder() []int32 {
+	order := make([]int32, 0, s.rows)
+	seen := make([]bool, len(s.row))
+	add := func(n int32) {
+		if !seen[n] && s.row[n] != none {
+			seen[n] = true
+			order = append(order, n)
+		}
+	}
+	for _, i := range s.wear.order {
+		if s.has(int(i)) {
+			add(s.node[i])
+		}
+	}
+	unordered := s.wear.unordered + s.wear.edits
+	search := s.wear.order == nil && 2*unordered > s.p.Edges()
+	if search || s.wear.order != nil {
+		unordered = 0
+	}
+	s.wear = wear{unordered: unordered}
+
+	for n := range int32(len(s.row)) {
+		next := len(order)
+		add(n)
+		for ; search && next < len(order); next++ {
+			for _, j := range s.edgesAt(order[next]) {
+				add(j)
+			}
+		}
+	}
+	return order
+}
