@@ -62,21 +62,25 @@ func (s *sender) sendTable(ctx context.Context, r *table.Reader, src *source) er
 
 	feed := feed{pieces: readPieces(ctx, r), pack: pack, live: src.size == 0}
 	noted := map[string]bool{}
+	noteOnce := func(notes []string) {
+		for _, note := range notes {
+			if !noted[note] {
+				noted[note] = true
+				s.note("%s: %s", src.name, note)
+			}
+		}
+	}
 	for {
 		p, err := feed.next(ctx)
 		if err != nil {
 			return err
 		}
-		for _, note := range p.notes {
-			if !noted[note] {
-				noted[note] = true
-				s.note("%s", note)
-			}
-		}
+		noteOnce(p.notes)
 		if b := p.batch; b != nil && b.Len > 0 {
 			if err := s.create(ctx, b.Columns); err != nil {
 				return err
 			}
+			noteOnce(s.target.passedOver(b.Columns))
 			if err := pack.add(b); err != nil {
 				return err
 			}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -58,6 +59,17 @@ func (s *sender) create(ctx context.Context, columns []string) error {
 	t.exists = true
 	s.note("created the dataset %s", s.job.Dataset)
 	return nil
+}
+
+// passedOver tells of columns that got their first number only after the
+// dataset was created without them.
+func (t *target) passedOver(columns []string) (notes []string) {
+	for _, name := range columns {
+		if t.spec.Columns != nil && !slices.Contains(t.spec.Columns, name) && !slices.Contains(t.spec.Position, name) {
+			notes = append(notes, fmt.Sprintf("left out %q, which the first readings lack; name it in --columns to keep it", name))
+		}
+	}
+	return notes
 }
 
 // conflict returns an error if patch would change the meaning of spec.

@@ -1,0 +1,32 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/fusestream/fusestream/client"
+	"github.com/fusestream/fusestream/internal/cli"
+)
+
+func getCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "get NAME",
+		Short: "Print a dataset's model",
+		Example: `  streamer get fleet
+  streamer get fleet > clusters.csv
+  streamer get fleet --fresh --json`,
+		Args: cli.Args("NAME"),
+	}
+	fresh := cmd.Flags().Bool("fresh", false, "first solve for all that was acknowledged so far")
+	output := cli.AddOutputFlags(cmd)
+	return cli.WithClient(cmd, func(c *client.Client, args []string) error {
+		get := c.Get
+		if *fresh {
+			get = c.GetFresh
+		}
+		model, err := get(cmd.Context(), args[0])
+		if err != nil {
+			return err
+		}
+		return output.Print(model)
+	})
+}

@@ -1,0 +1,29 @@
+// Streamer runs the Fusestream service, manages its datasets, and solves files.
+package main
+
+import (
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fusestream/fusestream/internal/cli"
+)
+
+func main() {
+	cobra.EnableCommandSorting = false
+	root := &cobra.Command{
+		Use:   "streamer",
+		Short: "Keep a certified clustering right while its data change",
+		Example: `  streamer demo                  see it work
+  streamer solve readings.csv    cluster a file, with no server
+  streamer serve                 run the service, then:
+  ingest fleet readings.csv
+  streamer watch fleet`,
+	}
+	root.AddCommand(
+		demoCommand(), solveCommand(), serveCommand(),
+		createCommand(), updateCommand(), lsCommand(), rmCommand(),
+		statusCommand(), getCommand(), watchCommand(),
+	)
+	os.Exit(cli.Run(root, os.Args[1:]))
+}

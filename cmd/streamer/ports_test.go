@@ -1,0 +1,33 @@
+package main
+
+import (
+	"bytes"
+	"log/slog"
+	"net"
+	"strings"
+	"testing"
+)
+
+func TestTakenPorts(t *testing.T) {
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer listener.Close()
+	taken := listener.Addr().String()
+
+	if got := freeAddress(taken); got != "127.0.0.1:0" {
+		t.Errorf("the demo would listen on %s", got)
+	}
+
+	var logged bytes.Buffer
+	log := slog.New(slog.NewTextHandler(&logged, nil))
+	if _, err := serveHTTP(taken, true, nil, log); err == nil {
+		t.Error("an address that the user chose was given up silently")
+	}
+	stop, err := serveHTTP(taken, false, nil, log)
+	if err != nil || !strings.Contains(logged.String(), "WARN") {
+		t.Fatalf("the default address: error %v, log %q", err, &logged)
+	}
+	stop()
+}

@@ -1,0 +1,74 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fusestream/fusestream/client"
+	"github.com/fusestream/fusestream/internal/cli"
+)
+
+// What status shows, at most.
+const (
+	statusColumns    = 12
+	statusRejections = 3
+)
+
+func statusCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "status NAME",
+		Short: "Tell how a dataset is doing",
+		Example: `  streamer status fleet
+  streamer status fleet --json`,
+		Args: cli.Args("NAME"),
+	}
+	asJSON := cmd.Flags().Bool("json", false, "print the status as JSON")
+	return cli.WithClient(cmd, func(c *client.Client, args []string) error {
+		status, err := c.Status(cmd.Context(), args[0])
+		if err != nil {
+			return err
+		}
+		if *asJSON {
+			return cli.JSON(cmd.OutOrStdout(), status)
+		}
+		var rejections []client.Rejection
+		if status.Rejected > 0 {
+			if rejections, err = c.Rejected(cmd.Context(), args[0]); err != nil {
+				return err
+			}
+		}
+		return writeStatus(cmd.OutOrStdout(), status, rejections)
+	})
+}
+
+func writeStatus(w io.Writer, s *client.Status, rejections []client.Rejection) error {
+	tw := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	line := func(label, format string, args ...any) {
+		fmt.Fprintf(tw, "%s\t%s\n", label, cli.Escape(fmt.Sprintf(format, args...)))
+	}
+	line("dataset", "%s (%s), %s", s.Name, s.Task, s.State)
+	if s.Error != "" {
+		line("error", "%s", s.Error)
+	}
+	if len(s.Columns) > 0 {
+		line("columns", "%s", cli.List(s.Columns, statusColumns))
+	}
+	line("rows", "%d, and %d incomplete", s.Rows, s.Incomplete)
+	line("input", "applied to seq %d, lag %d, %s", s.Applied, s.Lag, cli.Count(s.Late, "late reading"))
+	line("decisions", "%s, %s", cli.Count(s.Solves, "solve"), cli.Count(s.Skips, "skip"))
+	if c := s.Certificate; c != nil {
+		line("model", "v%d, %s at λ = %.4g", s.Version, cli.Count(s.Clusters, "cluster"), s.Lambda)
+		line("certificate", "%s, objective %.7g, gap %.2g", c.Status, c.Objective, c.Gap)
+		line("drift", "delta_f %.3g, bound %.3g", s.DeltaF, s.Bound)
+	} else {
+		line("model", "none yet")
+	}
+	line("rejected", "%s", cli.Count(s.Rejected, "delta"))
+	for _, r := range rejections[max(0, len(rejections)-statusRejections):] {
+		line("", "seq %d: %s", r.Seq, r.Cause)
+	}
+	return tw.Flush()
+}

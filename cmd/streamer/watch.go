@@ -1,0 +1,48 @@
+package main
+
+import (
+	"context"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fusestream/fusestream/client"
+	"github.com/fusestream/fusestream/internal/cli"
+)
+
+func watchCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "watch NAME",
+		Short: "Follow a dataset's updates",
+		Long:  "Print the current model, then every update, until Ctrl-C.",
+		Example: `  streamer watch fleet
+  streamer watch fleet --json | jq -c '.events[]?'`,
+		Args: cli.Args("NAME"),
+	}
+	asJSON := cmd.Flags().Bool("json", false, "print each update as a line of JSON")
+	return cli.WithClient(cmd, func(c *client.Client, args []string) error {
+		ctx, stop := cli.UntilSignal(cmd.Context())
+		defer stop()
+		return watch(ctx, cmd, c, args[0], *asJSON)
+	})
+}
+
+// watch prints a dataset's updates until ctx ends, which is no error.
+func watch(ctx context.Context, cmd *cobra.Command, c *client.Client, name string, asJSON bool) error {
+	var narrator cli.Narrator
+	for update, err := range c.Watch(ctx, name) {
+		switch {
+		case ctx.Err() != nil:
+			return nil
+		case err != nil:
+			return err
+		case asJSON:
+			err = cli.JSON(cmd.OutOrStdout(), update)
+		default:
+			err = narrator.Tell(cmd.OutOrStdout(), cmd.ErrOrStderr(), update)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
