@@ -1,0 +1,22 @@
+// Package synth generates the seeded data of tests and benchmarks.
+package synth
+
+import (
+	"math"
+	"math/rand/v2"
+)
+
+// Moons returns n points, x then y, on two interleaved unit half-circles with
+// Gaussian noise of σ = 0.1. Even rows lie on the upper one.
+func Moons(n int, seed uint64) []float64 {
+	rng := rand.New(rand.NewPCG(seed, 0))
+	points := make([]float64, 0, 2*n)
+	for i := range n {
+		y, x := math.Sincos(math.Pi * float64(i/2) / float64(max((n-1)/2, 1)))
+		if i%2 == 1 {
+			x, y = 1-x, 0.5-y
+		}
+		points = append(points, x+0.1*rng.NormFloat64(), y+0.1*rng.NormFloat64())
+	}
+	return points
+}

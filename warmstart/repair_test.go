@@ -1,0 +1,112 @@
+package warmstart
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/fusestream/fusestream/models"
+)
+
+// Through any mix of edits the running certificate equals the recomputed one,
+// and a result lists everything that changed.
+func TestRepairsKeepTheBooks(t *testing.T) {
+	for seed, opt := range []Options{
+		{Lambda: 0.1, Tolerance: 1e-2},
+		{Lambda: 0.3, Tolerance: 1e-3},
+		{Lambda: 0.03, Tolerance: 1e-4, Norm: models.Norm1},
+		{Lambda: 0.05, Tolerance: 1e-3, Norm: models.NormInf},
+	} {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			f := moons(t, 3000, seed%2 == 0, opt)
+			f.solve()
+			rng := rand.New(rand.NewPCG(uint64(seed), 9))
+			local := 0
+			for round := range 80 {
+				labels, sizes, centres := map[int]int{}, slices.Clone(f.clusters.size), slices.Clone(f.clusters.centres)
+				for i, a := range f.data {
+					if a != nil {
+						labels[i] = f.Label(i)
+					}
+				}
+				f.edit(rng)
+				if round%20 == 10 {
+					f.reopen()
+				}
+				r := f.solve()
+				audit(t, f.Solver, optimal(t, r))
+				if round%20 == 11 {
+					f.reopen()
+				}
+				if r.All {
+					continue
+				}
+				local++
+				for i, a := range f.data {
+					if old, ok := labels[i]; a != nil && (!ok || old != f.Label(i)) && !slices.Contains(r.Rows, int32(i)) {
+						t.Fatalf("round %d: row %d changed cluster unlisted", round, i)
+					}
+				}
+				for c := range f.Labels() {
+					same := c < len(sizes) && int(sizes[c]) == f.Size(c) && slices.Equal(centres[2*c:][:2], f.Center(c))
+					if !same && !slices.Contains(r.Labels, int32(c)) {
+						t.Fatalf("round %d: cluster %d changed unlisted", round, c)
+					}
+				}
+			}
+			if local < 30 {
+				t.Errorf("only %d of 80 updates were local", local)
+			}
+		})
+	}
+}
+
+func (f *fleet) edit(rng *rand.Rand) {
+	i := rng.IntN(len(f.data))
+	a := f.data[i]
+	switch kind := rng.IntN(6); {
+	case a == nil:
+		f.set(i, []float64{rng.Float64(), rng.Float64()})
+	case kind == 0:
+		f.remove(i)
+	case kind == 1:
+		f.set(len(f.data), a) // a duplicate
+	case kind == 2:
+		f.set(i, []float64{a[0] + 2*rng.NormFloat64(), a[1]})
+	default:
+		f.set(i, []float64{a[0] + 0.05*rng.NormFloat64(), a[1] + 0.05*rng.NormFloat64()})
+	}
+}
+
+func (f *fleet) reopen() {
+	state, err := f.MarshalBinary()
+	must(f.tb, err)
+	f.Solver = new(Solver)
+	must(f.tb, f.UnmarshalBinary(state))
+}
+
+// Cutting a path of equal rows changes no centre, yet makes more clusters.
+func TestCutClusterSplitsAndRejoins(t *testing.T) {
+	s, err := New(1, Options{Lambda: 1})
+	must(t, err)
+	for i := range 3000 {
+		s.SetRow(i, []float64{5})
+		if i > 0 {
+			s.SetEdge(i-1, i, 1)
+		}
+	}
+	for _, step := range []struct {
+		weight float64
+		size   int
+	}{{1, 3000}, {0, 20}, {1, 3000}} {
+		s.SetEdge(999, 1000, step.weight)
+		s.SetEdge(1019, 1020, step.weight)
+		r, err := s.Solve(t.Context())
+		must(t, err)
+		audit(t, s, optimal(t, r))
+		if got := s.Size(s.Label(1010)); got != step.size || r.All == r.Effort.Warm {
+			t.Errorf("weight %g: a cluster of %d, want %d; all %t", step.weight, got, step.size, r.All)
+		}
+	}
+}

@@ -1,0 +1,215 @@
+package warmstart
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/fusestream/fusestream/internal/synth"
+	"github.com/fusestream/fusestream/models"
+)
+
+var (
+	norms  = []models.Norm{models.Norm1, models.Norm2, models.NormInf}
+	sieves = []models.Sieve{models.SieveAuto, models.SieveOff, models.SieveAS, models.SieveEAS}
+)
+
+func blobs(n, dim int, seed uint64) []float64 {
+	rng := rand.New(rand.NewPCG(seed, 7))
+	points := make([]float64, n*dim)
+	for k := range points {
+		points[k] = float64(k/dim%3)*2*math.Cos(float64(k%dim)) + 0.4*rng.NormFloat64()
+	}
+	return points
+}
+
+func optimal(t *testing.T, r Result) models.Certificate {
+	t.Helper()
+	if r.Certificate.Status != models.StatusOptimal {
+		t.Fatalf("%+v after %d iterations", r.Certificate, r.Effort.Iterations)
+	}
+	return r.Certificate
+}
+
+func TestEveryRouteIsCertifiedAndAgrees(t *testing.T) {
+	for _, dim := range []int{1, 2, 3, 6} {
+		for _, norm := range norms {
+			for _, lambda := range []float64{0, 0.05, 0.6} {
+				t.Run(fmt.Sprintf("dim=%d/p=%s/lambda=%g", dim, norm, lambda), func(t *testing.T) {
+					twin := newFleet(t, blobs(150, dim, 1), dim, true, Options{Lambda: lambda, Norm: norm, Sieve: models.SieveOff, Plain: true})
+					want := optimal(t, twin.solve())
+					for _, sieve := range sieves {
+						f := newFleet(t, blobs(150, dim, 1), dim, true, Options{Lambda: lambda, Norm: norm, Sieve: sieve})
+						got := optimal(t, f.solve())
+						audit(t, f.Solver, got)
+						if d := distance(f.Solver, twin.Solver); d > *got.ErrorBound+*want.ErrorBound+1e-12 {
+							t.Errorf("sieve %s: %g from the plain solve", sieve, d)
+						}
+					}
+				})
+			}
+		}
+	}
+}
+
+func TestDeadBandForEveryPairOfNorms(t *testing.T) {
+	for _, p := range norms {
+		for k, s := range norms {
+			opt := Options{Lambda: 0.3, Norm: p, Beta: []float64{0.1, 1, 10}[k], BetaNorm: s}
+			f := newFleet(t, blobs(90, 3, 2), 3, true, opt)
+			optimal(t, f.solve())
+			f.set(3, []float64{1, 1, 1})
+			f.remove(4)
+			f.set(90, []float64{0, 0.5, 0})
+			warm := optimal(t, f.solve())
+
+			opt.Sieve = models.SieveAS
+			cold := rebuilt(t, f.Solver, opt)
+			r, err := cold.Solve(t.Context())
+			must(t, err)
+			if d := distance(f.Solver, cold); d > *warm.ErrorBound+*optimal(t, r).ErrorBound {
+				t.Errorf("p %s, s %s: warm and cold lie %g apart", p, s, d)
+			}
+		}
+	}
+}
+
+func TestDeadBandThatSwallowsTheDataSaysSo(t *testing.T) {
+	for k, s := range norms {
+		f := newFleet(t, blobs(90, 2, 2), 2, true, Options{Lambda: 1, Beta: []float64{5, 50, 500}[k], BetaNorm: s})
+		r := f.solve()
+		if c := optimal(t, r); c.Objective != 0 || len(r.Notes) != 1 || !slices.Equal(f.X(5), f.data[5]) {
+			t.Errorf("s %s: objective %g, notes %q, x %v for %v", s, c.Objective, r.Notes, f.X(5), f.data[5])
+		}
+	}
+}
+
+func TestCoresDoNotChangeTheResult(t *testing.T) {
+	one, many := moons(t, 6000, true, Options{Lambda: 1, Tolerance: 1e-3, Threads: 1}), moons(t, 6000, true, Options{Lambda: 1, Tolerance: 1e-3, Threads: 5})
+	a, b := optimal(t, one.solve()), optimal(t, many.solve())
+	audit(t, many.Solver, b)
+	if a.Objective != b.Objective || a.Gap != b.Gap || distance(one.Solver, many.Solver) != 0 {
+		t.Errorf("one core gave %+v, five %+v", a, b)
+	}
+}
+
+func TestDataFarFromZero(t *testing.T) {
+	points := synth.Moons(400, 3)
+	near := newFleet(t, points, 2, true, Options{Lambda: 1})
+	for k := range points {
+		points[k] += 1e8
+	}
+	far := newFleet(t, points, 2, true, Options{Lambda: 1})
+	if a, b := optimal(t, near.solve()), optimal(t, far.solve()); math.Abs(a.Objective-b.Objective) > 2e-6*a.Objective || near.Labels() != far.Labels() {
+		t.Errorf("objective %g and %d clusters, but %g and %d near 1e8", a.Objective, near.Labels(), b.Objective, far.Labels())
+	}
+}
+
+func TestRowsThatBecomeEqualGiveObjectiveZero(t *testing.T) {
+	f := newFleet(t, blobs(40, 2, 1), 2, false, Options{Lambda: 1})
+	f.solve()
+	for i := range 40 {
+		f.set(i, []float64{0.1, 0.7})
+	}
+	if c := optimal(t, f.solve()); c.Objective != 0 {
+		t.Errorf("objective %g", c.Objective)
+	}
+}
+
+func TestLimitsAreStatusesWithTrueGaps(t *testing.T) {
+	for _, sieve := range sieves {
+		for want, opt := range map[models.Status]Options{
+			models.StatusIterationLimit: {Lambda: 1, Sieve: sieve, MaxIterations: 1},
+			models.StatusTimeLimit:      {Lambda: 1, Sieve: sieve, TimeLimit: time.Nanosecond},
+		} {
+			f := moons(t, 1000, true, opt)
+			r := f.solve()
+			audit(t, f.Solver, r.Certificate)
+			if r.Certificate.Status != want || r.Effort.Iterations > 1 {
+				t.Errorf("sieve %s: %s after %d iterations, want %s", sieve, r.Certificate.Status, r.Effort.Iterations, want)
+			}
+		}
+	}
+}
+
+func TestCancelledSolveLosesNothing(t *testing.T) {
+	f := moons(t, 2500, false, Options{Lambda: 1, Tolerance: 1e-4})
+	f.solve()
+	f.set(0, []float64{40, 40})
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if _, err := f.Solve(ctx); !errors.Is(err, context.Canceled) {
+		t.Fatalf("got %v", err)
+	}
+	r := f.solve()
+	audit(t, f.Solver, optimal(t, r))
+	if !r.All || f.Size(f.Label(0)) != 1 {
+		t.Errorf("all %t, and the row that left shares a cluster of %d", r.All, f.Size(f.Label(0)))
+	}
+}
+
+func TestBadArgumentsAreReportedAndIgnored(t *testing.T) {
+	f := moons(t, 50, true, Options{Lambda: 1})
+	want := f.solve().Certificate
+	for name, edit := range map[string]func(){
+		"NaN":         func() { f.SetRow(1, []float64{math.NaN(), 0}) },
+		"overflow":    func() { f.SetRow(1, []float64{1e200, 0}) },
+		"short":       func() { f.SetRow(1, []float64{0}) },
+		"loop":        func() { f.SetEdge(1, 1, 1) },
+		"missing end": func() { f.SetEdges([]models.Edge{{From: 1, To: 99, Weight: 1}}) },
+		"negative":    func() { f.SetEdge(1, 2, -1) },
+	} {
+		edit()
+		if _, err := f.Solve(t.Context()); !errors.Is(err, models.ErrInvalid) {
+			t.Errorf("%s: got %v", name, err)
+		}
+		if got := f.solve().Certificate; got.Objective < want.Dual*(1-1e-12) || got.Dual > want.Objective*(1+1e-12) {
+			t.Errorf("%s changed the problem", name)
+		}
+	}
+}
+
+func TestSecondLookIsTrueAndTight(t *testing.T) {
+	f := moons(t, 3000, false, Options{Lambda: 3})
+	f.solve()
+	noisy := rebuilt(t, f.Solver, f.opt)
+	rng := rand.New(rand.NewPCG(1, 1))
+	var rows []int32
+	var values []float64
+	for i, a := range f.data {
+		rows, values = append(rows, int32(i)), append(values, a[0]+0.01*rng.NormFloat64(), a[1]+0.01*rng.NormFloat64())
+		noisy.SetRow(i, values[2*i:])
+	}
+	r, err := noisy.Solve(t.Context())
+	must(t, err)
+	plain := 0.01 * math.Sqrt(6000)
+	bound := f.Bound(t.Context(), rows, values, plain/4)
+	if truth := distance(f.Solver, noisy); bound < truth-*r.Certificate.ErrorBound || bound > plain/4 {
+		t.Errorf("bound %g, true distance %g, ‖Δ‖ %g", bound, truth, plain)
+	}
+}
+
+func FuzzUnmarshal(f *testing.F) {
+	for _, beta := range []float64{0, 0.1} {
+		small := moons(f, 12, true, Options{Lambda: 1, Beta: beta, MaxIterations: 50})
+		small.solve()
+		state, err := small.MarshalBinary()
+		must(f, err)
+		f.Add(state)
+	}
+	f.Fuzz(func(t *testing.T, state []byte) {
+		var s Solver
+		if s.UnmarshalBinary(state) != nil {
+			return
+		}
+		must(t, s.SetOptions(Options{Lambda: 1, MaxIterations: 20}))
+		if r, err := s.Solve(t.Context()); err == nil && r.Certificate.Gap < 0 {
+			t.Errorf("gap %g", r.Certificate.Gap)
+		}
+	})
+}
