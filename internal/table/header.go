@@ -24,8 +24,9 @@ func top(c cursor, d delimiter) []record {
 	return recs
 }
 
+// isComment reports whether rec is a remark or a Markdown fence.
 func isComment(rec record) bool {
-	return rec.cells[0] == "#" || strings.HasPrefix(rec.cells[0], "# ")
+	return rec.cells[0] == "#" || strings.HasPrefix(rec.cells[0], "# ") || strings.HasPrefix(rec.cells[0], "```")
 }
 
 // usualWidth returns the commonest number of cells in a record, the later on a
@@ -129,10 +130,11 @@ func findHeader(recs []record, asked []string) (names []string, skip int) {
 	}
 	if skip > 0 && isComment(recs[skip-1]) { // as NumPy writes a header
 		names = slices.Clone(recs[skip-1].cells)
-		if names[0] = strings.TrimLeft(names[0], "# "); names[0] == "" {
+		// Where a bare "#" has a column under it, that is a row index.
+		if names[0] = strings.TrimLeft(names[0], "# "); names[0] == "" && len(names) > width {
 			names = names[1:]
 		}
-		if len(names) != width || hasNumber(names) {
+		if len(names) != width || hasNumber(names) || !strings.HasPrefix(recs[skip-1].cells[0], "#") {
 			names = nil
 		}
 	}

@@ -14,12 +14,18 @@ type objects struct{}
 const jsonSpace = " \t\n"
 
 func isJSON(text string) bool {
-	text = strings.TrimLeft(text, jsonSpace)
+	for text = strings.TrimLeft(text, jsonSpace); isRemark(text); text = strings.TrimLeft(text, jsonSpace) {
+		_, text, _ = strings.Cut(text, "\n")
+	}
 	if rest, ok := strings.CutPrefix(text, "["); ok {
 		rest = strings.TrimLeft(rest, jsonSpace)
 		return rest == "" || strings.ContainsAny(rest[:1], "{[]")
 	}
 	return strings.HasPrefix(text, "{")
+}
+
+func isRemark(text string) bool {
+	return strings.HasPrefix(text, "#") || strings.HasPrefix(text, "//") || strings.HasPrefix(text, "```")
 }
 
 func (objects) next(c *cursor, rec *record) error {
@@ -35,6 +41,14 @@ func (objects) next(c *cursor, rec *record) error {
 		case c.text[0] == '[' && !c.inArray, c.text[0] == ']' && c.inArray:
 			c.inArray = !c.inArray
 			c.skip(1)
+		case isRemark(c.text):
+			line, _, whole := strings.Cut(c.text, "\n")
+			if !whole && !c.eof {
+				return errShort
+			}
+			c.skip(len(line))
+		case c.text[0] != '{' && len(c.text) < len("```") && !c.eof:
+			return errShort
 		case c.text[0] != '{':
 			return models.Invalidf(`line %d: expected a JSON object such as {"id": "a", "x": 1}, found %.20q`, c.line, c.text)
 		default:

@@ -56,6 +56,11 @@ func readsBothWays(s string, mark byte) bool {
 // spell rewrites a cell as strconv reads numbers, and returns what the cell
 // shows of the notation.
 func (n notation) spell(s string) (string, notation, error) {
+	if end := len(s) - 1; end > 0 && s[end] == '-' { // negatives as ledgers write them
+		s = "-" + s[:end]
+	} else if end > 1 && s[0] == '(' && s[end] == ')' {
+		s = "-" + s[1:end]
+	}
 	plain := true
 	for i := range len(s) {
 		switch b := s[i]; {

@@ -30,6 +30,7 @@ type Reader struct {
 	notation notation
 	clock    clock
 	rows     int
+	totals   bool     // a row of totals has been noted
 	held     []string // a row that changed the columns, and so opens the next batch
 	err      error
 }
@@ -156,7 +157,9 @@ func (r *Reader) study(whole bool) (err error) {
 }
 
 // Notes tells what was left out or assumed, as far as the table has been read.
-func (r *Reader) Notes() []string { return slices.Concat(r.sheet.notes, r.roles.notes(r.sheet)) }
+func (r *Reader) Notes() []string {
+	return slices.Concat(r.sheet.notes, r.roles.notes(r.sheet, r.spec))
+}
 
 // Next returns up to limit readings, or io.EOF. On a pipe it waits for one, then
 // returns what has arrived. A batch has more Columns than the one before if a

@@ -119,8 +119,12 @@ func (r roles) check(s *sheet, spec models.Spec, whole bool) error {
 	return models.Invalidf("no numeric column to use among %s", s.list(nil))
 }
 
-func (r roles) notes(s *sheet) []string {
+func (r roles) notes(s *sheet, spec models.Spec) []string {
 	var notes []string
+	// A "device" might be a category, whose rows would then overwrite each other.
+	if r.id >= 0 && spec.ID == "" && delta.IDRank(s.columns[r.id].name) > 0 {
+		notes = append(notes, fmt.Sprintf("took column %q as the id", s.columns[r.id].name))
+	}
 	var texts, empty, unasked []int
 	for _, i := range r.leftOut {
 		if c := s.columns[i]; c.texts > 0 {

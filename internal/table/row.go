@@ -2,6 +2,7 @@ package table
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -86,6 +87,10 @@ func (r *Reader) add(b *delta.Batch, cells []string) error {
 		values = append(values, v)
 	}
 
+	if first := cellAt(cells, 0); !r.totals && (strings.EqualFold(first, "total") || strings.EqualFold(first, "sum")) {
+		r.totals = true
+		s.notes = append(s.notes, fmt.Sprintf("line %d looks like a row of totals, and is read as data", s.rec.line))
+	}
 	b.Columns, b.Values, b.IDs, b.Numbered = roles.names, values, append(grow(b.IDs, 1), id), roles.id < 0
 	if roles.time >= 0 {
 		b.Times, b.Dated = append(grow(b.Times, 1), t), r.clock.dated
