@@ -87,7 +87,7 @@ func (r *reading) setID(k *key, t *token) error {
 	switch {
 	case k.rank <= r.idRank:
 	case t.kind != kindText && t.kind != kindNumber:
-		if k.rank > 1 {
+		if k.rank >= rankPlain {
 			return fmt.Errorf("an id is text or a number, not %s", t.kind)
 		}
 	case len(t.text) > MaxID:

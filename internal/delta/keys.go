@@ -20,13 +20,18 @@ const (
 	roleOp
 )
 
+const (
+	rankPlain = 100
+	rankSpec  = rankPlain + 1
+)
+
 // A key is what is known about one name in a message.
 type key struct {
 	name   string
 	role   role
 	column int
 	// rank settles which of a reading's keys is its id or its time: the spec's
-	// name, then the plain "id" or "time", then the first of the usual names.
+	// name, then the plain "id" or "time", then the likeliest of the usual names.
 	rank int
 	// next is the key that followed last time. Readings repeat their shape, so
 	// it nearly always saves the look-up.
@@ -58,22 +63,22 @@ func classify(name string, spec *models.Spec) *key {
 	switch {
 	case name == "":
 	case name == spec.ID:
-		k.role, k.rank = roleID, 3
+		k.role, k.rank = roleID, rankSpec
 	case name == spec.Time:
-		k.role, k.rank = roleTime, 3
+		k.role, k.rank = roleTime, rankSpec
 	case name == "op":
 		k.role = roleOp
 	case name == "id":
-		k.role, k.rank = roleID, 2
+		k.role, k.rank = roleID, rankPlain
 	case slices.Contains(spec.Ignore, name):
 	case name == "time":
-		k.role, k.rank = roleTime, 2
+		k.role, k.rank = roleTime, rankPlain
 	case strings.EqualFold(name, "op"):
 		k.role = roleOp
 	case spec.ID == "" && IsID(name):
-		k.role, k.rank = roleID, 1
+		k.role, k.rank = roleID, rankPlain-1-IDRank(name)
 	case spec.Time == "" && IsTime(name):
-		k.role, k.rank = roleTime, 1
+		k.role, k.rank = roleTime, rankPlain-1-TimeRank(name)
 	case len(spec.Columns) == 0:
 		k.role = roleOpen
 	}
