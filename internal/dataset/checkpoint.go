@@ -1,0 +1,141 @@
+package dataset
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"io"
+	"time"
+
+	"github.com/fusestream/fusestream/models"
+)
+
+// A checkpoint is the magic, the format, the sections of the header, the links,
+// the store, the view and the engine, and a CRC-32C of all that.
+const (
+	checkpointMagic  = "FUSEDSET"
+	checkpointFormat = 1
+)
+
+var castagnoli = crc32.MakeTable(crc32.Castagnoli)
+
+// A header holds the Dataset's own fields.
+type header struct {
+	Name    string      `json:"name"`
+	Spec    models.Spec `json:"spec"`
+	Applied uint64      `json:"applied"`
+	Changed uint64      `json:"changed"`
+	Since   time.Time   `json:"since"`
+	Counts  Counts      `json:"counts"`
+	Owed    string      `json:"owed,omitempty"`
+	Adopted bool        `json:"adopted,omitempty"`
+	Engine  bool        `json:"engine"`
+}
+
+// Encode writes a checkpoint: all of the dataset, its warm state included.
+func (d *Dataset) Encode(w io.Writer) error {
+	sum := crc32.New(castagnoli)
+	e := &encoder{w: bufio.NewWriterSize(io.MultiWriter(w, sum), 1<<16)}
+	e.write(binary.LittleEndian.AppendUint32([]byte(checkpointMagic), checkpointFormat))
+	e.json(header{
+		Name: d.name, Spec: d.spec, Applied: d.applied, Changed: d.changed, Since: d.since,
+		Counts: d.counts, Owed: d.owed, Adopted: d.adopted, Engine: d.engine != nil,
+	})
+	encodeLinks(e, d.links)
+	d.rows.encode(e)
+	d.view.encode(e)
+	if d.engine != nil {
+		d.engine.encode(e)
+	}
+	if e.err == nil {
+		e.err = e.w.Flush()
+	}
+	if e.err == nil {
+		_, e.err = w.Write(binary.LittleEndian.AppendUint32(nil, sum.Sum32()))
+	}
+	if e.err != nil {
+		return fmt.Errorf("write checkpoint: %w", e.err)
+	}
+	return nil
+}
+
+// Decode reads a checkpoint. It refuses one that is damaged or of a newer format.
+func Decode(r io.Reader) (*Dataset, error) {
+	var all bytes.Buffer
+	if _, err := io.Copy(&all, r); err != nil {
+		return nil, fmt.Errorf("read checkpoint: %w", err)
+	}
+	data := all.Bytes()
+	const start, trailer = len(checkpointMagic) + 4, 4
+	if len(data) < start+trailer || string(data[:len(checkpointMagic)]) != checkpointMagic {
+		return nil, errors.New("not a dataset's checkpoint")
+	}
+	if format := binary.LittleEndian.Uint32(data[len(checkpointMagic):]); format != checkpointFormat {
+		return nil, fmt.Errorf("the checkpoint has format %d, and this version of Fusestream reads format %d", format, checkpointFormat)
+	}
+	end := len(data) - trailer
+	if crc32.Checksum(data[:end], castagnoli) != binary.LittleEndian.Uint32(data[end:]) {
+		return nil, errors.New("the checkpoint is damaged: its checksum does not match")
+	}
+	d, err := decodeSections(&decoder{data: data[start:end]})
+	if err != nil {
+		return nil, fmt.Errorf("the checkpoint is damaged: %w", err)
+	}
+	return d, nil
+}
+
+func decodeSections(in *decoder) (*Dataset, error) {
+	var h header
+	in.json(&h)
+	links := decodeLinks(in)
+	if in.err != nil {
+		return nil, in.err
+	}
+	d, err := New(h.Name, h.Spec, links)
+	if err != nil {
+		return nil, err
+	}
+	d.applied, d.changed, d.since, d.counts = h.Applied, h.Changed, h.Since, h.Counts
+	d.owed, d.adopted = h.Owed, h.Adopted
+	d.rows.decode(in, h.Spec.Position)
+	d.view.decode(in, d.rows)
+	in.require(h.Engine || d.adopted || d.owed != "" || len(d.view.byID) == 0, "the model has no solver")
+	if h.Engine && in.require(d.rows.dim > 0, "the solver has no columns") {
+		if d.engine, err = d.newEngine(); err != nil {
+			return nil, err
+		}
+		d.engine.decode(in, d.tracking())
+	}
+	if !in.require(len(in.data) == 0, "it goes on after its last section") {
+		return nil, in.err
+	}
+	for _, slot := range d.rows.touched {
+		if d.tracking() && d.rows.states[slot].has(differs) {
+			d.engine.moved(slot)
+		}
+	}
+	return d, nil
+}
+
+func encodeLinks(e *encoder, links []models.Link) {
+	ends, weights := make([]string, 0, 2*len(links)), make([]float64, len(links))
+	for i, link := range links {
+		ends, weights[i] = append(ends, link.From, link.To), link.Weight
+	}
+	e.strings(ends)
+	e.floats(weights)
+}
+
+func decodeLinks(d *decoder) (links []models.Link) {
+	ends, weights := d.strings(), d.floats()
+	if !d.require(len(ends) == 2*len(weights), "the edges and their weights differ in number") {
+		return nil
+	}
+	for i, w := range weights {
+		links = append(links, models.Link{From: ends[2*i], To: ends[2*i+1], Weight: w})
+	}
+	return links
+}

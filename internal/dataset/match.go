@@ -1,0 +1,158 @@
+package dataset
+
+import (
+	"cmp"
+	"slices"
+)
+
+// A matching pairs the labels of a solution with the published clusters, so
+// that ids last: the pairs that share the most rows are made first.
+type matching struct {
+	whole bool
+	rows  []placed // the rows that may have changed
+	left  []int32  // the slots that leave the model
+
+	groups   []group         // the labels that may have changed
+	byLabel  map[int32]int32 // their indices
+	old      []int32         // the published clusters that may have changed
+	overlaps []overlap       // the largest first
+	heir     map[int32]int32 // by old cluster: the group that keeps its id
+}
+
+type placed struct{ slot, group int32 }
+
+// A group is the rows of one label.
+type group struct {
+	label  int32
+	size   int
+	listed int   // how many of its rows are in matching.rows
+	at     int32 // its cluster
+	fresh  bool  // which has a new id
+}
+
+// An overlap counts the rows that a group has from a published cluster.
+type overlap struct {
+	group, at int32
+	rows      int
+}
+
+func (m *matching) group(sol *solution, label int32) int32 {
+	g, ok := m.byLabel[label]
+	if !ok {
+		g = int32(len(m.groups))
+		m.byLabel[label] = g
+		m.groups = append(m.groups, group{label: label, size: sol.size(label), at: none})
+	}
+	return g
+}
+
+// place adds a row. Neighbouring slots mostly share a label and a cluster, so
+// runs save look-ups.
+func (m *matching) place(sol *solution, slot, at int32) {
+	label, g := sol.label(slot), int32(none)
+	if n := len(m.rows); n > 0 && m.groups[m.rows[n-1].group].label == label {
+		g = m.rows[n-1].group
+	} else {
+		g = m.group(sol, label)
+	}
+	m.rows = append(m.rows, placed{slot, g})
+	m.groups[g].listed++
+	if n := len(m.overlaps); n > 0 && m.overlaps[n-1].group == g && m.overlaps[n-1].at == at {
+		m.overlaps[n-1].rows++
+	} else if at != none {
+		m.overlaps = append(m.overlaps, overlap{g, at, 1})
+	}
+}
+
+func (v *view) newMatching(s *store) *matching {
+	m := &matching{byLabel: map[int32]int32{}, heir: map[int32]int32{}}
+	for _, slot := range s.touched {
+		if v.clusterOf(slot) != none && !s.states[slot].has(complete) {
+			m.left = append(m.left, slot)
+		}
+	}
+	return m
+}
+
+// matchAll matches by visiting every row.
+func (v *view) matchAll(sol *solution, s *store) *matching {
+	m := v.newMatching(s)
+	m.whole, m.rows = true, make([]placed, 0, s.rows)
+	for slot := range s.live {
+		m.place(sol, slot, v.clusterOf(slot))
+	}
+	for at, c := range v.clusters {
+		if c.ID != 0 {
+			m.old = append(m.old, int32(at))
+		}
+	}
+	v.pair(m)
+	return m
+}
+
+// matchChanged matches by visiting only the rows that the solution lists. It
+// returns nil if other rows change cluster too, which happens when a label stays
+// with a small part of its cluster.
+func (v *view) matchChanged(sol *solution, s *store) *matching {
+	m := v.newMatching(s)
+	labels := slices.Clone(sol.labels)
+	listed := slices.Clone(sol.rows)
+	for _, slot := range s.touched {
+		if s.states[slot].has(complete) {
+			listed = append(listed, slot)
+		}
+	}
+	slices.Sort(listed)
+	for _, slot := range slices.Compact(listed) {
+		m.place(sol, slot, v.clusterOf(slot))
+		labels = append(labels, sol.label(slot))
+	}
+	for _, slot := range slices.Concat(listed[:len(m.rows)], m.left) {
+		if at := v.clusterOf(slot); at != none {
+			labels = append(labels, v.clusters[at].label)
+		}
+	}
+	slices.Sort(labels)
+	for _, label := range slices.Compact(labels) {
+		at := get(v.byLabel, label)
+		if at != none {
+			m.old = append(m.old, at)
+		}
+		if sol.size(label) > 0 {
+			g := m.group(sol, label)
+			if stayed := m.groups[g].size - m.groups[g].listed; stayed > 0 && at != none {
+				m.overlaps = append(m.overlaps, overlap{g, at, stayed})
+			}
+		}
+	}
+	v.pair(m)
+	for _, g := range m.groups {
+		if g.size > g.listed && (g.at == none || g.at != get(v.byLabel, g.label)) {
+			return nil
+		}
+	}
+	return m
+}
+
+// pair totals the overlaps and hands each id to a group. Of equal overlaps, the
+// older id is placed first.
+func (v *view) pair(m *matching) {
+	slices.SortFunc(m.overlaps, func(a, b overlap) int { return cmp.Or(int(a.group-b.group), int(a.at-b.at)) })
+	totals := m.overlaps[:0]
+	for _, o := range m.overlaps {
+		if n := len(totals); n > 0 && totals[n-1].group == o.group && totals[n-1].at == o.at {
+			totals[n-1].rows += o.rows
+		} else {
+			totals = append(totals, o)
+		}
+	}
+	slices.SortFunc(totals, func(a, b overlap) int {
+		return cmp.Or(b.rows-a.rows, v.clusters[a.at].ID-v.clusters[b.at].ID, int(a.group-b.group))
+	})
+	m.overlaps = totals
+	for _, o := range totals {
+		if _, taken := m.heir[o.at]; !taken && m.groups[o.group].at == none {
+			m.heir[o.at], m.groups[o.group].at = o.group, o.at
+		}
+	}
+}
