@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/fusestream/fusestream/internal/knn"
 )
 
 // chain joins each row to the next in the natural order of ids: numbers first,
@@ -71,7 +73,7 @@ func (c *chain) update(gone, come []int32, ids []string) {
 	}
 	c.sorted = c.sorted[:len(c.sorted)-len(gone)]
 
-	c.keys = padded(c.keys, len(ids))
+	c.keys = knn.Padded(c.keys, len(ids))
 	for _, s := range come {
 		v, err := strconv.ParseFloat(ids[s], 64)
 		if err != nil || math.IsNaN(v) {
@@ -81,7 +83,7 @@ func (c *chain) update(gone, come []int32, ids []string) {
 	}
 	come = slices.Clone(come)
 	slices.SortFunc(come, c.compare)
-	merged := padded(c.sorted, len(c.sorted)+len(come))
+	merged := knn.Padded(c.sorted, len(c.sorted)+len(come))
 	for i, s := range slices.Backward(come) {
 		at := c.find(s)
 		copy(merged[at+i+1:], c.sorted[at:])

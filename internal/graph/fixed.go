@@ -82,7 +82,7 @@ func (g *fixed) Flush(ctx context.Context, sink Sink) error {
 
 func (g *fixed) makeRoom() {
 	n := len(g.live)
-	g.arcs, g.radius2, g.touched.flags = padded(g.arcs, n), padded(g.radius2, n), padded(g.touched.flags, n)
+	g.arcs, g.radius2, g.touched.flags = knn.Padded(g.arcs, n), knn.Padded(g.radius2, n), knn.Padded(g.touched.flags, n)
 }
 
 // rewire brings the arcs in line with the topology around rows that came or went.

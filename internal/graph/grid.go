@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/fusestream/fusestream/internal/knn"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -42,7 +43,7 @@ func (g *grid) update(gone, come []int32, ids []string) {
 	for _, s := range gone {
 		delete(g.slots, g.cells[s])
 	}
-	g.cells = padded(g.cells, len(ids))
+	g.cells = knn.Padded(g.cells, len(ids))
 	for _, s := range come {
 		g.cells[s], _ = parseCell(ids[s])
 		g.slots[g.cells[s]] = s

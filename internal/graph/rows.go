@@ -61,8 +61,8 @@ type rows struct {
 func (r *rows) point(slot int32) []float64 { return r.points[int(slot)*r.dim:][:r.dim] }
 
 func (r *rows) reserve(slots int) {
-	r.ids, r.live, r.points = padded(r.ids, slots), padded(r.live, slots), padded(r.points, slots*r.dim)
-	r.pending.flags, r.stale.flags = padded(r.pending.flags, slots), padded(r.stale.flags, slots)
+	r.ids, r.live, r.points = knn.Padded(r.ids, slots), knn.Padded(r.live, slots), knn.Padded(r.points, slots*r.dim)
+	r.pending.flags, r.stale.flags = knn.Padded(r.pending.flags, slots), knn.Padded(r.stale.flags, slots)
 }
 
 func (r *rows) Set(slot int, id string, point []float64) {
@@ -190,12 +190,4 @@ func (r *rows) Nearest(ctx context.Context, point []float64, k int) ([]int32, []
 		slots[i], weights[i] = h.Slot, r.weigh(h.Dist2, own, other)
 	}
 	return slots, weights, nil
-}
-
-// padded returns s with zeros added to make at least n elements.
-func padded[T any](s []T, n int) []T {
-	if n <= len(s) {
-		return s
-	}
-	return append(s, make([]T, n-len(s))...)
 }

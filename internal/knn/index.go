@@ -61,12 +61,13 @@ func Build(ctx context.Context, dim, k int, ids []string, points []float64, live
 	if x.rows == 0 {
 		return x, nil
 	}
-	x.root = x.plant(slots)
+	var leafPoints []float64
+	x.root, leafPoints = x.plant(slots)
 	// slots is now in leaf order, so successive searches find their nodes in cache.
 	inChunks(len(slots), func(_, from, to int) {
 		s := searcher{x: x}
 		for i := from; i < to && ctx.Err() == nil; i++ {
-			s.link(slots[i])
+			s.link(slots[i], leafPoints[i*dim:][:dim])
 		}
 	})
 	if err := ctx.Err(); err != nil {
@@ -95,8 +96,10 @@ func (x *Index) Neighbours(slot int32) []int32 {
 	if x.leaf[slot] == nil {
 		return nil
 	}
-	return x.lists[int(slot)*x.width:][:x.width]
+	return x.list(slot)
 }
+
+func (x *Index) list(slot int32) []int32 { return x.lists[int(slot)*x.width:][:x.width] }
 
 // Radius2 returns the squared distance to a row's last neighbour or, where
 // that is 0, to the nearest row elsewhere (+Inf if there is none).
@@ -124,8 +127,8 @@ func (x *Index) Edges(weigh func(i, j int32) float64) []models.Edge {
 		count := 0
 		for at := from; at < to; at++ {
 			i := order[at]
-			for c, j := range x.Neighbours(i) {
-				if i < j || !slices.Contains(x.lists[int(j)*x.width:][:x.width], i) {
+			for c, j := range x.list(i) {
+				if i < j || !slices.Contains(x.list(j), i) {
 					owned[at*x.width+c] = true
 					count++
 				}
@@ -138,15 +141,17 @@ func (x *Index) Edges(weigh func(i, j int32) float64) []models.Edge {
 	}
 	edges := make([]models.Edge, starts[len(starts)-1])
 	inChunks(len(order), func(chunk, from, to int) {
-		e := starts[chunk]
+		part := edges[starts[chunk]:starts[chunk]:starts[chunk+1]]
 		for at := from; at < to; at++ {
 			i := order[at]
-			for c, j := range x.Neighbours(i) {
+			for c, j := range x.list(i) {
 				if owned[at*x.width+c] {
-					edges[e] = models.Edge{From: min(i, j), To: max(i, j), Weight: weigh(i, j)}
-					e++
+					part = append(part, models.Edge{From: min(i, j), To: max(i, j)})
 				}
 			}
+		}
+		for e := range part {
+			part[e].Weight = weigh(part[e].From, part[e].To)
 		}
 	})
 	return edges

@@ -125,10 +125,10 @@ func (s *searcher) covering(dst []int32, n *node, q []float64, apart bool) []int
 }
 
 // link finds a row's neighbours and radius.
-func (s *searcher) link(slot int32) {
+func (s *searcher) link(slot int32, point []float64) {
 	x := s.x
-	hits := s.nearest(x.Point(slot), x.width, slot)
-	list := x.lists[int(slot)*x.width:]
+	hits := s.nearest(point, x.width, slot)
+	list := x.list(slot)
 	for i, h := range hits {
 		list[i] = h.Slot
 	}
@@ -139,7 +139,7 @@ func (s *searcher) link(slot int32) {
 	if last := hits[len(hits)-1]; last.Dist2 > 0 {
 		x.radius2[slot] = last.Dist2
 	} else if x.ids[slot] < x.ids[last.Slot] {
-		x.radius2[slot] = s.elsewhere(x.root, s.q, math.Inf(1))
+		x.radius2[slot] = s.elsewhere(x.root, point, math.Inf(1))
 	}
 }
 

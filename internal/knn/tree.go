@@ -24,10 +24,11 @@ type node struct {
 }
 
 // leafSize grows with the columns because boxes prune less and cost more.
-func (x *Index) leafSize() int { return min(64, 12+4*x.dim) }
+func (x *Index) leafSize() int { return min(maxLeaf/2, 12+4*x.dim) }
 
-// plant builds a subtree over slots, which it keeps.
-func (x *Index) plant(slots []int32) *node {
+// plant builds a subtree over slots, which it keeps and puts in leaf order.
+// It also returns their points in that order.
+func (x *Index) plant(slots []int32) (*node, []float64) {
 	points := make([]float64, 0, len(slots)*x.dim)
 	for _, s := range slots {
 		points = append(points, x.Point(s)...)
@@ -38,7 +39,7 @@ func (x *Index) plant(slots []int32) *node {
 		nodes[i].box = boxes[i*2*x.dim:][:2*x.dim]
 	}
 	x.grow(nodes, slots, points)
-	return &nodes[0]
+	return &nodes[0], points
 }
 
 // grow fills nodes, a perfect tree in preorder.
@@ -209,7 +210,7 @@ func (x *Index) mend(n *node) {
 
 // replant replaces a subtree with a balanced one.
 func (x *Index) replant(old *node) *node {
-	n := x.plant(old.appendSlots(make([]int32, 0, old.size)))
+	n, _ := x.plant(old.appendSlots(make([]int32, 0, old.size)))
 	switch n.parent = old.parent; {
 	case n.parent == nil:
 		x.root = n

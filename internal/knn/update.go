@@ -1,5 +1,7 @@
 package knn
 
+import "slices"
+
 // A Change gives a slot a new row, or frees it if Point is nil.
 type Change struct {
 	Slot  int32
@@ -58,7 +60,7 @@ func (p *Past) reset() {
 		p.at[s] = 0
 	}
 	p.Touched, p.saved, p.lists, p.point = p.Touched[:0], p.saved[:0], p.lists[:0], p.point[:0]
-	p.at = extend(p.at, len(p.x.leaf))
+	p.at = Padded(p.at, len(p.x.leaf))
 }
 
 func (p *Past) save(slot int32) {
@@ -134,7 +136,7 @@ func (x *Index) Update(changes []Change) *Past {
 }
 
 func (x *Index) relink(slot int32) {
-	x.search.link(slot)
+	x.search.link(slot, x.Point(slot))
 	for n := x.leaf[slot]; n != nil; n = n.parent {
 		r := x.largestRadius2(n)
 		if r == n.radius2 {
@@ -145,11 +147,17 @@ func (x *Index) relink(slot int32) {
 }
 
 func (x *Index) reserve(slots int) {
-	x.ids, x.leaf, x.radius2 = extend(x.ids, slots), extend(x.leaf, slots), extend(x.radius2, slots)
-	x.points, x.lists = extend(x.points, slots*x.dim), extend(x.lists, slots*x.width)
+	x.ids, x.leaf, x.radius2 = Padded(x.ids, slots), Padded(x.leaf, slots), Padded(x.radius2, slots)
+	x.points, x.lists = Padded(x.points, slots*x.dim), Padded(x.lists, slots*x.width)
 }
 
-// extend pads s with zeros to at least n elements.
-func extend[T any](s []T, n int) []T {
-	return append(s, make([]T, max(0, n-len(s)))...)
+// Padded returns a table by slot with zeros added to make at least n elements.
+func Padded[T any](s []T, n int) []T {
+	if n <= len(s) {
+		return s
+	}
+	if n > cap(s) {
+		s = slices.Grow(s, max(n-len(s), len(s)/2)) // append's quarter would copy five times over
+	}
+	return append(s, make([]T, n-len(s))...)
 }
