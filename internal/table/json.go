@@ -70,7 +70,8 @@ func readObject(c *cursor, rec *record) error {
 		return models.Invalidf("line %d: bad JSON: expected %s, found %.20q", line, want, s)
 	}
 	var key, cell string
-	for ok := false; !strings.HasPrefix(s, "}"); {
+	var ok bool
+	for !strings.HasPrefix(s, "}") {
 		if !strings.HasPrefix(s, `"`) {
 			return fail("a key in double quotes")
 		}

@@ -38,9 +38,9 @@ func readLinks(src *source) ([]models.Link, error) {
 		return nil, err
 	}
 	n := notation{point: s.keys != nil, semicolons: s.syntax == delimiter(';')}
-	numbers := false
+	rows, numbers := false, false
 	visit := func(cells []string) {
-		numbers = numbers || hasNumber(cells)
+		rows, numbers = true, numbers || hasNumber(cells)
 		if _, _, weight, _ := linkColumns(s); weight >= 0 {
 			_, shown, _ := n.read(cellAt(cells, weight))
 			n.learn(shown)
@@ -51,7 +51,7 @@ func readLinks(src *source) ([]models.Link, error) {
 	}
 	from, to, weight, named := linkColumns(s)
 	// Without names or numbers, a header cannot be told from an edge.
-	if len(s.columns) > 0 && (len(s.columns) < 2 || !named && (!numbers || len(s.columns) > 3)) {
+	if (rows || len(s.columns) > 0) && (len(s.columns) < 2 || !named && (!numbers || len(s.columns) > 3)) {
 		return nil, models.Invalidf("an edges file needs the header from,to,weight, and this has %s", s.list(nil))
 	}
 	if named && weight < 0 {

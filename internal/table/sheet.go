@@ -67,7 +67,7 @@ func openSheet(src *source, asked []string) (*sheet, error) {
 		if _, err := s.fill(size, nil); err != nil {
 			return nil, err
 		}
-		if _, err := s.fill(firstLook, new(lookPatience)); err != nil {
+		if _, err := s.fill(max(firstLook, 2*size), new(lookPatience)); err != nil {
 			return nil, err
 		}
 		s.at.text = strings.TrimPrefix(s.at.text, byteOrderMark)

@@ -27,7 +27,7 @@ func show(b *delta.Batch) string {
 		s += fmt.Sprintf(" at %.0f", b.Times)
 	}
 	if b.Ops != nil {
-		s += fmt.Sprint(" ops ", b.Ops)
+		s += fmt.Sprintf(" ops %d", b.Ops)
 	}
 	return s
 }
@@ -179,7 +179,7 @@ func TestLateColumnIsAFeature(t *testing.T) {
 		t.Errorf("got %v, %v", b, err)
 	}
 	b, _, err := read(strings.Repeat(`{"y":12}`, n)+`{"x":5,"time":3,"op":"add"}`, models.Spec{})
-	if err != nil || b.Len != n+1 || fmt.Sprint(b.Columns, b.Values[2*n-2:], b.Times[n-1:], b.Ops[n-1:]) != "[y x] [12 NaN NaN 5] [NaN 3] [0 1]" {
+	if err != nil || b.Len != n+1 || fmt.Sprintf("%v %v %v %d", b.Columns, b.Values[2*n-2:], b.Times[n-1:], b.Ops[n-1:]) != "[y x] [12 NaN NaN 5] [NaN 3] [0 1]" {
 		t.Errorf("a late key was lost: %v", err)
 	}
 }
@@ -215,6 +215,7 @@ func TestReadLinks(t *testing.T) {
 		`[{"from":"a","to":"b","w":0.5}]`: "[{a b 0.5}]",
 		"from,to,weight\na,b,-1\n":        `line 2, column "weight"`,
 		"from,to,wieght\na,b,2\n":         `"wieght" is not`,
+		"{}":                              "needs the header",
 		"a,b\nb,c\n":                      "needs the header",
 	} {
 		path := filepath.Join(t.TempDir(), "edges")
