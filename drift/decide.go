@@ -20,9 +20,9 @@ const (
 
 // The default limits, as shares of the objective and of the data's spread.
 const (
-	thresholdShare = 0.02
-	driftShare     = 0.02
-	moveShare      = 0.25
+	thresholdShare = 0.1
+	driftShare     = 0.05
+	moveShare      = 0.5
 )
 
 // Limits say how much drift is allowed.

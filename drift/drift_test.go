@@ -65,11 +65,11 @@ func TestRules(t *testing.T) {
 		want   [3]string // by rule
 	}{
 		{Change{Measure: Measure{Bound: 9}}, [3]string{}},
-		{Change{Pending: true, Measure: Measure{1.9, 0.19, 0.24}}, [3]string{"", "", "always"}},
+		{Change{Pending: true, Measure: Measure{9.9, 0.49, 0.49}}, [3]string{"", "", "always"}},
 		{Change{Pending: true, Turnover: true}, [3]string{"rows", "rows", "rows"}},
-		{Change{Pending: true, Measure: Measure{DeltaF: 2}}, [3]string{"delta_f", "delta_f", "always"}},
-		{Change{Pending: true, Measure: Measure{Bound: 0.2}}, [3]string{"bound", "", "always"}},
-		{Change{Pending: true, Measure: Measure{Bound: 9, Move: 0.25}}, [3]string{"move", "", "always"}},
+		{Change{Pending: true, Measure: Measure{DeltaF: 10}}, [3]string{"delta_f", "delta_f", "always"}},
+		{Change{Pending: true, Measure: Measure{Bound: 0.5}}, [3]string{"bound", "", "always"}},
+		{Change{Pending: true, Measure: Measure{Bound: 9, Move: 0.5}}, [3]string{"move", "", "always"}},
 		{Change{Pending: true, Waited: time.Minute}, [3]string{"age", "", "always"}},
 	} {
 		c.change.Rows = 100

@@ -107,18 +107,18 @@ func (s scaler) spread(rows *store) (spread float64) {
 // defaultLambda returns a λ at which dense groups fuse and distant ones do not.
 // A row is pulled by at most λ times its weighted degree, so
 //
-//	λ = spread / mean weighted degree
+//	λ = c · spread / mean weighted degree
 //
-// lets its neighbours move it by about the spread. Where the graph is built on
+// lets its neighbours move it by c spreads; c = 2. Where the graph is built on
 // the features, neighbours are already close and a cluster must pull across many
-// of them, so λ also grows with the rows: by 0.7 ∛rows.
+// of them, so c grows with the rows: c = 0.7 ∛rows.
 func defaultLambda(spread float64, rows int, totalWeight float64, onFeatures bool) float64 {
 	if totalWeight == 0 || spread == 0 {
 		return 0
 	}
-	lambda := spread / (2 * totalWeight / float64(rows))
+	c := 2.0
 	if onFeatures {
-		lambda *= 0.7 * math.Cbrt(float64(rows))
+		c = 0.7 * math.Cbrt(float64(rows))
 	}
-	return lambda
+	return c * spread / (2 * totalWeight / float64(rows))
 }

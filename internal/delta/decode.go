@@ -37,7 +37,7 @@ func DecodeNext(payload []byte, spec models.Spec, features []string) (*Batch, er
 	// Room for a guess at the number of readings, never far beyond the payload's size.
 	d.guess = min(bytes.Count(payload, []byte("{")), len(payload)/max(16, 4*d.stride))
 	d.out.Values = make([]float64, 0, d.guess*d.stride)
-	d.idEnds = make([]int, 0, d.guess)
+	d.idText, d.idEnds = make([]byte, 0, 12*d.guess), make([]int, 0, d.guess)
 	if err := d.message(); err != nil {
 		return nil, models.Invalidf("%v", err)
 	}
