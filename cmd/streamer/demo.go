@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"net"
 	"os"
+	"os/exec"
 	"os/signal"
 	"syscall"
 	"time"
@@ -66,8 +67,12 @@ func runDemo(ctx context.Context, cmd *cobra.Command, s *service, duration time.
 	if err := c.Create(ctx, demoDataset, demo.Spec(), nil); err != nil {
 		return err
 	}
-	cmd.PrintErrf("%s\nNATS is at %s. In another terminal, try\n    streamer get %s --nats %[2]s\nCtrl-C stops.\n\n",
-		demo.Story, s.server.URL(), demoDataset)
+	self := "streamer"
+	if _, err := exec.LookPath(self); err != nil {
+		self = "go run ./cmd/streamer"
+	}
+	cmd.PrintErrf("%s\nCtrl-C stops. Meanwhile, in another terminal, try\n    %s get %s --nats %s\n\n",
+		demo.Story, self, demoDataset, s.server.URL())
 
 	if duration > 0 {
 		var cancel context.CancelFunc

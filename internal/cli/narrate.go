@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"strconv"
@@ -11,6 +12,19 @@ import (
 
 // eventsShown keeps an update of a video frame from filling the screen.
 const eventsShown = 5
+
+// reasons says why a model was solved, naming the spec key that decides it.
+var reasons = map[string]string{
+	"delta_f": "delta_f reached the threshold",
+	"bound":   "drift reached max_drift",
+	"move":    "a row moved by max_move",
+	"rows":    "rows came or went",
+	"age":     "a change waited max_age",
+	"always":  "the data changed",
+	"fresh":   "a fresh model was asked for",
+	"spec":    "the spec changed",
+	"restore": "the service restarted",
+}
 
 // A Narrator tells a dataset's updates in short sentences. Its zero value
 // expects what a watch yields: a whole model, then every version after it.
@@ -36,7 +50,7 @@ func (n *Narrator) Tell(stdout, stderr io.Writer, u *models.Update) error {
 	var b strings.Builder
 	fmt.Fprintf(&b, "v%d  %s in %s", u.Version, Count(n.rows, "row"), Count(len(n.sizes), "cluster"))
 	if u.Trigger != nil {
-		fmt.Fprintf(&b, "; solved for %s", Escape(u.Trigger.Reason))
+		fmt.Fprintf(&b, "; %s", cmp.Or(reasons[u.Trigger.Reason], Escape(u.Trigger.Reason)))
 	}
 	fmt.Fprintf(&b, "; %s\n", proof(&u.Head))
 	if !first {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -58,8 +59,12 @@ func Count[N int | int64 | uint64](n N, noun string) string {
 
 // List joins the first few items, and counts the rest.
 func List(items []string, few int) string {
-	if len(items) <= few {
-		return Escape(strings.Join(items, ", "))
+	if len(items) > few {
+		return fmt.Sprintf("%s and %d more", List(items[:few], few), len(items)-few)
 	}
-	return fmt.Sprintf("%s and %d more", List(items[:few], few), len(items)-few)
+	separator := ", "
+	if slices.ContainsFunc(items, func(s string) bool { return strings.Contains(s, ",") }) {
+		separator = "; " // as between the blocks of a frame
+	}
+	return Escape(strings.Join(items, separator))
 }

@@ -92,6 +92,8 @@ func TestIngestFrames(t *testing.T) {
 	sh.write("frames/f10.png", picture(t, 24))
 	sh.start("ingest folder frames --block 4 --lambda 0.05 --rate 50").exits(0, "2 frames")
 	sh.start("ingest piped - --block 4 --lambda 0.05").send(picture(t, 8)+picture(t, 24)).exits(0, "2 frames")
+	sh.run("ingest folder frames --graph grid --weights uniform")
+	sh.start("ingest folder frames --graph knn").exits(2, `graph is "grid"`)
 	last := decode[models.Model](sh, sh.run("streamer solve frames/f10.png --block 4 --lambda 0.05 --json"))
 	sh.agree(sh.fresh("folder"), last)
 	sh.agree(sh.fresh("piped"), last)

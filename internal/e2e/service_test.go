@@ -34,7 +34,7 @@ func TestLifeOfADataset(t *testing.T) {
 	watch := sh.start("streamer watch fleet --json")
 	sh.write("blobs.csv", blobs(30))
 	sh.start("ingest fleet blobs.csv --lambda 3").exits(2, "lambda is 100, not 3", "streamer update fleet")
-	sh.start("ingest fleet blobs.csv --lambda 100 -k 10 --graph knn").exits(0, "60 readings")
+	sh.start("ingest fleet blobs.csv --lambda 100 -k 10 --graph knn --weights local").exits(0, "60 readings")
 	if m := sh.fresh("fleet"); len(m.Clusters) != 2 {
 		t.Errorf("%d clusters, want 2", len(m.Clusters))
 	}

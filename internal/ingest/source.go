@@ -68,6 +68,11 @@ func (s *sender) sendPath(ctx context.Context, path string) error {
 		defer f.Close()
 		src = sniff(f, path)
 	}
+	if s.file == 0 && s.target.exists {
+		if err := conflict(s.job.Dataset, s.target.spec, s.job.Patch, src.frames); err != nil {
+			return err
+		}
+	}
 	s.fileDone = 0
 	if src.frames {
 		return s.sendFrames(ctx, src)

@@ -13,6 +13,8 @@ import (
 
 const (
 	readAhead = 4096 // readings
+	// In a table of fewer bytes, reading runs too far ahead of sending to measure it.
+	largeTable = 16 << 20
 	// linger is how long, in all, a live pipe is waited on for more readings of a time stamp.
 	linger = 250 * time.Millisecond
 )
@@ -84,7 +86,9 @@ func (s *sender) sendTable(ctx context.Context, r *table.Reader, src *source) er
 			if err := pack.add(b); err != nil {
 				return err
 			}
-			s.fileDone = src.share(p.read)
+			if src.size >= largeTable {
+				s.fileDone = src.share(p.read)
+			}
 		}
 		if errors.Is(p.err, io.EOF) {
 			return pack.flush()

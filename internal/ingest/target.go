@@ -23,7 +23,7 @@ type target struct {
 func findTarget(ctx context.Context, c *client.Client, name string, patch []byte) (*target, error) {
 	spec, err := c.Spec(ctx, name)
 	if err == nil {
-		return &target{spec, true}, conflict(name, spec, patch)
+		return &target{spec, true}, nil
 	}
 	if !errors.Is(err, client.ErrNotFound) {
 		return nil, err
@@ -50,8 +50,11 @@ func (s *sender) create(ctx context.Context, columns []string) error {
 	}
 	err := s.client.Create(ctx, s.job.Dataset, t.spec, nil)
 	if errors.Is(err, client.ErrExists) { // another ingest was quicker
-		s.target, err = findTarget(ctx, s.client, s.job.Dataset, s.job.Patch)
-		return err
+		if t.spec, err = s.client.Spec(ctx, s.job.Dataset); err != nil {
+			return err
+		}
+		t.exists = true
+		return conflict(s.job.Dataset, t.spec, s.job.Patch, columns == nil)
 	}
 	if err != nil {
 		return err
@@ -73,20 +76,16 @@ func (t *target) passedOver(columns []string) (notes []string) {
 }
 
 // conflict returns an error if patch would change the meaning of spec.
-func conflict(name string, spec models.Spec, patch []byte) error {
+func conflict(name string, spec models.Spec, patch []byte, frames bool) error {
 	wanted, err := spec.Merge(patch)
 	if err != nil {
 		return err
 	}
-	// An unset graph follows the data, so naming one that it may be is no change.
-	if spec.Graph == "" && (wanted.Graph == models.GraphKNN || wanted.Graph == models.GraphGrid) {
-		spec.Graph = wanted.Graph
-	}
-	have, err := keys(spec)
+	have, err := keys(spec, frames)
 	if err != nil {
 		return err
 	}
-	want, err := keys(wanted)
+	want, err := keys(wanted, frames)
 	if err != nil {
 		return err
 	}
@@ -101,11 +100,19 @@ func conflict(name string, spec models.Spec, patch []byte) error {
 	if differences == nil {
 		return nil
 	}
-	return models.Invalidf("%s exists, and its %s: leave the flag out, or change the dataset with 'streamer update %[1]s'",
+	return models.Invalidf("%s exists with another spec (%s): leave the flag out, or change the dataset with 'streamer update %[1]s'",
 		name, strings.Join(differences, "; "))
 }
 
-func keys(spec models.Spec) (map[string]json.RawMessage, error) {
+// keys spells out a spec's defaults, so that naming one is no change.
+func keys(spec models.Spec, frames bool) (map[string]json.RawMessage, error) {
+	if frames {
+		spec.Graph = cmp.Or(spec.Graph, models.GraphGrid)
+	}
+	if spec.Graph = cmp.Or(spec.Graph, models.GraphKNN); spec.Graph == models.GraphKNN {
+		spec.Weights = cmp.Or(spec.Weights, models.WeightsLocal)
+	}
+	spec.Weights = cmp.Or(spec.Weights, models.WeightsUniform)
 	data, err := json.Marshal(spec.WithDefaults())
 	if err != nil {
 		return nil, err
