@@ -49,7 +49,8 @@ func (m *matching) group(sol *solution, label int32) int32 {
 // place adds a row. Neighbouring slots mostly share a label and a cluster, so
 // runs save look-ups.
 func (m *matching) place(sol *solution, slot, at int32) {
-	label, g := sol.label(slot), int32(none)
+	var g int32
+	label := sol.label(slot)
 	if n := len(m.rows); n > 0 && m.groups[m.rows[n-1].group].label == label {
 		g = m.rows[n-1].group
 	} else {
