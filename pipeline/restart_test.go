@@ -312,3 +312,20 @@ func TestEmbedRefusals(t *testing.T) {
 	}
 	r.ok(must(Embed(ServerConfig{Store: dir, Listen: ":0"})).Close()) // a failed start frees the store
 }
+
+func TestCloseCutsALongSolveShortAndTheNextStartResumesIt(t *testing.T) {
+	r := newRig(t, Config{beforeSolve: func(ctx context.Context, _ string) { <-ctx.Done() }})
+	r.create("a", exact)
+	r.publish("a", origin)
+	r.until("a", func(s *client.Status) bool { return s.State == client.StateSolving })
+	r.publish("a", increment)
+	r.stop()
+	if r.state("fuse_BLOB").Msgs == 0 {
+		t.Error("no checkpoint")
+	}
+	r.cfg.beforeSolve = nil
+	r.start()
+	if m := r.follow("a").reach(1); m.Seq != 2 || m.Rows[0].X[0] != 1 {
+		t.Errorf("model %+v", m)
+	}
+}
