@@ -30,7 +30,8 @@ type Certificate struct {
 //
 //	error_bound = √(2 gap / μ)
 func Certify(status Status, objective, gap, mu float64) Certificate {
-	gap = max(gap, 0)
+	// A gap below the rounding error of the objective proves no more than that.
+	gap = max(gap, 1e-15*objective)
 	c := Certificate{Status: status, Objective: objective, Dual: objective - gap, Gap: gap}
 	if mu > 0 {
 		bound := math.Sqrt(2 * gap / mu)

@@ -75,7 +75,7 @@ func (f *fleet) edit(rng *rand.Rand) {
 	case kind == 2:
 		f.set(i, []float64{a[0] + 2*rng.NormFloat64(), a[1]})
 	default:
-		f.set(i, []float64{a[0] + 0.05*rng.NormFloat64(), a[1] + 0.05*rng.NormFloat64()})
+		f.nudge(rng, i, 0.05)
 	}
 }
 

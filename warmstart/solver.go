@@ -157,7 +157,7 @@ func (s *Solver) solveWhole(run *fuse.Run, afterRepair bool) models.Certificate 
 	var pt fuse.Point
 	var status models.Status
 	if !s.warm {
-		run.Guess(s.p)
+		s.p.Guess()
 	}
 	if s.opt.Beta > 0 {
 		pt, status = s.band.solve(run, s.p, s.opt)

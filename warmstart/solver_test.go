@@ -110,14 +110,18 @@ func TestDataFarFromZero(t *testing.T) {
 	}
 }
 
-func TestRowsThatBecomeEqualGiveObjectiveZero(t *testing.T) {
-	f := newFleet(t, blobs(40, 2, 1), 2, false, Options{Lambda: 1})
-	f.solve()
-	for i := range 40 {
-		f.set(i, []float64{0.1, 0.7})
-	}
-	if c := optimal(t, f.solve()); c.Objective != 0 {
-		t.Errorf("objective %g", c.Objective)
+func TestRowsThatBecomeNearlyEqual(t *testing.T) {
+	for _, sieve := range sieves {
+		for _, step := range []float64{0, 1e-11} {
+			f := newFleet(t, blobs(40, 2, 1), 2, false, Options{Lambda: 1, Sieve: sieve})
+			f.solve()
+			for i := range 40 {
+				f.set(i, []float64{0.1, 0.7 + step*float64(i)})
+			}
+			if c := optimal(t, f.solve()); c.Objective > 1e4*step*step {
+				t.Errorf("sieve %s, step %g: objective %g", sieve, step, c.Objective)
+			}
+		}
 	}
 }
 

@@ -12,10 +12,6 @@ import (
 	"github.com/fusestream/fusestream/warmstart"
 )
 
-// gapResolution is the least gap published, as a share of the objective. Below
-// it the gap's terms are rounding error, and its root would promise too much.
-const gapResolution = 1e-15
-
 // A clusterEngine solves the cluster task. The solver sees a change only just
 // before it solves, so that until then it holds the published model's dual.
 type clusterEngine struct {
@@ -145,8 +141,6 @@ func (e *clusterEngine) solve(ctx context.Context) (*solution, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := res.Certificate
-	res.Certificate = models.Certify(c.Status, c.Objective, max(c.Gap, gapResolution*c.Objective), 1)
 	e.ErrorBound = *res.Certificate.ErrorBound * e.stretch()
 	res.Certificate.ErrorBound = new(e.ErrorBound)
 	e.detector.Reset(e.ErrorBound)

@@ -63,10 +63,7 @@ func TestSweepMatchesItsTwin(t *testing.T) {
 func TestMomentumMatchesItsTwin(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 4))
 	for n := range 40 {
-		x, prev, from := normals(rng, n), normals(rng, n), normals(rng, n)
-		if got, want := Overshoot(x, prev, from, false), Overshoot(x, prev, from, true); math.Abs(got-want) > 1e-12 {
-			t.Errorf("n %d: overshoot %g, want %g", n, got, want)
-		}
+		x, prev := normals(rng, n), normals(rng, n)
 		x2, prev2 := slices.Clone(x), slices.Clone(prev)
 		Extrapolate(x, prev, 0.9, false)
 		Extrapolate(x2, prev2, 0.9, true)

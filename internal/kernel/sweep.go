@@ -91,18 +91,3 @@ func Extrapolate(x, prev []float64, beta float64, plain bool) {
 		x[k], prev[k] = x[k]+beta*(x[k]-prev[k]), x[k]
 	}
 }
-
-// Overshoot returns ⟨from − x, x − prev⟩. It is positive when the last step,
-// from → x, went against the momentum.
-func Overshoot(x, prev, from []float64, plain bool) float64 {
-	prev, from = prev[:len(x)], from[:len(x)]
-	var sum float64
-	done := 0
-	if !plain {
-		sum, done = overshootVector(x, prev, from)
-	}
-	for k := done; k < len(x); k++ {
-		sum += (from[k] - x[k]) * (x[k] - prev[k])
-	}
-	return sum
-}

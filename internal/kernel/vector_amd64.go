@@ -31,9 +31,6 @@ func sweepWideBox(s *Sweep, at, end, by int)
 //go:noescape
 func extrapolate(x, prev *float64, n int, beta float64)
 
-//go:noescape
-func overshoot(x, prev, from *float64, n int) float64
-
 // vector sweeps the edges lo … hi−1 in the direction dir, if it can.
 func (s *Sweep) vector(lo, hi, dir int) bool {
 	if s.Plain || !hasAVX2 || (s.Ball == models.Norm1 && s.Stride > 1) {
@@ -71,12 +68,4 @@ func extrapolateVector(x, prev []float64, beta float64) int {
 	}
 	extrapolate(&x[0], &prev[0], n, beta)
 	return n
-}
-
-func overshootVector(x, prev, from []float64) (float64, int) {
-	n := len(x) &^ 7
-	if !hasAVX2 || n == 0 {
-		return 0, 0
-	}
-	return overshoot(&x[0], &prev[0], &from[0], n), n
 }

@@ -5,5 +5,3 @@ package kernel
 func (*Sweep) vector(_, _, _ int) bool { return false }
 
 func extrapolateVector(_, _ []float64, _ float64) int { return 0 }
-
-func overshootVector(_, _, _ []float64) (float64, int) { return 0, 0 }

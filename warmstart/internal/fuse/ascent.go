@@ -6,14 +6,15 @@ import (
 	"github.com/fusestream/fusestream/internal/kernel"
 )
 
-// damping shortens each edge's exact step. Undamped sweeps do not tolerate
-// momentum.
-var damping = 0.6
-var momA = 3.0
-var restartMode = 1
+const (
+	// damping shortens each edge's exact step: full steps do worse under momentum.
+	damping = 0.7
+	// friction sets the momentum, β = k / (k + friction) in round k.
+	friction = 4
+)
 
 // ascent is the default method: a forward and a backward sweep of edge-by-edge
-// dual ascent, with Nesterov's momentum and adaptive restarts. It keeps
+// dual ascent, with Nesterov's momentum. It keeps
 // y_i = m_i (x_i − origin), so that data far from 0 lose no precision.
 type ascent struct {
 	p     *Problem
@@ -21,7 +22,6 @@ type ascent struct {
 	walk  *walk
 
 	prevU, prevY []float64
-	fromY        []float64 // y after the last momentum step
 	age          float64   // rounds since the last restart
 	beta         float64
 	down, up     func(*segment)
@@ -38,7 +38,7 @@ func newAscent(r *Run, p *Problem) iteration {
 			yi[k] = m*(ai[k]-origin[k]) - yi[k]
 		}
 	}
-	a := &ascent{p: p, prevU: make([]float64, len(p.U)), prevY: slices.Clone(y), fromY: slices.Clone(y)}
+	a := &ascent{p: p, prevU: make([]float64, len(p.U)), prevY: slices.Clone(y)}
 	a.sweep = kernel.Sweep{
 		Y: y, U: p.U, Ends: p.Ends, Weight: p.Weight, Gain: gains(p), Step: damping / 2,
 		Lambda: p.Lambda, Stride: p.Stride, Ball: p.Norm.Dual(), Plain: r.Plain,
@@ -73,39 +73,20 @@ func (a *ascent) advance(rounds int) {
 		if k == rounds {
 			a.walk.up = nil
 		} else {
-			a.beta = a.age / (a.age + momA)
+			a.beta = a.age / (a.age + friction)
 			a.age++
 		}
 		a.walk.run()
-		if k > 0 && restartMode == 1 && a.age > 3 && a.walk.total()[0] > 0 {
-			a.age = 0
-		}
 	}
 }
 
-func (a *ascent) backward(s *segment) {
-	a.sweep.Backward(s.lo, s.mid, s.hi)
-	lo, hi := s.first*a.p.Stride, s.last*a.p.Stride
-	s.sum[0] = 0
-	if a.p.Mass == nil {
-		s.sum[0] = kernel.Overshoot(a.sweep.Y[lo:hi], a.prevY[lo:hi], a.fromY[lo:hi], a.sweep.Plain)
-		return
-	}
-	for i := s.first; i < s.last; i++ {
-		var dot float64
-		for k := i * a.p.Stride; k < (i+1)*a.p.Stride; k++ {
-			y := a.sweep.Y[k]
-			dot += (a.fromY[k] - y) * (y - a.prevY[k])
-		}
-		s.sum[0] += dot / a.p.Mass[i]
-	}
-}
+func (a *ascent) restart() { a.age = 0 }
+
+func (a *ascent) backward(s *segment) { a.sweep.Backward(s.lo, s.mid, s.hi) }
 
 func (a *ascent) forward(s *segment) {
 	w := a.p.Stride
-	y := a.sweep.Y[s.first*w : s.last*w]
-	kernel.Extrapolate(y, a.prevY[s.first*w:], a.beta, a.sweep.Plain)
-	copy(a.fromY[s.first*w:], y)
+	kernel.Extrapolate(a.sweep.Y[s.first*w:s.last*w], a.prevY[s.first*w:], a.beta, a.sweep.Plain)
 	kernel.Extrapolate(a.sweep.U[s.lo*w:s.hi*w], a.prevU[s.lo*w:], a.beta, a.sweep.Plain)
 	a.sweep.Forward(s.lo, s.mid, s.hi)
 }

@@ -51,11 +51,6 @@ func (j *judge) buffer() []float64 {
 // offer measures z, which is the buffer, and returns the best point so far.
 func (j *judge) offer(z []float64) Point {
 	pt := j.p.Measure(j.run.Crew, z, j.v)
-	if pt.Objective == 0 {
-		// Nothing beats 0, and only the zero dual proves that free of rounding.
-		clear(j.p.U)
-		pt.Gap, pt.Residual = 0, 0
-	}
 	if j.best.Z != nil && j.best.Objective < pt.Objective {
 		if old := j.p.Measure(j.run.Crew, j.best.Z, j.v); old.Gap < pt.Gap {
 			j.best = old

@@ -5,6 +5,8 @@ import (
 	"math"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/fusestream/fusestream/internal/team"
 	"github.com/fusestream/fusestream/models"
 )
@@ -103,6 +105,7 @@ func (r *Run) direct(p *Problem, goal Goal) (Point, models.Status) {
 	}
 	it := methods[r.Method](r, p)
 	var watch progress
+	lastDual, drained := math.Inf(-1), false
 	for done, steps := 0, firstSteps; ; {
 		r.advance(p, it, steps)
 		done += steps
@@ -112,9 +115,20 @@ func (r *Run) direct(p *Problem, goal Goal) (Point, models.Status) {
 			return pt, models.StatusOptimal
 		case r.Spent() != "":
 			return pt, r.Spent()
+		case !drained && pt.Gap > pt.Objective && pt.Objective < 1e-12*floats.Dot(p.U, p.U):
+			// Flow that circles from earlier data drowns these in its rounding error.
+			clear(p.U)
+			it, drained = methods[r.Method](r, p), true
 		case watch.stalled(done, pt):
 			return pt, models.StatusStalled
 		}
+		// Momentum is dropped only when the dual value has fallen between two looks:
+		// testing each step restarts far too often, and costs more than it saves.
+		dual := pt.Objective - pt.Gap
+		if m, ok := it.(interface{ restart() }); ok && dual < lastDual-1e-13*pt.Objective {
+			m.restart()
+		}
+		lastDual = dual
 		steps = stepsToGo(done, pt.Gap/goal.Limit(pt.Objective))
 	}
 }

@@ -1,4 +1,0 @@
-package fuse
-
-// Guess starts the dual from coarser problems.
-func (r *Run) Guess(p *Problem) {}
