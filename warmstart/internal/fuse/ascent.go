@@ -22,7 +22,7 @@ type ascent struct {
 	walk  *walk
 
 	prevU, prevY []float64
-	age          float64   // rounds since the last restart
+	age          float64 // rounds since the last restart
 	beta         float64
 	down, up     func(*segment)
 }

@@ -58,9 +58,7 @@ func (p *Problem) AddEdge(i, j int32, weight float64, u []float64) {
 	if u == nil {
 		p.U = append(p.U, make([]float64, p.Stride)...)
 	}
-	for _, flow := range u {
-		p.U = append(p.U, flow)
-	}
+	p.U = append(p.U, u...)
 }
 
 // Reserve makes room for more edges.
