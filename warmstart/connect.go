@@ -10,22 +10,25 @@ import (
 // or one of its ends left.
 type lostTie struct{ i, j, label int32 }
 
-// splitAndJoin restores what a cluster is, a connected component of the edges
-// with equal centres, after local changes. No node's centre changes.
-func (s *Solver) splitAndJoin(r *region) {
-	s.splitLoose()
+// joinEqual merges the clusters that meet in the region with equal centres. With
+// splitLoose it restores what a cluster is: a connected component of the edges
+// whose ends are equal.
+func (s *Solver) joinEqual(r *region) {
 	c := &s.clusters
-	for _, edges := range [][]int32{r.inner, r.rim} {
-		for _, e := range edges {
-			i, j := s.p.Edge(e)
-			if c.label[i] == c.label[j] || !slices.Equal(c.z(i), c.z(j)) {
-				continue
-			}
-			if c.size[c.label[i]] > c.size[c.label[j]] {
-				i, j = j, i
-			}
-			s.flood(i, c.label[j])
+	join := func(i, j int32) {
+		if c.label[i] == c.label[j] || !slices.Equal(c.z(i), c.z(j)) {
+			return
 		}
+		if c.size[c.label[i]] > c.size[c.label[j]] {
+			i, j = j, i
+		}
+		s.flood(i, c.label[j])
+	}
+	for ends := range slices.Chunk(r.sub.Ends, 2) {
+		join(r.nodes[ends[0]], r.nodes[ends[1]])
+	}
+	for _, e := range r.rim {
+		join(r.nodes[e.place], e.outside)
 	}
 }
 
@@ -97,7 +100,7 @@ func (s *Solver) cutOff(nodes []int32) (pieces []int32) {
 	if len(nodes) < 2 {
 		return nil
 	}
-	label, owner := s.clusters.label, s.scratch
+	label, owner := s.clusters.label, s.marks()
 	searches := fuse.NewForest(len(nodes))
 	waiting := filled(len(nodes), 1) // a search's nodes in the queue
 	queue := slices.Clone(nodes)

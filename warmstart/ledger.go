@@ -15,15 +15,13 @@ type ledger struct {
 	open           bool
 	objective, gap float64
 	churn          float64 // bounds the rounding error in gap, in units of ε
-	settled        float64 // the gap after the last solve
-	spent          int     // the work of repairs since the ledger opened
 
 	touched []int32 // nodes whose terms changed, with repeats
 	lost    []lostTie
 }
 
 func (l *ledger) start(pt fuse.Point) {
-	*l = ledger{open: true, objective: pt.Objective, gap: pt.Gap, settled: pt.Gap}
+	*l = ledger{open: true, objective: pt.Objective, gap: pt.Gap}
 }
 
 func (l *ledger) close() { *l = ledger{} }

@@ -1,78 +1,97 @@
 package warmstart
 
-import "github.com/fusestream/fusestream/warmstart/internal/fuse"
+import (
+	"slices"
 
-// pinMass makes a node of a small problem stay where it is.
-const pinMass = 1e12
+	"github.com/fusestream/fusestream/warmstart/internal/fuse"
+)
 
-// A regrouping is a new clustering of a region. Clusters that reach outside the
-// region are pinned: they gain and lose rows, but their centres stay. The other
-// nodes fall into groups, which a small problem moves and merges.
+const (
+	pinMass     = 1e12 // makes a node of the small problem stay where it is
+	groupRounds = 64
+)
+
+// A regrouping finds new clusters for a region. Clusters that reach outside it
+// are pinned: they gain and lose rows, but their centres stay. The other nodes
+// fall into groups, which a small problem moves and merges.
 type regrouping struct {
-	s *Solver
-	r *region
+	s      *Solver
+	r      *region
+	labels []int32 // of each place
 
 	small *fuse.Problem
-	group []int32 // of each place in the region: its node in small, or none if pinned
-	pins  map[int32]int32
-
-	centres []float64 // of small's nodes
-	parts   fuse.Partition
-	label   []int32 // of each part: its pin's, or none
+	group []int32 // of each place: its node in small, or none if it is pinned
+	pins  map[pin]int32
 }
 
-// regroup proposes clusters that suit the region's duals, or nil for no change.
-func (s *Solver) regroup(run *fuse.Run, r *region) *regrouping {
-	g := &regrouping{s: s, r: r, small: s.p.Like(), pins: map[int32]int32{}}
+// A pin stands for a cluster in one site, so that sites stay independent.
+type pin struct{ site, label int32 }
+
+// regroup proposes a label for each place, or returns nil for no change. New
+// clusters are created empty.
+func (s *Solver) regroup(run *fuse.Run, r *region, labels []int32) []int32 {
+	g := &regrouping{s: s, r: r, labels: labels, small: s.p.Like(), pins: map[pin]int32{}}
 	if g.findGroups(); g.small.Nodes() == 0 {
 		return nil
 	}
-	g.link(r.inner)
-	g.link(r.rim)
-	g.small = g.small.Simplified()
-	// The gap that one repair may leave is the region's share of the tolerance.
-	share := float64(len(r.nodes)) / float64(s.rows)
-	found, _ := run.Aside(200).Solve(g.small, fuse.Goal{Absolute: share * s.opt.Tolerance * s.books.objective / 4})
+	g.link()
+	small := g.small.Simplified()
+	found := run.Aside(groupRounds).Settle(small, groupRounds)
 
-	g.centres, g.parts = found.Z, g.small.Clusters(nil, found.Z)
-	g.label = filled(g.parts.Parts, none)
-	for label, pin := range g.pins {
-		part := g.parts.Of[pin]
-		if g.label[part] != none {
-			return nil // two pins cannot merge
-		}
-		g.label[part] = label
+	// Nodes with equal centres merge, unless that would join two pins.
+	parts, named := fuse.NewForest(small.Nodes()), filled(small.Nodes(), none)
+	for pin, node := range g.pins {
+		named[node] = pin.label
 	}
-	return g
+	for ends := range slices.Chunk(small.Ends, 2) {
+		i, j := parts.Find(ends[0]), parts.Find(ends[1])
+		if min(named[i], named[j]) == none && slices.Equal(small.At(found.Z, i), small.At(found.Z, j)) {
+			parts.Union(i, j)
+			named[min(i, j)] = max(named[i], named[j])
+		}
+	}
+	proposal := slices.Clone(labels)
+	for at, node := range g.group {
+		if node == none {
+			continue
+		}
+		label := &named[parts.Find(node)]
+		if *label == none {
+			*label = s.clusters.create(small.At(found.Z, node))
+			s.clusters.resize(*label, 0) // reported as gone if no row joins
+		}
+		proposal[at] = *label
+	}
+	return proposal
 }
 
 // findGroups pins each node that fused edges tie to its own cluster outside, and
 // groups the others by the fused edges among them.
 func (g *regrouping) findGroups() {
-	p, place, label := g.s.p, g.s.scratch, g.s.clusters.label
+	p, sub := g.s.p, g.r.sub
 	var fused []int32
-	ties := fuse.NewForest(len(g.r.nodes))
-	for _, e := range g.r.inner {
-		if i, j := p.Edge(e); label[i] != label[j] {
-			if p.Inside(e) {
+	ties := fuse.NewForest(len(g.labels))
+	for e := range int32(sub.Edges()) {
+		if i, j := sub.Edge(e); g.labels[i] != g.labels[j] {
+			if sub.Inside(e) {
 				fused = append(fused, e)
 			}
-		} else if ties.Find(place[i]) != ties.Find(place[j]) && p.Inside(e) {
-			ties.Union(place[i], place[j])
+		} else if ties[i] != ties[j] && sub.Inside(e) {
+			ties.Union(i, j)
 		}
 	}
 	anchored := make([]bool, len(ties))
 	for _, e := range g.r.rim {
-		if i, j := p.Edge(e); label[i] == label[j] {
-			anchored[ties.Find(max(place[i], place[j]))] = true
+		if g.labels[e.place] == g.s.clusters.label[e.outside] {
+			anchored[ties.Find(e.place)] = true
 		}
 	}
 	for at := range anchored {
 		anchored[at] = anchored[ties.Find(int32(at))]
 	}
 	for _, e := range fused {
-		if i, j := p.Edge(e); !anchored[place[i]] && !anchored[place[j]] {
-			ties.Union(place[i], place[j])
+		if i, j := sub.Edge(e); !anchored[i] && !anchored[j] {
+			ties.Union(i, j)
 		}
 	}
 
@@ -101,67 +120,37 @@ func (g *regrouping) addNode(a []float64, mass float64) int32 {
 	return int32(len(g.small.Mass) - 1)
 }
 
-func (g *regrouping) groupOf(n int32) int32 {
-	if at := g.s.scratch[n]; at != none {
-		return g.group[at]
-	}
-	return none
-}
-
-func (g *regrouping) nodeOf(n int32) int32 {
-	if k := g.groupOf(n); k != none {
-		return k
-	}
-	label := g.s.clusters.label[n]
-	pin, ok := g.pins[label]
+func (g *regrouping) pinOf(place, label int32) int32 {
+	key := pin{g.r.sites.Of[place], label}
+	node, ok := g.pins[key]
 	if !ok {
-		pin = g.addNode(g.s.clusters.centre(label), pinMass)
-		g.pins[label] = pin
+		node = g.addNode(g.s.clusters.centre(label), pinMass)
+		g.pins[key] = node
 	}
-	return pin
+	return node
 }
 
-func (g *regrouping) link(edges []int32) {
-	p := g.s.p
-	for _, e := range edges {
-		if i, j := p.Edge(e); g.groupOf(i) != g.groupOf(j) {
-			g.small.AddEdge(g.nodeOf(i), g.nodeOf(j), p.Weight[e], p.At(p.U, e))
+// link gives the small problem every edge that leaves a group.
+func (g *regrouping) link() {
+	nodeOf := func(place int32) int32 {
+		if g.group[place] != none {
+			return g.group[place]
+		}
+		return g.pinOf(place, g.labels[place])
+	}
+	p, sub := g.s.p, g.r.sub
+	for e := range int32(sub.Edges()) {
+		if i, j := sub.Edge(e); g.group[i] != g.group[j] {
+			g.small.AddEdge(nodeOf(i), nodeOf(j), sub.Weight[e], sub.At(sub.U, e))
 		}
 	}
-}
-
-// z returns a node's centre under the proposal.
-func (g *regrouping) z(n int32) []float64 {
-	k := g.groupOf(n)
-	if k == none {
-		return g.s.clusters.z(n)
-	}
-	if label := g.label[g.parts.Of[k]]; label != none {
-		return g.s.clusters.centre(label)
-	}
-	return g.small.At(g.centres, k)
-}
-
-func (g *regrouping) apply() {
-	s := g.s
-	for at, n := range g.r.nodes {
-		k := g.group[at]
-		if k == none {
-			continue
-		}
-		label := &g.label[g.parts.Of[k]]
-		if *label == none {
-			*label = s.clusters.create(g.small.At(g.centres, k))
-		}
-		old := s.clusters.label[n]
-		if old == *label {
-			continue
-		}
-		for _, j := range s.edgesAt(n) {
-			if s.clusters.label[j] == old {
-				s.books.lost = append(s.books.lost, lostTie{n, j, old})
+	for _, e := range g.r.rim {
+		if i := g.group[e.place]; i != none {
+			j := g.pinOf(e.place, g.s.clusters.label[e.outside])
+			if p.Ends[2*e.edge] == e.outside {
+				i, j = j, i
 			}
+			g.small.AddEdge(i, j, p.Weight[e.edge], p.At(p.U, e.edge))
 		}
-		s.clusters.assign(n, *label)
 	}
 }

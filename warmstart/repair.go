@@ -6,9 +6,21 @@ import (
 	"github.com/fusestream/fusestream/warmstart/internal/fuse"
 )
 
-// repair mends the dual and the clusters around the touched nodes, in a region
-// that widens only while the certificate needs it. It reports whether the whole
-// problem's gap is then within the tolerance.
+const (
+	firstReach = 16 // nodes in the first region, for each one touched
+	widening   = 3  // the growth of a site from one try to the next
+	crowding   = 6  // the gap a node, over the tolerated average, at which a site grows
+
+	// Flow spreads by less than a hop in each round.
+	baseRounds, hopRounds = 40, 2
+)
+
+// repair mends the dual and the clusters around the touched nodes. It reports
+// whether the whole problem's gap is then within the tolerance.
+//
+// Work on a site and a solve of the whole problem both buy gap at a cost a node.
+// So a site is widened while its gap a node is well above what the tolerance
+// allows on average; what it leaves adds up until a whole solve is the better buy.
 func (s *Solver) repair(run *fuse.Run) bool {
 	l := &s.books
 	if s.worn(8) {
@@ -16,167 +28,89 @@ func (s *Solver) repair(run *fuse.Run) bool {
 	}
 	seeds := slices.DeleteFunc(distinct(l.touched), func(n int32) bool { return s.row[n] == none })
 	l.touched = nil
-	for size := firstReach * len(seeds); size > 0; size *= 3 {
-		r := s.regionAround(seeds, size)
-		if len(r.nodes) > s.rows/2 || run.Spent() != "" {
+	s.splitLoose()
+	for size, hops, spent := firstReach*len(seeds), 0, 0; len(seeds) > 0; size = widening * len(seeds) {
+		r := s.grow(seeds, size)
+		if spent += len(r.nodes); spent > s.rows/2 || run.Spent() != "" {
 			s.leave(r)
-			return false
-		}
-		before := l.gap
-		s.mend(run, r)
-		s.leave(r)
-		s.splitAndJoin(r)
-
-		// A repair may use a share of the room that is left. Widening past the
-		// tolerance is renting; a whole solve, which makes room, is buying.
-		limit := s.opt.Tolerance * l.objective
-		if l.safeGap() <= limit && (l.gap-l.settled <= (limit-l.settled)*roomShare || l.gap > 0.8*before || 6*size > s.rows) {
-			break
-		}
-		if l.gap > limit {
-			l.spent += len(r.nodes)
-			if l.spent > s.rows/2 || r.whole || l.gap-limit > 8*(before-l.gap) {
+			if hops == 0 {
 				return false
 			}
+			break
+		}
+		hops += r.hops
+		s.enter(r)
+		left := s.mend(run, r, baseRounds+hopRounds*hops)
+		s.leave(r)
+		s.splitLoose()
+		s.joinEqual(r)
+
+		limit := s.opt.Tolerance * l.objective
+		var stake float64
+		if seeds, stake = r.crowded(left, crowding*limit/float64(s.rows)); l.gap-0.8*stake > limit && l.gap < 4*limit {
+			return false // the gap has spread too far for any site to make up
 		}
 	}
-	s.splitAndJoin(&region{})
-	l.settled = l.gap
 	return l.safeGap() <= s.opt.Tolerance*l.objective
 }
 
-var (
-	firstReach = 12
-	roomShare  = 0.25
-)
-
-// A region is a set of nodes, with the edges among them and the edges that leave
-// it. While it is in use, Solver.scratch holds each node's place in it.
-type region struct {
-	nodes      []int32
-	inner, rim []int32
-	hops       int
-	whole      bool // nothing leaves it
-}
-
-// regionAround grows by whole hops until it holds size nodes.
-func (s *Solver) regionAround(seeds []int32, size int) *region {
-	for len(s.scratch) < len(s.row) {
-		s.scratch = append(s.scratch, none)
+// crowded returns the nodes of the sites that can grow, and whose gap a node is
+// above the limit; and the gap that they hold.
+func (r *region) crowded(left []terms, limit float64) (nodes []int32, stake float64) {
+	size, open := make([]float64, r.sites.Parts), make([]bool, r.sites.Parts)
+	for _, site := range r.sites.Of {
+		size[site]++
 	}
-	place := s.scratch
-	r := &region{nodes: slices.Clone(seeds)}
-	for _, n := range seeds {
-		place[n] = 0
-	}
-	for next := 0; next < len(r.nodes) && (len(r.nodes) < size || r.hops < 2); r.hops++ {
-		for end := len(r.nodes); next < end; next++ {
-			for _, j := range s.edgesAt(r.nodes[next]) {
-				if place[j] == none {
-					place[j] = 0
-					r.nodes = append(r.nodes, j)
-				}
-			}
-		}
-	}
-	slices.Sort(r.nodes)
-	for k, n := range r.nodes {
-		place[n] = int32(k)
-		for e, j := range s.edgesAt(n) {
-			if place[j] == none {
-				r.rim = append(r.rim, e)
-			} else if n < j {
-				r.inner = append(r.inner, e)
-			}
-		}
-	}
-	r.whole = len(r.rim) == 0
-	return r
-}
-
-func (s *Solver) leave(r *region) {
-	for _, n := range r.nodes {
-		s.scratch[n] = none
-	}
-}
-
-// mend improves the region's duals, then its clusters, and books the change.
-func (s *Solver) mend(run *fuse.Run, r *region) {
-	objective, gap := s.regionTerms(r, s.clusters.z)
-	s.books.enter(-1, objective, gap)
-	s.reflow(run, r)
-	objective, gap = s.regionTerms(r, s.clusters.z)
-	if plan := s.regroup(run, r); plan != nil {
-		if o, g := s.regionTerms(r, plan.z); g < gap {
-			objective, gap = o, g
-			plan.apply()
-		}
-	}
-	s.books.enter(+1, objective, gap)
-}
-
-func (s *Solver) regionTerms(r *region, z func(node int32) []float64) (objective, gap float64) {
-	for _, n := range r.nodes {
-		o, g := s.nodeTerms(n, z(n))
-		objective, gap = objective+o, gap+g
-	}
-	for _, edges := range [][]int32{r.inner, r.rim} {
-		for _, e := range edges {
-			i, j := s.p.Edge(e)
-			if zi, zj := z(i), z(j); &zi[0] != &zj[0] {
-				o, g := s.p.EdgeTerms(e, zi, zj)
-				objective, gap = objective+o, gap+g
-			}
-		}
-	}
-	return objective, gap
-}
-
-// reflow runs the dual ascent on the inner edges, with the rim's flows held and
-// moved into the data.
-func (s *Solver) reflow(run *fuse.Run, r *region) {
-	p, place := s.p, s.scratch
-	sub := p.Like()
-	sub.Reserve(len(r.inner))
-	for _, e := range r.inner {
-		i, j := p.Edge(e)
-		sub.AddEdge(place[i], place[j], p.Weight[e], p.At(p.U, e))
-	}
-	held := make([]float64, len(r.nodes)*p.Stride)
 	for _, e := range r.rim {
-		i, j := p.Edge(e)
-		at, sign := place[i], 1.0
-		if at == none {
-			at, sign = place[j], -1
-		}
-		for k, u := range p.At(p.U, e) {
-			p.At(held, at)[k] += sign * u
-		}
+		open[r.sites.Of[e.place]] = true
 	}
-	sub.A = make([]float64, 0, len(held))
-	for _, n := range r.nodes {
-		sub.A = append(sub.A, p.At(p.A, n)...)
-	}
-	for k, flow := range held {
-		sub.A[k] -= flow
-	}
-
-	run.Crew = s.hire(sub)
-	defer func() { run.Crew.Stop(); run.Crew = nil }()
-	from := sub.Arrange(run.Crew)
-	// Flow spreads about a hop in each accelerated round.
-	run.Sweep(sub, hopBase+hopRounds*r.hops)
-
-	for k, old := range from {
-		copy(p.At(p.U, r.inner[old]), sub.At(sub.U, int32(k)))
-	}
-	flow := sub.A
-	sub.Flow(run.Crew, flow)
-	for at, n := range r.nodes {
-		for k := range p.Stride {
-			p.At(s.v, n)[k] = held[at*p.Stride+k] + flow[at*p.Stride+k]
+	for at, site := range r.sites.Of {
+		if open[site] && left[site].gap > limit*size[site] {
+			nodes = append(nodes, r.nodes[at])
+			stake += left[site].gap / size[site]
 		}
 	}
+	return nodes, stake
 }
 
-var hopBase, hopRounds = 6, 3
+// mend improves the region's duals, then the clusters of each site. It books the
+// change, and returns each site's terms.
+func (s *Solver) mend(run *fuse.Run, r *region, rounds int) []terms {
+	labels := make([]int32, len(r.nodes))
+	for at, n := range r.nodes {
+		labels[at] = s.clusters.label[n]
+	}
+	for _, t := range s.siteTerms(r, labels) {
+		s.books.enter(-1, t.objective, t.gap)
+	}
+	s.reflow(run, r, rounds)
+	best := s.siteTerms(r, labels)
+	if proposal := s.regroup(run, r, labels); proposal != nil {
+		better := make([]bool, len(best))
+		for site, t := range s.siteTerms(r, proposal) {
+			if better[site] = t.gap < best[site].gap; better[site] {
+				best[site] = t
+			}
+		}
+		for at, n := range r.nodes {
+			if proposal[at] != labels[at] && better[r.sites.Of[at]] {
+				s.relabel(n, proposal[at])
+			}
+		}
+	}
+	for _, t := range best {
+		s.books.enter(+1, t.objective, t.gap)
+	}
+	return best
+}
+
+func (s *Solver) relabel(n, label int32) {
+	c := &s.clusters
+	old := c.label[n]
+	for _, j := range s.edgesAt(n) {
+		if c.label[j] == old {
+			s.books.lost = append(s.books.lost, lostTie{n, j, old})
+		}
+	}
+	c.assign(n, label)
+}

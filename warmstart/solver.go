@@ -34,6 +34,7 @@ type Solver struct {
 	scratch  []int32 // none for every node, between uses
 
 	warm       bool
+	steps      int // of the last warm solve of the whole problem
 	errorBound float64
 	refused    error // the first bad argument since the last Solve
 }
@@ -70,8 +71,10 @@ func (s *Solver) SetOptions(opt Options) error {
 	if err != nil || opt == s.opt {
 		return err
 	}
-	if opt.Lambda != s.opt.Lambda || opt.Norm != s.opt.Norm {
-		s.p.Norm = opt.Norm
+	if opt.Norm != s.opt.Norm {
+		s.p.SetNorm(opt.Norm)
+	}
+	if opt.Lambda != s.opt.Lambda {
 		s.p.SetLambda(opt.Lambda)
 	}
 	if opt.Beta == 0 {
@@ -166,15 +169,21 @@ func (s *Solver) solveWhole(run *fuse.Run, afterRepair bool) models.Certificate 
 		if afterRepair {
 			goal.Relative = headroomAfterRepair * s.opt.Tolerance
 		}
+		// Warm solves of one stream take about as long as each other.
+		goal.Steps = s.steps * 3 / 4
+		before := run.Iterations
 		pt, status = run.Solve(s.p, goal)
+		if s.warm {
+			s.steps = min(run.Iterations-before, 64)
+		}
 	}
 	if pt.Gap <= s.opt.Tolerance*pt.Objective {
 		status = models.StatusOptimal
 	}
 
 	s.warm = true
-	s.p.Flow(run.Crew, s.v)
-	s.clusters.deal(s.p.Clusters(run.Crew, pt.Z), pt.Z, s.row)
+	s.v = pt.V
+	s.clusters.deal(s.p.Clusters(run.Crew, pt), pt.Z, s.row)
 	if status == models.StatusOptimal && s.repairable() {
 		s.books.start(pt)
 	}

@@ -1,6 +1,11 @@
 package fuse
 
-import "github.com/fusestream/fusestream/internal/kernel"
+import (
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/fusestream/fusestream/internal/kernel"
+	"github.com/fusestream/fusestream/models"
+)
 
 // SetLambda changes λ, and scales the dual with it, so that the edges between
 // clusters stay saturated.
@@ -10,12 +15,14 @@ func (p *Problem) SetLambda(lambda float64) {
 		ratio = lambda / p.Lambda
 	}
 	p.Lambda = lambda
+	floats.Scale(ratio, p.U)
+}
+
+// SetNorm changes the norm, and fits the dual into its balls.
+func (p *Problem) SetNorm(norm models.Norm) {
+	p.Norm = norm
 	for e := range int32(p.Edges()) {
-		u := p.At(p.U, e)
-		for k := range u {
-			u[k] *= ratio
-		}
-		kernel.Project(u, p.Norm.Dual(), lambda*p.Weight[e])
+		kernel.Project(p.At(p.U, e), norm.Dual(), p.Lambda*p.Weight[e])
 	}
 }
 
@@ -23,7 +30,7 @@ func (p *Problem) SetLambda(lambda float64) {
 // as it fits.
 func (p *Problem) Inherit(old *Problem) {
 	all := NewForest(p.Nodes()).Partition()
-	have, want := old.cutEdges(all), p.cutEdges(all)
+	have, want := old.byLowerPart(all, old.live()), p.byLowerPart(all, p.live())
 	// Both lists are sorted by the lower end; last maps the upper one.
 	last := make([]int32, p.Nodes())
 	for _, e := range want {

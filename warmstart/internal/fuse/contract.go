@@ -13,12 +13,12 @@ type contraction struct {
 	into  []int32 // the coarse edge of each
 }
 
-// contract merges the nodes of each part, and then parallel edges. The merged
-// edges carry the sum of their flows, so the small problem starts warm.
-func (p *Problem) contract(crew *team.Team, parts Partition) *contraction {
+// contract merges the nodes of each part, and then the parallel edges of the
+// cut between parts. The merged edges carry the sum of their flows, so the small problem starts warm.
+func (p *Problem) contract(crew *team.Team, parts Partition, cut []int32) *contraction {
 	c := &contraction{Problem: p.Like(), parts: parts}
 	c.mergeNodes(p)
-	c.cut = p.cutEdges(parts)
+	c.cut = p.byLowerPart(parts, cut)
 	c.into = make([]int32, len(c.cut))
 
 	// The cut comes sorted by its lower part, so a part's edges are found again
@@ -69,16 +69,23 @@ func (c *contraction) mergeNodes(p *Problem) {
 	}
 }
 
-// cutEdges returns the edges between parts, sorted by the lower of the two.
-func (p *Problem) cutEdges(parts Partition) []int32 {
-	next := make([]int32, parts.Parts+1)
-	var found []int32
-	for e := range int32(p.Edges()) {
-		i, j := p.Edge(e)
-		if a, b := parts.Of[i], parts.Of[j]; a != b && p.Weight[e] > 0 {
-			found = append(found, e)
-			next[min(a, b)+1]++
+// live returns the edges that are not switched off.
+func (p *Problem) live() []int32 {
+	edges := make([]int32, 0, p.Edges())
+	for e, w := range p.Weight {
+		if w > 0 {
+			edges = append(edges, int32(e))
 		}
+	}
+	return edges
+}
+
+// byLowerPart returns the edges sorted by the lower of their ends' parts.
+func (p *Problem) byLowerPart(parts Partition, found []int32) []int32 {
+	next := make([]int32, parts.Parts+1)
+	for _, e := range found {
+		i, j := p.Edge(e)
+		next[min(parts.Of[i], parts.Of[j])+1]++
 	}
 	for k := range parts.Parts {
 		next[k+1] += next[k]
@@ -120,5 +127,5 @@ func (c *contraction) liftFlow(p *Problem) {
 
 // Simplified returns p with its parallel edges merged, arranged for sweeping.
 func (p *Problem) Simplified() *Problem {
-	return p.contract(nil, NewForest(p.Nodes()).Partition()).Problem
+	return p.contract(nil, NewForest(p.Nodes()).Partition(), p.live()).Problem
 }

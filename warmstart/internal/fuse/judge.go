@@ -8,37 +8,40 @@ type judge struct {
 	p    *Problem
 	goal Goal
 
-	v, spare []float64
-	best     Point
+	survey
+	spare []float64
+	best  Point
 }
 
-func newJudge(r *Run, p *Problem, goal Goal) *judge {
-	return &judge{run: r, p: p, goal: goal, v: make([]float64, len(p.A))}
-}
-
-// promising is how far above the goal a rounded point may be for the contracted
-// problem to be worth solving.
-const promising = 5
+func newJudge(r *Run, p *Problem, goal Goal) *judge { return &judge{run: r, p: p, goal: goal} }
 
 func (j *judge) assess() Point {
 	p, crew := j.p, j.run.Crew
-	p.Flow(crew, j.v)
-	parts := p.fused(crew)
+	j.take(p, crew)
 	z := j.buffer()
-	p.round(crew, parts, j.v, z)
-	pt := j.offer(z)
+	p.round(crew, j.parts, j.v, z)
+	pt := j.offer(p.measureSurveyed(z, &j.survey))
 
 	// Averaging leaves the centres as inexact as the dual is. The contracted
 	// problem places them, and merges the clusters that belong together.
-	limit := j.goal.Limit(pt.Objective)
-	if j.run.Sieve == models.SieveAuto && parts.Parts > 1 && 4*parts.Parts <= p.Nodes() && pt.Gap > 0 && pt.Gap <= promising*limit {
-		small := p.contract(crew, parts)
-		found, _ := j.run.Aside(100).direct(small.Problem, Goal{Absolute: min(limit, pt.Gap) / 8})
+	if j.worthContracting(pt) {
+		small := p.contract(crew, j.parts, j.taut)
+		aim := min(j.goal.Limit(pt.Objective), pt.Gap) / 8
+		found, _ := j.run.Aside(96).direct(small.Problem, Goal{Absolute: aim, Steps: 24})
 		z = j.buffer()
 		small.liftPoint(z, found.Z)
-		pt = j.offer(z)
+		pt = j.offer(p.measureSurveyed(z, &j.survey))
 	}
 	return pt
+}
+
+// worthContracting wants a point that is close to the goal, and a small problem
+// that is cheap beside a few more steps on the whole one.
+func (j *judge) worthContracting(pt Point) bool {
+	const close, shrinkage, cheap = 4, 16, 2000
+	nodes, parts := j.p.Nodes(), j.parts.Parts
+	small := parts*shrinkage <= nodes || nodes <= cheap && 4*parts <= nodes
+	return j.run.Sieve == models.SieveAuto && parts > 1 && small && pt.Gap > 0 && pt.Gap <= close*j.goal.Limit(pt.Objective)
 }
 
 func (j *judge) buffer() []float64 {
@@ -48,10 +51,13 @@ func (j *judge) buffer() []float64 {
 	return j.spare
 }
 
-// offer measures z, which is the buffer, and returns the best point so far.
-func (j *judge) offer(z []float64) Point {
-	pt := j.p.Measure(j.run.Crew, z, j.v)
-	if j.best.Z != nil && j.best.Objective < pt.Objective {
+// offer takes a point that lies in the buffer, and returns the best so far.
+func (j *judge) offer(pt Point) Point {
+	// An older point is measured again only if it could end the solve.
+	if gap := pt.Gap - (pt.Objective - j.best.Objective); j.best.Z != nil && gap < pt.Gap {
+		if gap > j.goal.Limit(j.best.Objective) && j.run.Spent() == "" {
+			return pt
+		}
 		if old := j.p.Measure(j.run.Crew, j.best.Z, j.v); old.Gap < pt.Gap {
 			j.best = old
 			return old

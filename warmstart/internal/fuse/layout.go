@@ -27,7 +27,10 @@ type layout struct {
 type segment struct {
 	lo, mid, hi int
 	first, last int
-	sum         [3]float64 // partial results of the current walk
+
+	// Partial results of the current walk.
+	objective, gap float64
+	count          int
 }
 
 // Loose returns the number of edges appended since Arrange. They are swept by

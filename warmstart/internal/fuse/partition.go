@@ -71,9 +71,6 @@ func (p *Problem) components(crew *team.Team, join func(e int32) bool) Partition
 	return f.Partition()
 }
 
-// fused returns the partition that the dual claims.
-func (p *Problem) fused(crew *team.Team) Partition { return p.components(crew, p.Inside) }
-
 // fusedIn returns the partition that the dual claims for one column, under the
 // 1-norm, which treats columns apart.
 func (p *Problem) fusedIn(crew *team.Team, column int) Partition {
@@ -83,9 +80,24 @@ func (p *Problem) fusedIn(crew *team.Team, column int) Partition {
 }
 
 // Clusters returns the components of the edges with z_i = z_j.
-func (p *Problem) Clusters(crew *team.Team, z []float64) Partition {
-	return p.components(crew, func(e int32) bool {
+func (p *Problem) Clusters(crew *team.Team, pt Point) Partition {
+	equal := func(e int32) bool {
 		i, j := p.Edge(e)
-		return p.Weight[e] > 0 && slices.Equal(p.At(z, i), p.At(z, j))
-	})
+		return p.Weight[e] > 0 && !differ(p.At(pt.Z, i), p.At(pt.Z, j))
+	}
+	if pt.survey == nil {
+		return p.components(crew, equal)
+	}
+	of := slices.Clone(pt.survey.parts.Of)
+	f := NewForest(pt.survey.parts.Parts)
+	for _, e := range pt.survey.taut {
+		if i, j := p.Edge(e); equal(e) {
+			f.Union(of[i], of[j])
+		}
+	}
+	merged := f.Partition()
+	for i, part := range of {
+		of[i] = merged.Of[part]
+	}
+	return Partition{Of: of, Parts: merged.Parts}
 }

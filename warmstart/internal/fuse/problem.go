@@ -73,16 +73,20 @@ func (p *Problem) mass(i int32) float64 {
 	return p.Mass[i]
 }
 
-// surface is how near to its ball's surface a dual counts as on it.
-const surface = 1 - 1e-9
+const (
+	// surface is how near to its ball's surface a dual counts as on it.
+	surface = 1 - 1e-9
+	// A ball below tinyRadius has no inside: its square would underflow.
+	tinyRadius = 1e-150
+)
 
 // Inside reports whether u_e is strictly inside its ball, which at the optimum
 // means that e is fused.
 func (p *Problem) Inside(e int32) bool {
 	radius := p.Lambda * p.Weight[e] * surface
 	u := p.At(p.U, e)
-	if p.Norm != models.Norm2 || radius < 1e-150 {
-		return p.Norm.Dual().Of(u) < radius && radius >= 1e-150
+	if p.Norm != models.Norm2 || radius < tinyRadius {
+		return p.Norm.Dual().Of(u) < radius && radius >= tinyRadius
 	}
 	var square float64
 	for _, v := range u {

@@ -12,8 +12,10 @@ type Point struct {
 	Z         []float64
 	Objective float64
 	Gap       float64
-	// Residual is the nodes' share of the gap.
-	Residual float64
+	// V is BᵀU.
+	V []float64
+
+	survey *survey // if Z is constant on its parts
 }
 
 // round turns the dual into a fused primal point: it averages x = a − v/m over
@@ -63,32 +65,51 @@ func (p *Problem) average(parts Partition, v, z []float64, lo, hi int) {
 //	gap = Σ_i ‖m_i (z_i − a_i) + v_i‖² / 2m_i + Σ_e [λ w_e ‖z_i − z_j‖_p − ⟨u_e, z_i − z_j⟩]
 func (p *Problem) Measure(crew *team.Team, z, v []float64) Point {
 	w := p.walk(crew, nil, func(s *segment) {
-		var objective, residual, slack float64
-		for i := int32(s.first); i < int32(s.last); i++ {
-			m := p.mass(i)
-			var fit, miss float64
-			for k := int(i) * p.Stride; k < int(i+1)*p.Stride; k++ {
-				d := z[k] - p.A[k]
-				r := m*d + v[k]
-				fit += d * d
-				miss += r * r
-			}
-			objective += m * fit / 2
-			residual += miss / (2 * m)
-		}
+		s.objective, s.gap = p.nodeTerms(z, v, s.first, s.last)
 		for e := int32(s.lo); e < int32(s.hi); e++ {
 			i, j := p.Edge(e)
 			if zi, zj := p.At(z, i), p.At(z, j); differ(zi, zj) {
 				penalty, gap := p.EdgeTerms(e, zi, zj)
-				objective += penalty
-				slack += gap
+				s.objective, s.gap = s.objective+penalty, s.gap+gap
 			}
 		}
-		s.sum = [3]float64{objective, residual, slack}
 	})
 	w.run()
-	sum := w.total()
-	return Point{Z: z, Objective: sum[0], Gap: sum[1] + sum[2], Residual: sum[1]}
+	pt := Point{Z: z, V: v}
+	for _, s := range w.tree {
+		pt.Objective, pt.Gap = pt.Objective+s.objective, pt.Gap+s.gap
+	}
+	return pt
+}
+
+// measureSurveyed is Measure for a z that is constant on the survey's parts.
+func (p *Problem) measureSurveyed(z []float64, s *survey) Point {
+	pt := Point{Z: z, V: s.v, survey: s}
+	pt.Objective, pt.Gap = p.nodeTerms(z, s.v, 0, p.Nodes())
+	for _, e := range s.taut {
+		i, j := p.Edge(e)
+		penalty, gap := p.EdgeTerms(e, p.At(z, i), p.At(z, j))
+		pt.Objective, pt.Gap = pt.Objective+penalty, pt.Gap+gap
+	}
+	return pt
+}
+
+func (p *Problem) nodeTerms(z, v []float64, first, last int) (objective, gap float64) {
+	for i := first; i < last; i++ {
+		m := p.mass(int32(i))
+		var fit, miss float64
+		for k := i * p.Stride; k < (i+1)*p.Stride; k++ {
+			d := z[k] - p.A[k]
+			r := m*d + v[k]
+			fit += d * d
+			miss += r * r
+		}
+		if m != 1 {
+			fit, miss = fit*m, miss/m
+		}
+		objective, gap = objective+fit, gap+miss
+	}
+	return objective / 2, gap / 2
 }
 
 func differ(a, b []float64) bool {

@@ -21,25 +21,25 @@ func (r *Run) sieve(p *Problem, goal Goal) (Point, models.Status) {
 		if status := r.Spent(); status != "" {
 			return pt, status
 		}
-		parts := p.fused(r.Crew)
+		parts := j.parts
 		if setbacks == maxSetbacks || parts.Parts == p.Nodes() {
 			return r.direct(p, goal) // I = ∅
 		}
 		// Early partitions are wrong, so their problems deserve little accuracy.
 		aim := max(goal.Limit(pt.Objective)/4, min(pt.Gap, pt.Objective)/100)
-		small := p.contract(r.Crew, parts)
+		small := p.contract(r.Crew, parts, j.taut)
 		found, _ := r.direct(small.Problem, Goal{Absolute: aim})
 		small.liftFlow(p)
 		z := j.buffer()
 		small.liftPoint(z, found.Z)
 		if r.Sieve == models.SieveEAS {
-			parts = p.Clusters(r.Crew, z)
+			parts = p.Clusters(r.Crew, Point{Z: z})
 		}
 		r.Aside(effort).recover(p, parts, aim)
 
 		before := pt.Gap
 		p.Flow(r.Crew, j.v)
-		if pt = j.offer(z); !goal.met(pt) {
+		if pt = j.offer(p.Measure(r.Crew, z, j.v)); !goal.met(pt) {
 			pt = j.assess()
 		}
 		if pt.Gap > before/2 {

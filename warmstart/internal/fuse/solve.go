@@ -42,7 +42,11 @@ type Run struct {
 }
 
 // A Goal is met by a gap within either of its limits.
-type Goal struct{ Relative, Absolute float64 }
+type Goal struct {
+	Relative, Absolute float64
+	// Steps is a guess at how many it will take. The first look waits for them.
+	Steps int
+}
 
 // Limit returns the largest gap that meets the goal.
 func (g Goal) Limit(objective float64) float64 { return max(g.Relative*objective, g.Absolute) }
@@ -77,6 +81,12 @@ func (r *Run) Sweep(p *Problem, rounds int) {
 	}
 }
 
+// Settle takes some rounds of the default method, and rounds once.
+func (r *Run) Settle(p *Problem, rounds int) Point {
+	r.Sweep(p, rounds)
+	return newJudge(r, p, Goal{}).assess()
+}
+
 // advance looks at the limits every few milliseconds of work.
 func (r *Run) advance(p *Problem, it iteration, steps int) {
 	slice := max(1, 8_000_000/(1+len(p.U)))
@@ -106,7 +116,7 @@ func (r *Run) direct(p *Problem, goal Goal) (Point, models.Status) {
 	it := methods[r.Method](r, p)
 	var watch progress
 	lastDual, drained := math.Inf(-1), false
-	for done, steps := 0, firstSteps; ; {
+	for done, steps := 0, max(firstSteps, goal.Steps); ; {
 		r.advance(p, it, steps)
 		done += steps
 		pt := j.assess()
@@ -133,12 +143,12 @@ func (r *Run) direct(p *Problem, goal Goal) (Point, models.Status) {
 	}
 }
 
-var firstSteps = 12
+const firstSteps = 10
 
 // stepsToGo plans the next look, which costs as much as several steps. The gap
 // falls roughly as steps^−3.5.
 func stepsToGo(done int, excess float64) int {
-	growth := min(math.Pow(excess, 1/3.5)-1, 1)
+	growth := min(math.Pow(excess, 1/3.5)-1, 0.6)
 	return max(6, done/8, int(growth*float64(done)))
 }
 

@@ -65,13 +65,3 @@ func (w *walk) dive(k int) {
 		w.up(&w.tree[k])
 	}
 }
-
-// total adds up the segments' partial results, in a fixed order.
-func (w *walk) total() (sum [3]float64) {
-	for k := range w.tree {
-		for c, part := range w.tree[k].sum {
-			sum[c] += part
-		}
-	}
-	return sum
-}
