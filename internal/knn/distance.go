@@ -33,8 +33,8 @@ func boxDist2(q, box []float64) float64 {
 // maxLeaf bounds the rows of a leaf that is being searched.
 const maxLeaf = 128
 
-// dist2All fills dst with the squared distances from q to consecutive points.
-func dist2All(dst, q, points []float64) {
+// dist2AllPlain fills dst with the squared distances from q to consecutive points.
+func dist2AllPlain(dst, q, points []float64) {
 	dim := len(q)
 	if dim == 2 {
 		x, y := q[0], q[1]

@@ -42,7 +42,7 @@ func (s *searcher) descend(n *node) {
 		return
 	}
 	near, far := n.left, n.right
-	dNear, dFar := boxDist2(s.q, near.box), boxDist2(s.q, far.box)
+	dNear, dFar := boxesDist2(s.q, near.box, far.box)
 	if dFar < dNear || dFar == dNear && s.x.ids[far.first] < s.x.ids[near.first] {
 		near, far, dNear, dFar = far, near, dFar, dNear
 	}
