@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"os"
+	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
@@ -35,6 +36,7 @@ func solveCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
+		collectOftenIfLarge(batch)
 		model, err := dataset.SolveBatch(cmd.Context(), spec, links, batch)
 		if err != nil {
 			return err
@@ -42,6 +44,15 @@ func solveCommand() *cobra.Command {
 		return output.Print(model)
 	}
 	return cmd
+}
+
+// collectOftenIfLarge keeps a large solve's peak memory near what it uses. Its
+// heap is mostly arrays of numbers, which cost the collector little.
+func collectOftenIfLarge(b *delta.Batch) {
+	const largeRows, percent = 200_000, 25
+	if b.Len >= largeRows && os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(percent)
+	}
 }
 
 func readBatch(cmd *cobra.Command, path string, spec models.Spec) (*delta.Batch, error) {

@@ -45,7 +45,7 @@ func (o *Output) Print(m *models.Model) error {
 	var err error
 	switch terminal := IsTerminal(stdout); {
 	case o.json:
-		err = JSON(stdout, m)
+		err = writeJSON(stdout, m)
 	case o.csv || !terminal:
 		// CSV has no place for the certificate.
 		fmt.Fprintln(stderr, headline(m))

@@ -1,0 +1,54 @@
+package cli
+
+import (
+	"bytes"
+	"io"
+	"slices"
+
+	"github.com/fusestream/fusestream/models"
+)
+
+// itemsPerWrite bounds the text that is held while a model is written.
+const itemsPerWrite = 4096
+
+// writeJSON writes what JSON would, a piece at a time.
+func writeJSON(w io.Writer, m *models.Model) error {
+	if len(m.Clusters) == 0 || len(m.Rows) == 0 {
+		return JSON(w, m)
+	}
+	var buf bytes.Buffer
+	if err := JSON(&buf, m.Head); err != nil {
+		return err
+	}
+	buf.Truncate(buf.Len() - len("}\n"))
+	if _, err := buf.WriteTo(w); err != nil {
+		return err
+	}
+	if err := writeItems(w, `,"clusters":[`, m.Clusters); err != nil {
+		return err
+	}
+	if err := writeItems(w, `],"rows":[`, m.Rows); err != nil {
+		return err
+	}
+	_, err := io.WriteString(w, "]}\n")
+	return err
+}
+
+// writeItems writes the opening, and then the items with commas between them.
+func writeItems[T any](w io.Writer, opening string, items []T) error {
+	var buf bytes.Buffer
+	for part := range slices.Chunk(items, itemsPerWrite) {
+		buf.Reset()
+		if err := JSON(&buf, part); err != nil {
+			return err
+		}
+		if _, err := io.WriteString(w, opening); err != nil {
+			return err
+		}
+		if _, err := w.Write(buf.Bytes()[len("[") : buf.Len()-len("]\n")]); err != nil {
+			return err
+		}
+		opening = ","
+	}
+	return nil
+}
