@@ -18,6 +18,9 @@ const (
 	// starve solving, nor solving take more than a fifth of the time from it.
 	minDrain      = 100 * time.Millisecond
 	drainPerSolve = 4
+	// Second looks likewise, and a slow one waits for a pause in the input.
+	drainPerLook = 16
+	slowLook     = time.Millisecond
 	// After a solve this slow, it pays to ask the server what arrived meanwhile.
 	slowSolve = 10 * time.Millisecond
 	// perMessage overestimates what JetStream stores beside a delta's payload.
@@ -37,6 +40,7 @@ type session struct {
 	stored   uint64 // the last delta known to be in the stream
 	reported uint64 // the last delta whose rejection is in the log
 
+	lookTime  time.Duration
 	solveTime time.Duration
 	solveErr  error
 
@@ -100,18 +104,16 @@ func (s *session) nextWake() (time.Time, bool) {
 
 // step applies what has arrived, and solves if the change calls for it.
 func (s *session) step() error {
-	deadline := time.Now().Add(max(minDrain, drainPerSolve*s.solveTime))
-	for (s.stored > s.applied || len(s.feed.arrivals) > 0) && time.Now().Before(deadline) {
-		if err := s.ingestNext(); err != nil {
-			return err
-		}
-		if err := s.checkpointIfLarge(); err != nil {
-			return err
-		}
+	if err := s.drain(); err != nil {
+		return err
 	}
 	before := s.data.Status()
 	now := time.Now()
+	looks := s.data.NeedsLook(now)
 	decision := s.data.Decide(s.ctx, now)
+	if looks {
+		s.lookTime = time.Since(now)
+	}
 	if decision.Solve || s.data.Status().Skips != before.Skips {
 		s.drift.offer(driftReport{wire.Format, s.name, now.UTC(), s.applied, before.Version, decision})
 	}
@@ -125,6 +127,42 @@ func (s *session) step() error {
 		return s.checkpoint()
 	}
 	return s.checkpointIfLarge()
+}
+
+// drain applies deltas until none is waiting or a decision is due.
+func (s *session) drain() error {
+	deadline := time.Now().Add(max(minDrain, drainPerSolve*s.solveTime, drainPerLook*s.lookTime))
+	for time.Now().Before(deadline) {
+		var err error
+		if s.stored > s.applied || len(s.feed.arrivals) > 0 {
+			err = s.ingestNext()
+		} else if a, ok := s.linger(); ok {
+			err = s.ingest(a)
+		} else {
+			break
+		}
+		if err == nil {
+			err = s.checkpointIfLarge()
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// linger waits for another delta when a second look is next, for as long as a
+// look takes. A round of readings that comes in many messages then gets one look.
+func (s *session) linger() (arrival, bool) {
+	if s.lookTime < slowLook || !s.data.NeedsLook(time.Now()) {
+		return arrival{}, false
+	}
+	select {
+	case a := <-s.feed.arrivals:
+		return a, true
+	case <-time.After(s.lookTime):
+		return arrival{}, false
+	}
 }
 
 func (s *session) ingestNext() error {

@@ -28,12 +28,14 @@ func SolveBatch(ctx context.Context, spec models.Spec, links []models.Link, b *d
 	case s.rows == 0:
 		return nil, models.Invalidf("there are no rows to solve")
 	}
+	leftOut := d.leftOut()
+	d.once, s.index = true, nil
 	sol, err := d.solve(ctx)
 	if err != nil {
 		return nil, err
 	}
 	sol.head.ChosenAt = 0
-	sol.head.Notes = slices.Concat(sol.head.Notes, d.leftOut())
+	sol.head.Notes = slices.Concat(sol.head.Notes, leftOut)
 	d.view.publish(sol, s)
 	return d.view.model(s), nil
 }

@@ -20,6 +20,9 @@ const (
 	checkpointFormat = 1
 )
 
+// maxReserve is the most memory set aside for a checkpoint on its reader's word.
+const maxReserve = 1 << 30
+
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
 // A header holds the Dataset's own fields.
@@ -65,6 +68,9 @@ func (d *Dataset) Encode(w io.Writer) error {
 // Decode reads a checkpoint. It refuses one that is damaged or of a newer format.
 func Decode(r io.Reader) (*Dataset, error) {
 	var all bytes.Buffer
+	if sized, ok := r.(*io.LimitedReader); ok { // growing by doubling would copy it all twice
+		all.Grow(int(max(0, min(sized.N, maxReserve))) + bytes.MinRead)
+	}
 	if _, err := io.Copy(&all, r); err != nil {
 		return nil, fmt.Errorf("read checkpoint: %w", err)
 	}

@@ -58,7 +58,7 @@ func (s *store) decode(d *decoder, position []string) {
 	}
 	for i, st := range s.states {
 		slot := int32(i)
-		whole := st.has(present) && !slices.ContainsFunc(s.row(slot), func(v float64) bool { return !(math.Abs(v) <= delta.MaxValue) })
+		whole := st.has(present) && !slices.ContainsFunc(s.row(slot), func(v float64) bool { return !(math.Abs(v) <= models.MaxMagnitude) })
 		d.require(st.has(complete) == whole && st.has(touched) == listed[i] &&
 			(listed[i] || st.has(complete) == st.has(published)) &&
 			(!st.has(differs) || st.has(complete|published|touched)), "a row's state contradicts its values")

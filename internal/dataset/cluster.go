@@ -22,7 +22,7 @@ type clusterEngine struct {
 	detector *drift.Detector
 	position []int  // the columns that the graph is built on
 	fed      []bool // by slot: the solver has the row
-	lastLook float64
+	looks    lookHistory
 	buffer   []float64
 }
 
@@ -35,7 +35,8 @@ type clusterState struct {
 	Phi      *float64        `json:"phi,omitempty"` // nil leaves it to the graph
 	ChosenAt int             `json:"chosen_at"`
 
-	Built      bool    `json:"built"` // the graph and the solver have been given every row
+	Built      bool    `json:"built"`            // the graph and the solver have been given every row
+	Retune     bool    `json:"retune,omitempty"` // they have yet to hear of the values in force
 	Spread     float64 `json:"spread"`
 	SpreadAge  int     `json:"spread_age"` // changed rows since it was measured
 	ErrorBound float64 `json:"error_bound"`
@@ -70,11 +71,15 @@ func (e *clusterEngine) options() warmstart.Options {
 }
 
 func (e *clusterEngine) newBuilder() (err error) {
-	e.builder, err = graph.New(graph.Config{
+	e.builder, err = graph.New(e.graphConfig())
+	return err
+}
+
+func (e *clusterEngine) graphConfig() graph.Config {
+	return graph.Config{
 		Graph: e.spec.Graph, Dim: len(e.position), K: e.spec.K, Weights: e.spec.Weights,
 		Phi: e.Phi, Relink: *e.spec.Relink, Links: e.links,
-	})
-	return err
+	}
 }
 
 func (e *clusterEngine) scaler() scaler { return scaler{e.Scale} }
@@ -109,7 +114,7 @@ func (e *clusterEngine) adopt(h *models.Head) {
 	if e.ChosenAt == h.ChosenAt && e.Lambda == h.Lambda && reflect.DeepEqual(e.Scale, h.Scale) {
 		return
 	}
-	e.Lambda, e.ChosenAt, e.Built = h.Lambda, h.ChosenAt, false
+	e.Lambda, e.ChosenAt, e.Retune = h.Lambda, h.ChosenAt, true
 	if scaled {
 		e.Scale = h.Scale
 	}
@@ -119,23 +124,23 @@ func (e *clusterEngine) adopt(h *models.Head) {
 }
 
 func (e *clusterEngine) solve(ctx context.Context) (*solution, error) {
-	choose := e.chooses() && e.rows.rows >= 2*e.ChosenAt
-	whole := choose || !e.Built
-	if whole {
-		if err := e.build(ctx, choose); err != nil {
-			return nil, err
-		}
-	} else {
-		for _, slot := range e.rows.touched {
-			e.feed(slot)
-		}
-		if err := e.builder.Flush(ctx, e.solver); err != nil {
-			return nil, err
-		}
-		// Measuring the spread visits every row, so it waits for as many changes.
-		if e.SpreadAge += len(e.rows.touched); e.SpreadAge >= e.rows.rows || e.Spread == 0 {
-			e.Spread, e.SpreadAge = e.scaler().spread(e.rows), 0
-		}
+	choose := e.chooses() && e.rows.rows >= 2*e.ChosenAt || e.outOfScale()
+	whole := choose || e.Retune || !e.Built
+	var err error
+	switch {
+	case !whole:
+		err = e.catchUp(ctx)
+	case e.Built && !*e.spec.Relink:
+		err = e.retune(ctx, choose)
+	default:
+		err = e.build(ctx, choose)
+	}
+	if err != nil {
+		return nil, err
+	}
+	phi := e.builder.Phi()
+	if e.once {
+		e.builder = nil // the solver can use its memory
 	}
 	res, err := e.solver.Solve(ctx)
 	if err != nil {
@@ -144,104 +149,19 @@ func (e *clusterEngine) solve(ctx context.Context) (*solution, error) {
 	e.ErrorBound = *res.Certificate.ErrorBound * e.stretch()
 	res.Certificate.ErrorBound = new(e.ErrorBound)
 	e.detector.Reset(e.ErrorBound)
-	e.lastLook = 0
+	e.looks = lookHistory{}
 
 	sol := &solution{partition: e, all: res.All || whole, rows: res.Rows, labels: res.Labels}
 	sol.head = models.Head{
 		Lambda: e.Lambda, Scale: e.Scale, Certificate: res.Certificate, Solver: res.Effort, Notes: slices.Clone(res.Notes),
 	}
 	if e.spec.Weights == models.WeightsGaussian {
-		sol.head.Phi = e.builder.Phi()
+		sol.head.Phi = phi
 	}
 	if e.chooses() {
 		sol.head.ChosenAt = e.ChosenAt
 	}
 	return sol, nil
-}
-
-// build makes the graph anew from every row, after choosing the scale if asked.
-// The solver keeps the duals of the edges that remain.
-func (e *clusterEngine) build(ctx context.Context, choose bool) error {
-	e.Built = false
-	if choose {
-		e.ChosenAt, e.Phi = 0, e.spec.Phi
-		if e.spec.Scale == models.ScaleStandard {
-			e.Scale = standardise(e.rows)
-		}
-	}
-	if err := e.newBuilder(); err != nil {
-		return err
-	}
-	for slot := range e.rows.ids {
-		e.feed(int32(slot))
-	}
-	var g edgeList
-	if err := e.builder.Flush(ctx, &g); err != nil {
-		return err
-	}
-	e.solver.SetEdges(g.edges)
-	if g.order != nil {
-		e.solver.SetOrder(g.order)
-	}
-	e.Spread, e.SpreadAge = e.scaler().spread(e.rows), 0
-	if choose {
-		e.Lambda = defaultLambda(e.Spread, e.rows.rows, g.weight(), e.spec.Graph == models.GraphKNN && len(e.spec.Position) == 0)
-		// Equal rows say nothing about the data to come, nor do unlinked ones about λ.
-		if e.Spread > 0 && (e.Lambda > 0 || e.spec.Lambda != nil) {
-			e.ChosenAt = e.rows.rows
-		}
-	}
-	if err := e.solver.SetOptions(e.options()); err != nil {
-		return err
-	}
-	e.Built = true
-	return nil
-}
-
-// feed brings the solver and the graph up to date with one slot.
-func (e *clusterEngine) feed(slot int32) {
-	for len(e.fed) <= int(slot) {
-		e.fed = append(e.fed, false)
-	}
-	live := e.rows.states[slot].has(complete)
-	switch {
-	case live:
-		e.buffer = e.scaler().scale(e.buffer[:0], e.rows.row(slot))
-		e.solver.SetRow(int(slot), e.buffer[:e.rows.dim])
-		for _, c := range e.position {
-			e.buffer = append(e.buffer, e.buffer[c])
-		}
-		e.builder.Set(int(slot), e.rows.ids[slot], e.buffer[len(e.rows.columns):])
-	case e.fed[slot]:
-		e.solver.RemoveRow(int(slot))
-		if e.Built { // a new builder never had the row
-			e.builder.Remove(int(slot))
-		}
-	}
-	e.fed[slot] = live
-}
-
-// An edgeList collects the edges of a new graph.
-type edgeList struct {
-	edges []models.Edge
-	order []int32
-}
-
-func (l *edgeList) SetEdge(i, j int, w float64) {
-	if w > 0 {
-		l.edges = append(l.edges, models.Edge{From: int32(i), To: int32(j), Weight: w})
-	}
-}
-
-func (l *edgeList) SetEdges(edges []models.Edge) { l.edges = edges }
-
-func (l *edgeList) SetOrder(order []int32) { l.order = order }
-
-func (l *edgeList) weight() (total float64) {
-	for _, edge := range l.edges {
-		total += edge.Weight
-	}
-	return total
 }
 
 func (e *clusterEngine) label(slot int32) int32 { return int32(e.solver.Label(int(slot))) }

@@ -2,13 +2,26 @@ package dataset
 
 import (
 	"context"
+	"math"
 
 	"github.com/fusestream/fusestream/drift"
+	"github.com/fusestream/fusestream/models"
 )
 
-// lookRoom is the share of the limit that a second look must leave free. With
-// less, nearly every delta would cost another look, and a solve is the cheaper.
-const lookRoom = 0.05
+const (
+	// lookRoom is the share of the limit that a second look should leave free. With
+	// less, nearly every delta would cost another look, and a solve is the cheaper.
+	lookRoom = 0.05
+	// After a look that left less, another needs a reading for every rowsPerReading
+	// rows. Its cost is then in proportion to the input's.
+	rowsPerReading = 8
+)
+
+// A lookHistory tells of the last second look since the last solve.
+type lookHistory struct {
+	bound    float64 // what it proved, or 0
+	readings int     // since
+}
 
 // stretch turns a bound in the solver's units into one in the data's. Drift is
 // measured in the solver's units times stretch: the bound then holds for the
@@ -20,13 +33,23 @@ func (e *clusterEngine) moved(slot int32) {
 	now, was := e.rows.row(slot), e.rows.solvedRow(slot)
 	b := e.buffer[:0]
 	for c := range dim {
-		b = append(b, (now[c]-was[c])/scale.deviation(c)*stretch)
+		b = append(b, finite(finite((now[c]-was[c])/scale.deviation(c))*stretch))
 	}
 	for _, v := range e.solver.V(int(slot)) {
 		b = append(b, v/stretch) // which leaves ⟨Δ, V⟩ in the objective's units
 	}
 	e.buffer = b
+	e.looks.readings++
 	e.detector.Move(int(slot), b[:dim], b[dim:])
+}
+
+// finite caps a move that a tiny deviation has blown up at the largest that two
+// readings can differ by, so that its square does not overflow.
+func finite(move float64) float64 {
+	if math.Abs(move) > 2*models.MaxMagnitude {
+		return math.Copysign(2*models.MaxMagnitude, move)
+	}
+	return move
 }
 
 func (e *clusterEngine) drift() (drift.Measure, float64) {
@@ -34,7 +57,7 @@ func (e *clusterEngine) drift() (drift.Measure, float64) {
 }
 
 func (e *clusterEngine) look(ctx context.Context, target float64) {
-	if e.lastLook > (1-lookRoom)*target {
+	if e.looks.bound > (1-lookRoom)*target && e.looks.readings*rowsPerReading < e.rows.rows {
 		return
 	}
 	slots := e.detector.Rows()
@@ -42,6 +65,6 @@ func (e *clusterEngine) look(ctx context.Context, target float64) {
 	for _, slot := range slots {
 		values = e.scaler().scale(values, e.rows.row(slot)[:e.rows.dim])
 	}
-	e.lastLook = e.stretch() * e.solver.Bound(ctx, slots, values, (1-lookRoom)*target/e.stretch())
-	e.detector.Tighten(e.lastLook)
+	e.looks = lookHistory{bound: e.stretch() * e.solver.Bound(ctx, slots, values, (1-lookRoom)*target/e.stretch())}
+	e.detector.Tighten(e.looks.bound)
 }

@@ -38,6 +38,8 @@ type Dataset struct {
 	owed string
 	// adopted says that the published model did not come from this engine.
 	adopted bool
+	// once says that the dataset is a file, to be solved one time.
+	once bool
 }
 
 // Counts are a dataset's running totals. Late counts readings, Rejected messages.

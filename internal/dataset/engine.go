@@ -18,6 +18,7 @@ type problem struct {
 	spec  models.Spec // with its defaults, the graph's too
 	links []models.Link
 	rows  *store
+	once  bool // there will be no second solve
 }
 
 // An engine is all that depends on the task.
@@ -91,7 +92,7 @@ func (d *Dataset) resolved() models.Spec {
 
 func (d *Dataset) newEngine() (engine, error) {
 	spec := d.resolved()
-	return engines[spec.Task](problem{spec: spec, links: d.links, rows: d.rows})
+	return engines[spec.Task](problem{spec: spec, links: d.links, rows: d.rows, once: d.once})
 }
 
 // tracking says that the engine's last solution is the published model, so that

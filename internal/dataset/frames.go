@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"fmt"
 	"slices"
 	"strconv"
 
@@ -17,10 +18,25 @@ func (d *Dataset) checkFrame(b *delta.Batch, features []string) error {
 	if s.frame == nil && s.rows+s.incomplete > 0 {
 		return models.Invalidf("the message is a frame, and this dataset holds readings: send frames to a dataset of their own")
 	}
+	if err := validateForFrames(d.spec, d.links); err != nil {
+		return err
+	}
 	for _, name := range slices.Concat(features, d.spec.Position) {
 		if !slices.Contains(b.Columns, name) {
 			return models.Invalidf("a frame has the columns %q, and this dataset needs %q", b.Columns, name)
 		}
+	}
+	return nil
+}
+
+// validateForFrames refuses the keys that mean nothing on the grid that frames imply.
+func validateForFrames(spec models.Spec, links []models.Link) error {
+	if spec.Graph != "" || len(links) > 0 {
+		return nil
+	}
+	spec.Graph = models.GraphGrid
+	if err := spec.Validate(); err != nil {
+		return fmt.Errorf("an image's graph is grid by default: %w", err)
 	}
 	return nil
 }

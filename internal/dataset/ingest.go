@@ -127,8 +127,8 @@ func (s *store) checkIncrements(b *delta.Batch) error {
 		if slot, ok := s.index[b.IDs[i]]; ok {
 			start = max(start, size(s.row(slot)))
 		}
-		if added += given; start+added > delta.MaxValue {
-			return models.Invalidf("reading %d (id %q): the sum could pass the limit of ±%g", i+1, b.IDs[i], delta.MaxValue)
+		if added += given; start+added > models.MaxMagnitude {
+			return models.Invalidf("reading %d (id %q): the sum could pass the limit of ±%g", i+1, b.IDs[i], models.MaxMagnitude)
 		}
 	}
 	return nil

@@ -117,7 +117,7 @@ func TestStreamEqualsBatchAndTheBoundHolds(t *testing.T) {
 					}
 				} else {
 					skips++
-					if s.engine.(*clusterEngine).lastLook > 0 {
+					if s.engine.(*clusterEngine).looks.bound > 0 {
 						looks++
 					}
 				}

@@ -19,6 +19,11 @@ func (d *Dataset) Reconfigure(spec models.Spec, links []models.Link) error {
 		return err
 	}
 	s := d.rows
+	if s.frame != nil {
+		if err := validateForFrames(spec, links); err != nil {
+			return err
+		}
+	}
 	next := Dataset{spec: spec, links: links, rows: s}
 	was, now := d.resolved(), next.resolved()
 	reframed := s.frame != nil && (was.Block != now.Block || was.Color != now.Color)

@@ -54,15 +54,25 @@ func (d *Dataset) limits() drift.Limits {
 	return drift.NewLimits(d.spec, d.view.head.Certificate.Objective, spread)
 }
 
-// Decide says whether to solve now. If the bound alone asks for it, Decide takes
-// a second look, which visits every edge. A decision not to solve counts as a
-// skip if deltas came since the last decision.
-func (d *Dataset) Decide(ctx context.Context, now time.Time) drift.Decision {
-	limits := d.limits()
+func (d *Dataset) change(now time.Time) drift.Change {
 	change := drift.Change{Measure: d.measure(), Rows: d.rows.rows, Pending: d.pending()}
 	if change.Pending {
 		change.Turnover, change.Waited = d.rows.turnover > 0, now.Sub(d.since)
 	}
+	return change
+}
+
+// NeedsLook reports whether the bound alone asks for a solve, so that Decide
+// would turn to a second look.
+func (d *Dataset) NeedsLook(now time.Time) bool {
+	return d.tracking() && d.limits().Decide(d.change(now)).Reason == drift.ReasonBound
+}
+
+// Decide says whether to solve now. If the bound alone asks for it, Decide takes
+// a second look, which visits every edge. A decision not to solve counts as a
+// skip if deltas came since the last decision.
+func (d *Dataset) Decide(ctx context.Context, now time.Time) drift.Decision {
+	limits, change := d.limits(), d.change(now)
 	decision := limits.Decide(change)
 	switch {
 	case d.owed != "":

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"fmt"
 	"math"
+
+	"github.com/fusestream/fusestream/models"
 )
 
 // field gives the value t of key k its meaning in reading r.
@@ -51,8 +53,8 @@ func (d *decoder) setCell(r *reading, k *key, t *token) error {
 	if t.kind != kindNumber {
 		return fmt.Errorf("expected a number, found %s", describe(t))
 	}
-	if math.Abs(t.number) > MaxValue {
-		return fmt.Errorf("%.40s is too large: the limit is ±%g", t.text, MaxValue)
+	if math.Abs(t.number) > models.MaxMagnitude {
+		return fmt.Errorf("%.40s is too large: the limit is ±%g", t.text, models.MaxMagnitude)
 	}
 	d.out.Values[d.out.Len*d.stride+k.column] = t.number
 	r.known = true

@@ -14,8 +14,6 @@ import (
 
 // The limits on one message.
 const (
-	// MaxValue leaves room to sum a hundred million squares without overflow.
-	MaxValue   = 1e150
 	MaxID      = 256 // bytes of an id or a column's name
 	MaxColumns = 4096
 	MaxDepth   = 32        // levels of nesting in a value that is passed over

@@ -2,10 +2,11 @@ package graph
 
 import (
 	"bytes"
-	"encoding/gob"
+	"encoding/binary"
+	"encoding/json"
 	"errors"
 	"fmt"
-	"maps"
+	"math"
 	"slices"
 
 	"github.com/fusestream/fusestream/models"
@@ -13,33 +14,63 @@ import (
 
 const stateFormat = 1
 
-// state is a Builder as stored, after one byte of format. The neighbour index
-// is left out: it follows from the rows, and is built again when next needed.
-type state struct {
+// A stored Builder is a byte of format, a line of JSON, and little-endian arrays:
+// each slot's id length, point, liveness and pending flags; the edges that the
+// sink of a fixed graph holds; and the ids' text. The neighbour index is left
+// out: it follows from the rows, and is built again when next needed.
+type stateHeader struct {
 	Graph   models.Graph
 	Weights models.Weights
 	Dim     int
 	Unit    float64
 	Open    bool
+	Gone    map[int32][]byte // an id need not be UTF-8
 
-	IDs     []string
-	Points  []float64
-	Live    []bool
-	Pending []uint8 // flags by slot
-	Gone    map[int32]string
-
-	Edges []models.Edge // what the sink of a fixed graph holds
+	Slots, Edges int
 }
 
-var errDamaged = errors.New("graph state is damaged")
+const edgeBytes = 16
+
+// slotBytes is what a slot takes in the arrays, without its id's text.
+func (r *rows) slotBytes() int { return 4 + 8*r.dim + 2 }
+
+var (
+	errDamaged = errors.New("graph state is damaged")
+	le         = binary.LittleEndian
+)
 
 func (r *rows) encode(edges []models.Edge) ([]byte, error) {
-	buf := bytes.NewBuffer([]byte{stateFormat})
-	err := gob.NewEncoder(buf).Encode(state{
+	h := stateHeader{
 		Graph: r.graph, Weights: r.kind, Dim: r.dim, Unit: r.unit, Open: r.open,
-		IDs: r.ids, Points: r.points, Live: r.live, Pending: r.pending.flags, Gone: r.gone, Edges: edges,
-	})
-	return buf.Bytes(), err
+		Gone: map[int32][]byte{}, Slots: len(r.live), Edges: len(edges),
+	}
+	for slot, id := range r.gone {
+		h.Gone[slot] = []byte(id)
+	}
+	header, err := json.Marshal(h)
+	if err != nil {
+		return nil, err
+	}
+	size := 2 + len(header) + h.Slots*r.slotBytes() + h.Edges*edgeBytes
+	for _, id := range r.ids {
+		size += len(id)
+	}
+	out := append(append(append(make([]byte, 0, size), stateFormat), header...), '\n')
+	for _, id := range r.ids {
+		out = le.AppendUint32(out, uint32(len(id)))
+	}
+	for _, array := range []any{r.points, r.live, r.pending.flags} {
+		if out, err = binary.Append(out, le, array); err != nil {
+			return nil, err
+		}
+	}
+	for _, e := range edges {
+		out = le.AppendUint64(le.AppendUint32(le.AppendUint32(out, uint32(e.From)), uint32(e.To)), math.Float64bits(e.Weight))
+	}
+	for _, id := range r.ids {
+		out = append(out, id...)
+	}
+	return out, nil
 }
 
 func (r *rows) decode(data []byte) ([]models.Edge, error) {
@@ -49,35 +80,54 @@ func (r *rows) decode(data []byte) ([]models.Edge, error) {
 	if data[0] != stateFormat {
 		return nil, fmt.Errorf("graph state has format %d, and this program reads format %d", data[0], stateFormat)
 	}
-	var s state
-	if err := gob.NewDecoder(bytes.NewReader(data[1:])).Decode(&s); err != nil {
+	var s stateHeader
+	header, data, _ := bytes.Cut(data[1:], []byte{'\n'})
+	if err := json.Unmarshal(header, &s); err != nil {
 		return nil, fmt.Errorf("%w: %w", errDamaged, err)
 	}
 	if s.Graph != r.graph || s.Weights != r.kind || s.Dim != r.dim {
 		return nil, fmt.Errorf("graph state is for graph %q with weights %q on %d columns, not %q with %q on %d",
 			s.Graph, s.Weights, s.Dim, r.graph, r.kind, r.dim)
 	}
-	n := len(s.Live)
-	if len(s.IDs) != n || len(s.Pending) != n || len(s.Points) != n*r.dim {
+	n := s.Slots
+	if n < 0 || n > len(data)/r.slotBytes() || s.Edges < 0 || s.Edges > (len(data)-n*r.slotBytes())/edgeBytes {
 		return nil, errDamaged
 	}
-	for _, e := range s.Edges {
+	r.unit, r.open = s.Unit, s.Open
+	r.reserve(n)
+	lengths, pending := make([]uint32, n), make([]uint8, n)
+	for _, array := range []any{lengths, r.points, r.live, pending} {
+		size := binary.Size(array) // Decode reads booleans to the end of its buffer
+		if _, err := binary.Decode(data[:size], le, array); err != nil {
+			return nil, errDamaged
+		}
+		data = data[size:]
+	}
+	edges := make([]models.Edge, s.Edges)
+	for i := range edges {
+		e := models.Edge{From: int32(le.Uint32(data)), To: int32(le.Uint32(data[4:])), Weight: math.Float64frombits(le.Uint64(data[8:]))}
 		if e.From < 0 || e.From >= e.To || int(e.To) >= n {
 			return nil, errDamaged
 		}
+		edges[i], data = e, data[edgeBytes:]
 	}
-	r.unit, r.open, r.ids, r.points, r.live = s.Unit, s.Open, s.IDs, s.Points, s.Live
-	r.reserve(n)
-	maps.Copy(r.gone, s.Gone)
-	for slot, flags := range s.Pending {
-		if flags&added != 0 && !s.Live[slot] {
+	text := string(data)
+	for slot, flags := range pending {
+		if uint64(lengths[slot]) > uint64(len(text)) || flags&added != 0 && !r.live[slot] {
 			return nil, errDamaged
 		}
+		r.ids[slot], text = text[:lengths[slot]], text[lengths[slot]:]
 		if flags != 0 {
 			r.pending.note(int32(slot), flags)
 		}
 	}
-	return s.Edges, nil
+	if text != "" {
+		return nil, errDamaged
+	}
+	for slot, id := range s.Gone {
+		r.gone[slot] = string(id)
+	}
+	return edges, nil
 }
 
 func (g *nearby) MarshalBinary() ([]byte, error) { return g.encode(nil) }
