@@ -9,7 +9,7 @@ import (
 const (
 	firstReach = 16 // nodes in the first region, for each one touched
 	widening   = 3  // the growth of a site from one try to the next
-	crowding   = 6  // the gap a node, over the tolerated average, at which a site grows
+	crowding   = 4  // the gap a node, over the tolerated average, at which a site grows
 
 	// Flow spreads by less than a hop in each round.
 	baseRounds, hopRounds = 40, 2
