@@ -4,6 +4,7 @@ package synth
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 )
 
 // Moons returns n points, x then y, on two interleaved unit half-circles with
@@ -17,6 +18,19 @@ func Moons(n int, seed uint64) []float64 {
 			x, y = 1-x, 0.5-y
 		}
 		points = append(points, x+0.1*rng.NormFloat64(), y+0.1*rng.NormFloat64())
+	}
+	return points
+}
+
+// WideMoons returns Moons with further columns of noise alone, dim in all.
+func WideMoons(n, dim int, seed uint64) []float64 {
+	rng := rand.New(rand.NewPCG(seed, 1))
+	points := make([]float64, 0, dim*n)
+	for point := range slices.Chunk(Moons(n, seed), 2) {
+		points = append(points, point...)
+		for range dim - 2 {
+			points = append(points, 0.1*rng.NormFloat64())
+		}
 	}
 	return points
 }

@@ -1,0 +1,178 @@
+// Bench runs the benchmarks and prints the tables of docs/performance.md, which
+// also gives their method. Run it from the root of a checkout.
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"os"
+	"os/signal"
+	"regexp"
+	"runtime"
+	"runtime/debug"
+	"time"
+)
+
+// A scenario measures a few rows of a table. It runs once for each number of
+// cores, and must return the same rows each time.
+type scenario struct {
+	name  string
+	table table
+	run   func(*bench) []result
+}
+
+// Memory comes first: a child's peak starts from that of its parent.
+var scenarios = []scenario{
+	{"memory-2", limits, peakMemory(2, 1.5)},
+	{"memory-7", limits, peakMemory(7, 4)},
+	{"cold-10k", ratios, coldMoons(10_000)},
+	{"cold-100k", ratios, coldMoons(100_000)},
+	{"certified", ratios, certifiedMoons},
+	{"path-moons", ratios, moonsPath},
+	{"path-mnist", ratios, mnistPath},
+	{"update-fixed", ratios, smallUpdates(false, 100)},
+	{"update-relinked", ratios, smallUpdates(true, 10)},
+	{"million", ratios, updateAtScale},
+	{"video", ratios, video},
+	{"noise", ratios, noise},
+	{"sustained", ratios, sustained},
+	{"flat", limits, flat},
+	{"latency", details, latency},
+	{"kernel", details, bandwidth},
+	{"plain", details, tunedBesidePlain},
+	{"warm", details, warmBesideCold},
+}
+
+// A bench is what the scenarios of one run share.
+type bench struct {
+	ctx          context.Context
+	dir          string // for scratch files
+	ccmm, proxtv *peer
+}
+
+func main() {
+	only := flag.String("only", "", "run the scenarios whose names match this `regexp`")
+	list := flag.Bool("list", false, "print the scenarios' names")
+	write := flag.Bool("write", false, "replace the tables in "+document)
+	cores := flag.Int("cores", 0, "measure on 1 or on 2 cores, not on both")
+	ccmm := flag.String("ccmm", "", "the `command` that runs CCMM")
+	proxtv := flag.String("proxtv", "", "the `command` that runs proxTV")
+	flag.Parse()
+
+	chosen, err := choose(*only)
+	switch {
+	case err != nil:
+	case flag.NArg() > 0:
+		err = fmt.Errorf("unexpected argument %q", flag.Arg(0))
+	case *cores < 0 || *cores > maxCores:
+		err = fmt.Errorf("-cores is %d: want 1 or 2", *cores)
+	case *write && (*only != "" || *cores != 0):
+		err = fmt.Errorf("-write replaces every figure, so it takes neither -only nor -cores")
+	case *list:
+		for _, s := range chosen {
+			fmt.Println(s.name)
+		}
+	default:
+		b := &bench{ccmm: newPeer("ccmm", *ccmm), proxtv: newPeer("proxtv", *proxtv)}
+		err = b.runAll(chosen, *cores, *write)
+	}
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "bench:", err)
+		os.Exit(1)
+	}
+}
+
+func choose(pattern string) (chosen []scenario, err error) {
+	re, err := regexp.Compile(pattern)
+	if err != nil {
+		return nil, fmt.Errorf("-only: %w", err)
+	}
+	for _, s := range scenarios {
+		if re.MatchString(s.name) {
+			chosen = append(chosen, s)
+		}
+	}
+	if chosen == nil {
+		return nil, fmt.Errorf("no scenario matches %q; -list names them", pattern)
+	}
+	return chosen, nil
+}
+
+func (b *bench) runAll(chosen []scenario, only int, write bool) (err error) {
+	if b.dir, err = os.MkdirTemp("", "fusestream-bench"); err != nil {
+		return err
+	}
+	defer os.RemoveAll(b.dir)
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
+	defer stop()
+	b.ctx = ctx
+
+	var outcomes []outcome
+	var failed []string
+	for _, s := range chosen {
+		o := outcome{scenario: s}
+		for cores := 1; cores <= maxCores && o.err == nil; cores++ {
+			if s.table.measures(cores, only) {
+				o.results[cores-1], o.err = b.measure(s, cores)
+			}
+		}
+		if ctx.Err() != nil {
+			return ctx.Err()
+		}
+		if _, skipped := errors.AsType[absent](o.err); o.err != nil && !skipped {
+			failed = append(failed, s.name)
+		}
+		outcomes = append(outcomes, o)
+	}
+	text := render(outcomes)
+	fmt.Print(text)
+	switch {
+	case failed != nil:
+		return fmt.Errorf("these scenarios failed: %v", failed)
+	case write:
+		return replaceSection(document, text)
+	}
+	return nil
+}
+
+// measure runs a scenario, and turns what check threw into its error.
+func (b *bench) measure(s scenario, cores int) (results []result, err error) {
+	defer func() {
+		switch thrown := recover().(type) {
+		case nil:
+		case failure:
+			err = thrown.error
+		default:
+			panic(thrown)
+		}
+	}()
+	debug.FreeOSMemory()
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(cores))
+	began := time.Now()
+	results = s.run(b)
+	for _, r := range results {
+		fmt.Fprintf(os.Stderr, "%s, cores %d, after %.0f s: %s: %s\n", s.name, cores, time.Since(began).Seconds(), r.work, r.figure)
+	}
+	return results, nil
+}
+
+// A failure ends one scenario, and lets the others run.
+type failure struct{ error }
+
+// absent is the failure of a scenario that lacks its peer or its data.
+type absent string
+
+func (a absent) Error() string { return string(a) }
+
+func check(err error) {
+	if err != nil {
+		panic(failure{err})
+	}
+}
+
+func must[T any](v T, err error) T {
+	check(err)
+	return v
+}
