@@ -21,7 +21,7 @@ func main() {
   streamer watch fleet`,
 	}
 	root.AddCommand(
-		demoCommand(), solveCommand(), serveCommand(),
+		demoCommand(), solveCommand(), pathCommand(), serveCommand(),
 		createCommand(), updateCommand(), lsCommand(), rmCommand(),
 		statusCommand(), getCommand(), watchCommand(),
 	)

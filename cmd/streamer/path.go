@@ -1,0 +1,85 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fusestream/fusestream/internal/cli"
+	"github.com/fusestream/fusestream/internal/dataset"
+	"github.com/fusestream/fusestream/models"
+)
+
+func pathCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "path FILE",
+		Short: "Cluster a file at many values of λ, with no server",
+		Long: `Cluster a table or an image at each λ in turn, each solve warm from the last.
+Rising order is the fastest. A cluster keeps its id along the path.`,
+		Example: `  streamer path iris.csv
+  streamer path iris.csv --lambdas 1,2,5 > path.csv
+  streamer path iris.csv --lambdas 1:0.2:10 --json`,
+		Args: cli.Args("FILE"),
+	}
+	var lambdas lambdaList
+	cmd.Flags().Var(&lambdas, "lambdas", "values such as 1,2,5, or FROM:STEP:TO (default: doubling from 1/64 to 16 times --lambda)")
+	asJSON := cmd.Flags().Bool("json", false, "print each whole model as a line of JSON")
+	asCSV := cmd.Flags().Bool("csv", false, "print the table as CSV (the default when piped)")
+	problem := addProblemFlags(cmd)
+	cmd.MarkFlagsMutuallyExclusive("json", "csv")
+	cmd.MarkFlagsMutuallyExclusive("lambda", "lambdas")
+	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		spec, links, err := problem.read()
+		if err != nil {
+			return err
+		}
+		batch, err := readBatch(cmd, args[0], spec)
+		if err != nil {
+			return err
+		}
+		collectOftenIfLarge(batch)
+		p := pathPrinter{stdout: cmd.OutOrStdout(), stderr: cmd.ErrOrStderr(), json: *asJSON}
+		p.csv = *asCSV || !cli.IsTerminal(p.stdout)
+		err = dataset.SolvePath(cmd.Context(), spec, links, batch, lambdas, p.print)
+		return cmp.Or(err, p.shortfall)
+	}
+	return cmd
+}
+
+// A pathPrinter writes a line for each model as it comes, and each note once.
+type pathPrinter struct {
+	stdout, stderr io.Writer
+	json, csv      bool
+
+	started   bool
+	noted     []string
+	shortfall error // of the first model that stopped short
+}
+
+func (p *pathPrinter) print(m *models.Model) error {
+	for _, note := range m.Notes {
+		if !slices.Contains(p.noted, note) {
+			p.noted = append(p.noted, note)
+			cli.Note(p.stderr, note)
+		}
+	}
+	c := m.Certificate
+	if err := cli.Shortfall(c); err != nil && p.shortfall == nil {
+		p.shortfall = fmt.Errorf("at λ = %g: %w", m.Lambda, err)
+	}
+	if p.json {
+		return cli.JSON(p.stdout, m)
+	}
+	header, line := "    LAMBDA  CLUSTERS      OBJECTIVE       GAP   SECONDS  STATUS\n", "%10.5g  %8d  %13.7g  %8.2g  %8.3f  %s\n"
+	if p.csv {
+		header, line = "lambda,clusters,objective,gap,seconds,status\n", "%g,%d,%g,%g,%g,%s\n"
+	}
+	if !p.started {
+		p.started, line = true, header+line
+	}
+	_, err := fmt.Fprintf(p.stdout, line, m.Lambda, len(m.Clusters), c.Objective, c.Gap, m.Solver.Seconds, c.Status)
+	return err
+}
