@@ -2,11 +2,13 @@ package pipeline
 
 import (
 	"fmt"
+	"math/rand/v2"
 	"slices"
 	"testing"
 	"time"
 
 	"github.com/fusestream/fusestream/client"
+	"github.com/fusestream/fusestream/internal/synth"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -37,23 +39,36 @@ func BenchmarkLatency(b *testing.B) {
 
 // BenchmarkSustained compares the rate at which batches of 100 rows are applied,
 // with drift decided, to the rate at which they are stored with no worker.
+// Each pass over the rows brings fresh noise.
 func BenchmarkSustained(b *testing.B) {
-	const rows, batches = 10_000, 4000
+	for _, rows := range []int{1000, 100_000} {
+		b.Run(fmt.Sprint(rows), func(b *testing.B) { sustain(b, rows) })
+	}
+}
+
+func sustain(b *testing.B, rows int) {
+	const batches = 6000
 	r := newRig(b, Config{})
-	var payloads []string
-	for from := 0; from < rows; from += 100 {
-		payloads = append(payloads, cloud(1, from, from+100))
+	home, rng := synth.Moons(rows, 1), rand.New(rand.NewPCG(1, 2))
+	payloads := make([]string, batches)
+	for at := range payloads {
+		var p []byte
+		for k := range 100 {
+			i := (100*at + k) % rows
+			p = fmt.Appendf(p, `{"id":%d,"x":%.5f,"y":%.5f}`, i, home[2*i]+0.01*rng.NormFloat64(), home[2*i+1]+0.01*rng.NormFloat64())
+		}
+		payloads[at] = string(p)
 	}
 	send := func(name string, n int) (seq uint64) {
 		for i := range n {
-			seq = r.publish(name, payloads[i%len(payloads)])
+			seq = r.publish(name, payloads[i])
 		}
 		return seq
 	}
 	var applied, stored time.Duration
 	for b.Loop() {
-		r.create("a", models.Spec{Lambda: new(1e-4)})
-		send("a", len(payloads))
+		r.create("a", models.Spec{Lambda: new(1.0), Tolerance: 1e-4})
+		send("a", rows/100)
 		r.fresh("a")
 		began := time.Now()
 		last := send("a", batches)

@@ -122,7 +122,9 @@ func (v *view) decode(d *decoder, s *store) {
 	for slot, st := range s.states {
 		at := v.clusterOf(int32(slot))
 		exists := at >= 0 && int(at) < len(v.clusters) && v.clusters[at].ID != 0
-		d.require((exists || at == none) && exists == st.has(published), "a row's cluster does not exist")
+		if d.require((exists || at == none) && exists == st.has(published), "a row's cluster does not exist") {
+			v.roster.move(int32(slot), none, at)
+		}
 	}
 	for _, slot := range own {
 		if d.require(slot >= 0 && v.clusterOf(slot) != none, "an x belongs to no row") {

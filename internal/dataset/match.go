@@ -23,11 +23,12 @@ type placed struct{ slot, group int32 }
 
 // A group is the rows of one label.
 type group struct {
-	label  int32
-	size   int
-	listed int   // how many of its rows are in matching.rows
-	at     int32 // its cluster
-	fresh  bool  // which has a new id
+	label   int32
+	size    int
+	listed  int   // how many of its rows are in matching.rows
+	at      int32 // its cluster
+	fresh   bool  // which has a new id
+	overlap int32 // the last that place added for it
 }
 
 // An overlap counts the rows that a group has from a published cluster.
@@ -41,13 +42,13 @@ func (m *matching) group(sol *solution, label int32) int32 {
 	if !ok {
 		g = int32(len(m.groups))
 		m.byLabel[label] = g
-		m.groups = append(m.groups, group{label: label, size: sol.size(label), at: none})
+		m.groups = append(m.groups, group{label: label, size: sol.size(label), at: none, overlap: none})
 	}
 	return g
 }
 
-// place adds a row. Neighbouring slots mostly share a label and a cluster, so
-// runs save look-ups.
+// place adds a row. A group's rows mostly come from one cluster, so counting
+// runs leaves few overlaps to sort.
 func (m *matching) place(sol *solution, slot, at int32) {
 	var g int32
 	label := sol.label(slot)
@@ -58,9 +59,10 @@ func (m *matching) place(sol *solution, slot, at int32) {
 	}
 	m.rows = append(m.rows, placed{slot, g})
 	m.groups[g].listed++
-	if n := len(m.overlaps); n > 0 && m.overlaps[n-1].group == g && m.overlaps[n-1].at == at {
-		m.overlaps[n-1].rows++
+	if last := m.groups[g].overlap; last != none && m.overlaps[last].at == at {
+		m.overlaps[last].rows++
 	} else if at != none {
+		m.groups[g].overlap = int32(len(m.overlaps))
 		m.overlaps = append(m.overlaps, overlap{g, at, 1})
 	}
 }
@@ -91,9 +93,8 @@ func (v *view) matchAll(sol *solution, s *store) *matching {
 	return m
 }
 
-// matchChanged matches by visiting only the rows that the solution lists. It
-// returns nil if other rows change cluster too, which happens when a label stays
-// with a small part of its cluster.
+// matchChanged matches by visiting only the rows that the solution lists, and
+// those that keep their label while its id goes to another.
 func (v *view) matchChanged(sol *solution, s *store) *matching {
 	m := v.newMatching(s)
 	labels := slices.Clone(sol.labels)
@@ -104,11 +105,12 @@ func (v *view) matchChanged(sol *solution, s *store) *matching {
 		}
 	}
 	slices.Sort(listed)
-	for _, slot := range slices.Compact(listed) {
+	listed = slices.Compact(listed)
+	for _, slot := range listed {
 		m.place(sol, slot, v.clusterOf(slot))
 		labels = append(labels, sol.label(slot))
 	}
-	for _, slot := range slices.Concat(listed[:len(m.rows)], m.left) {
+	for _, slot := range slices.Concat(listed, m.left) {
 		if at := v.clusterOf(slot); at != none {
 			labels = append(labels, v.clusters[at].label)
 		}
@@ -127,11 +129,16 @@ func (v *view) matchChanged(sol *solution, s *store) *matching {
 		}
 	}
 	v.pair(m)
-	for _, g := range m.groups {
-		if g.size > g.listed && (g.at == none || g.at != get(v.byLabel, g.label)) {
-			return nil
+	for i, g := range m.groups {
+		if at := get(v.byLabel, g.label); g.size > g.listed && g.at != at {
+			for slot := range v.roster.slots(at) {
+				if _, seen := slices.BinarySearch(listed, slot); !seen && s.states[slot].has(complete) {
+					m.rows = append(m.rows, placed{slot, int32(i)})
+				}
+			}
 		}
 	}
+	slices.SortFunc(m.rows, func(a, b placed) int { return int(a.slot - b.slot) })
 	return m
 }
 

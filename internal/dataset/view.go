@@ -20,7 +20,8 @@ type view struct {
 	byID     map[int]int32
 	lastID   int
 
-	member []int32             // by slot: its place in clusters
+	member []int32 // by slot: its place in clusters
+	roster roster
 	own    map[int32][]float64 // by slot: an x that is not its cluster's centre
 	// byLabel gives the place of each label of the last solution. It is nil when
 	// the model did not come straight from the engine.
@@ -59,6 +60,7 @@ func (v *view) clusterOf(slot int32) int32 { return get(v.member, slot) }
 
 // setRow puts a slot in the cluster at the given place. A nil x follows the centre.
 func (v *view) setRow(slot, at int32, x []float64) {
+	v.roster.move(slot, v.clusterOf(slot), at)
 	v.member = put(v.member, slot, at)
 	if x != nil {
 		v.own[slot] = x
@@ -122,8 +124,7 @@ func (v *view) publish(sol *solution, s *store) *models.Update {
 	var m *matching
 	if !sol.all && v.byLabel != nil && sol.fused() && len(v.own) == 0 {
 		m = v.matchChanged(sol, s)
-	}
-	if m == nil {
+	} else {
 		m = v.matchAll(sol, s)
 	}
 	v.head = sol.head
