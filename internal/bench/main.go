@@ -12,6 +12,7 @@ import (
 	"regexp"
 	"runtime"
 	"runtime/debug"
+	"syscall"
 	"time"
 )
 
@@ -105,7 +106,7 @@ func (b *bench) runAll(chosen []scenario, only int, write bool) (err error) {
 		return err
 	}
 	defer os.RemoveAll(b.dir)
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	b.ctx = ctx
 
