@@ -15,13 +15,24 @@ type ledger struct {
 	open           bool
 	objective, gap float64
 	churn          float64 // bounds the rounding error in gap, in units of ε
+	opening        float64 // the relative gap that it opened with
 
 	touched []int32 // nodes whose terms changed, with repeats
 	lost    []lostTie
 }
 
 func (l *ledger) start(pt fuse.Point) {
-	*l = ledger{open: true, objective: pt.Objective, gap: pt.Gap}
+	*l = ledger{open: true, objective: pt.Objective, gap: pt.Gap, opening: pt.Gap / max(pt.Objective, math.SmallestNonzeroFloat64)}
+}
+
+// aim returns the relative gap at which a solve of the whole problem stops: below
+// the tolerance, to leave room for repairs. What repairs leave behind is quick to
+// clear, and the rest of the gap is slow, so after them it aims near where they began.
+func (l *ledger) aim(tolerance float64) float64 {
+	if !l.open {
+		return 0.7 * tolerance
+	}
+	return min(max(0.4*tolerance, l.opening+0.05*tolerance), 0.75*tolerance)
 }
 
 func (l *ledger) close() { *l = ledger{} }

@@ -8,6 +8,7 @@ import (
 
 const (
 	firstReach = 16 // nodes in the first region, for each one touched
+	fewSeeds   = 16 // so many get four times that: it costs little, and leaves less
 	widening   = 3  // the growth of a site from one try to the next
 	crowding   = 4  // the gap a node, over the tolerated average, at which a site grows
 
@@ -29,7 +30,7 @@ func (s *Solver) repair(run *fuse.Run) bool {
 	seeds := slices.DeleteFunc(distinct(l.touched), func(n int32) bool { return s.row[n] == none })
 	l.touched = nil
 	s.splitLoose()
-	for size, hops, spent := firstReach*len(seeds), 0, 0; len(seeds) > 0; size = widening * len(seeds) {
+	for size, hops, spent := firstReach*(len(seeds)+3*min(len(seeds), fewSeeds)), 0, 0; len(seeds) > 0; size = widening * len(seeds) {
 		r := s.grow(seeds, size)
 		if spent += len(r.nodes); spent > s.rows/2 || run.Spent() != "" {
 			s.leave(r)

@@ -100,13 +100,14 @@ func (s *Solver) Solve(ctx context.Context) (Result, error) {
 		result.Effort.Name = models.MethodDualADMM
 	}
 
-	if wasOpen := s.books.open; wasOpen && s.repair(run) {
+	aim := s.books.aim(s.opt.Tolerance)
+	if s.books.open && s.repair(run) {
 		result.Certificate = models.Certify(models.StatusOptimal, s.books.objective, s.books.safeGap(), 1)
 		result.Rows, result.Labels = s.changedRows(), s.clusters.changedLabels()
 	} else {
 		s.books.close()
 		result.All = true
-		result.Certificate = s.solveWhole(run, wasOpen)
+		result.Certificate = s.solveWhole(run, aim)
 		result.Notes = s.band.notes(s.opt, result.Certificate)
 	}
 	if err := ctx.Err(); err != nil {
@@ -141,14 +142,7 @@ func (s *Solver) hire(p *fuse.Problem) *team.Team {
 	return team.Start(s.opt.Threads)
 }
 
-// A solve of the whole problem stops below the tolerance, to leave room for
-// the local repairs that follow; further below once they have used it all up.
-const (
-	headroom            = 0.75
-	headroomAfterRepair = 0.4
-)
-
-func (s *Solver) solveWhole(run *fuse.Run, afterRepair bool) models.Certificate {
+func (s *Solver) solveWhole(run *fuse.Run, aim float64) models.Certificate {
 	run.Crew = s.hire(s.p)
 	defer run.Crew.Stop()
 	s.tidy(run.Crew)
@@ -165,12 +159,8 @@ func (s *Solver) solveWhole(run *fuse.Run, afterRepair bool) models.Certificate 
 	if s.opt.Beta > 0 {
 		pt, status = s.band.solve(run, s.p, s.opt)
 	} else {
-		goal := fuse.Goal{Relative: headroom * s.opt.Tolerance}
-		if afterRepair {
-			goal.Relative = headroomAfterRepair * s.opt.Tolerance
-		}
 		// Warm solves of one stream take about as long as each other.
-		goal.Steps = s.steps * 3 / 4
+		goal := fuse.Goal{Relative: aim, Steps: s.steps * 3 / 4}
 		before := run.Iterations
 		pt, status = run.Solve(s.p, goal)
 		if s.warm {
