@@ -13,6 +13,25 @@ import (
 // SolveBatch solves the readings of one file, by the same steps as a live
 // dataset. The model lists the rows in the order in which they first appear.
 func SolveBatch(ctx context.Context, spec models.Spec, links []models.Link, b *delta.Batch) (*models.Model, error) {
+	d, err := loadFile(spec, links, b)
+	if err != nil {
+		return nil, err
+	}
+	s := d.rows
+	leftOut := d.leftOut()
+	d.once, s.index = true, nil
+	sol, err := d.solve(ctx)
+	if err != nil {
+		return nil, err
+	}
+	sol.head.ChosenAt = 0
+	sol.head.Notes = slices.Concat(sol.head.Notes, leftOut)
+	d.view.publish(sol, s)
+	return d.view.model(s), nil
+}
+
+// loadFile returns a dataset of a file's readings, which has rows to solve.
+func loadFile(spec models.Spec, links []models.Link, b *delta.Batch) (*Dataset, error) {
 	d, err := New("", spec, links)
 	if err != nil {
 		return nil, err
@@ -28,16 +47,7 @@ func SolveBatch(ctx context.Context, spec models.Spec, links []models.Link, b *d
 	case s.rows == 0:
 		return nil, models.Invalidf("there are no rows to solve")
 	}
-	leftOut := d.leftOut()
-	d.once, s.index = true, nil
-	sol, err := d.solve(ctx)
-	if err != nil {
-		return nil, err
-	}
-	sol.head.ChosenAt = 0
-	sol.head.Notes = slices.Concat(sol.head.Notes, leftOut)
-	d.view.publish(sol, s)
-	return d.view.model(s), nil
+	return d, nil
 }
 
 // leftOut tells of the parts of a file that have no bearing on its model.

@@ -50,26 +50,6 @@ func SolvePath(ctx context.Context, spec models.Spec, links []models.Link, b *de
 	return nil
 }
 
-// loadFile returns a dataset of a file's readings, which has rows to solve.
-func loadFile(spec models.Spec, links []models.Link, b *delta.Batch) (*Dataset, error) {
-	d, err := New("", spec, links)
-	if err != nil {
-		return nil, err
-	}
-	s := d.rows
-	s.keepAll, s.index = true, make(map[string]int32, b.Len)
-	if err := d.apply(b); err != nil {
-		return nil, err
-	}
-	switch {
-	case s.rows == 0 && s.incomplete > 0:
-		return nil, models.Invalidf("no row has a value in every column: %s", s.firstGap())
-	case s.rows == 0:
-		return nil, models.Invalidf("there are no rows to solve")
-	}
-	return d, nil
-}
-
 // ownLambda returns the λ that a solve would use. An engine chooses it as it
 // builds the graph, so the shortest solve reveals it, and the graph is kept.
 func (d *Dataset) ownLambda(ctx context.Context) (float64, error) {
