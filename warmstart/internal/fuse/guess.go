@@ -11,10 +11,11 @@ import (
 // Guess starts a cold dual with every edge pulling its ends together as hard as
 // it can. At the optimum most edges are near their limit, and building that flow
 // up from zero is a third of a solve. The pull is capped at about what it takes
-// to fuse everything, since a huge λ would leave a huge flow to undo.
+// to fuse everything, since a huge λ would leave a huge flow to undo. One column
+// starts from zero: it is mostly an image, whose differences are noise.
 func (p *Problem) Guess() {
 	n, m := float64(p.Nodes()), float64(p.Edges())
-	if m == 0 {
+	if m == 0 || p.Stride == 1 {
 		return
 	}
 	var length float64
