@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
 
@@ -201,6 +202,7 @@ func (s *session) replayUpdate(rec *record) error {
 	if err := s.data.Adopt(&u.Update); err != nil {
 		return haltf("model record %d: %w", rec.Sequence, err)
 	}
+	s.oldest = time.Time{}
 	s.updateBytes += int64(len(rec.Data))
 	if u.Blob != nil {
 		s.updateBytes += u.Blob.Stored

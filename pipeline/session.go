@@ -40,6 +40,8 @@ type session struct {
 	stored   uint64 // the last delta known to be in the stream
 	reported uint64 // the last delta whose rejection is in the log
 
+	oldest time.Time // when the first delta since the last update was stored
+
 	lookTime  time.Duration
 	solveTime time.Duration
 	solveErr  error
@@ -184,6 +186,9 @@ func (s *session) ingest(a arrival) error {
 	s.applied, s.stored = a.seq, max(s.stored, a.seq+a.pending)
 	s.unsaved = true
 	s.inputBytes += int64(len(a.payload)) + perMessage
+	if cause == nil && s.oldest.IsZero() {
+		s.oldest = a.time
+	}
 	if cause != nil && a.seq > s.reported {
 		return s.reject(a, cause)
 	}
@@ -220,9 +225,11 @@ func (s *session) solve(reason string) error {
 		}
 		return s.ctx.Err()
 	}
+	took := time.Since(began)
 	if err := s.commit(u); err != nil {
 		return err
 	}
+	s.observe(took)
 	s.solveTime = time.Since(began)
 	s.log.Debug("model committed", "version", u.Version, "seq", u.Seq, "reason", reason, "took", s.solveTime)
 	if s.solveTime < slowSolve {

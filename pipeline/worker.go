@@ -36,6 +36,8 @@ type Config struct {
 	Quota int64
 	// Logger receives the worker's log. Nil discards it.
 	Logger *slog.Logger
+	// Observer, if set, is told of each committed update.
+	Observer Observer
 
 	// beforeSolve lets tests hold a solve up or make it panic.
 	beforeSolve func(ctx context.Context, name string)
