@@ -104,7 +104,15 @@ func (c *Client) GetFresh(ctx context.Context, name string) (*models.Model, erro
 	return ask[models.Model](ctx, c, wire.OpGet, name, wire.Get{Fresh: true})
 }
 
-// Rejected returns the refused deltas that are kept, oldest first.
+// RejectedAfter returns up to 1,000 refused deltas whose sequences follow seq,
+// oldest first. Every rejection is kept: ask again after the last for more.
+func (c *Client) RejectedAfter(ctx context.Context, name string, seq uint64) ([]Rejection, error) {
+	var list []Rejection
+	_, err := c.call(ctx, wire.OpRejected, name, map[string]uint64{"after": seq}, &list)
+	return list, err
+}
+
+// Rejected returns the latest 1,000 refused deltas, oldest first.
 func (c *Client) Rejected(ctx context.Context, name string) ([]Rejection, error) {
 	var list []Rejection
 	_, err := c.call(ctx, wire.OpRejected, name, nil, &list)

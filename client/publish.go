@@ -10,6 +10,7 @@ import (
 	"image"
 	"image/png"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -26,8 +27,14 @@ const (
 	// message's id, so that a retry is never stored twice.
 	retryWindow = 90 * time.Second
 	ackWait     = 5 * time.Second
-	// storeFailed is JetStream's code for a message that a stream has no room for.
-	storeFailed jetstream.ErrorCode = 10077
+)
+
+// JetStream's codes for refusals that pass.
+var (
+	// The stream, the account or the server is full.
+	noRoom = []jetstream.ErrorCode{10077, 10002, 10023, 10047}
+	// The same id is being stored, or there are too many requests.
+	busy = []jetstream.ErrorCode{10158, 10167}
 )
 
 // An Op is what a reading does to its row.
@@ -102,62 +109,98 @@ func (c *Client) PublishFrame(ctx context.Context, name string, frame image.Imag
 // Publish stores a delta (JSON, a PNG or a JPEG) and returns its sequence. The
 // delta is applied later, or rejected: see Rejected.
 //
-// Publish waits while the dataset's backlog is full, and retries through an
-// outage of up to 90 seconds without storing the delta twice.
+// Publish waits while the dataset's backlog or the server's store is full, and
+// retries through an outage of up to 90 seconds without applying the delta twice.
 func (c *Client) Publish(ctx context.Context, name string, payload []byte) (uint64, error) {
+	return c.PublishNoting(ctx, name, payload, func(string) {})
+}
+
+// PublishNoting is Publish, and tells note why it waits each time the reason changes.
+func (c *Client) PublishNoting(ctx context.Context, name string, payload []byte, note func(why string)) (uint64, error) {
 	msg, err := c.delta(name, payload)
 	if err != nil {
 		return 0, err
 	}
-	deadline, outage := time.Now().Add(retryWindow), false
+	// Unlike the monotonic clock, the wall clock runs on while a machine sleeps.
+	now := func() time.Time { return time.Now().Round(0) }
+	deadline, noted := now().Add(retryWindow), ""
+	var outage, doubt bool // doubt: an attempt may have been stored
 	for pause := 10 * time.Millisecond; ; pause = min(2*pause, time.Second) {
-		bounded, cancel := context.WithTimeout(ctx, ackWait)
-		ack, err := c.js.PublishMsg(bounded, msg, jetstream.WithRetryAttempts(0))
-		cancel()
-		var refusal *jetstream.APIError
+		seq, err := c.publishOnce(ctx, msg)
+		why := "waiting for the server, which does not answer"
+		refusal, refused := errors.AsType[*jetstream.APIError](err)
 		switch {
 		case err == nil:
-			return ack.Sequence, nil
+			return seq, nil
 		case ctx.Err() != nil:
 			return 0, ctx.Err()
-		case errors.As(err, &refusal) && refusal.ErrorCode == storeFailed:
+		case refused && slices.Contains(noRoom, refusal.ErrorCode):
 			if stuck := c.checkDraining(ctx, name); stuck != nil {
 				return 0, fmt.Errorf("dataset %q has no room for the delta (%s): %w", name, refusal.Description, stuck)
 			}
-			// The refusal proves that no earlier attempt was stored.
-			deadline = time.Now().Add(retryWindow)
-		case errors.Is(err, jetstream.ErrNoStreamResponse), errors.Is(err, context.DeadlineExceeded):
-			outage = outage || !c.nc.IsConnected()
-			if c.nc.IsConnected() {
-				// A server that has just come back may be ahead of its service.
-				_, why := c.Spec(ctx, name)
-				if errors.Is(why, ErrNotFound) || errors.Is(why, ErrNoService) && !outage && pause > 100*time.Millisecond {
-					return 0, why
-				}
+			why = fmt.Sprintf("waiting for room in dataset %q (%s); nothing is dropped", name, refusal.Description)
+			if !doubt {
+				deadline = now().Add(retryWindow)
 			}
-		case errors.Is(err, nats.ErrReconnectBufExceeded), errors.Is(err, nats.ErrDisconnected):
+		case refused && (refusal.Code >= 500 || slices.Contains(busy, refusal.ErrorCode)):
+			doubt = true
+		case errors.Is(err, errOffline), errors.Is(err, nats.ErrReconnectBufExceeded):
 			outage = true
+		case errors.Is(err, context.DeadlineExceeded), errors.Is(err, nats.ErrDisconnected):
+			doubt, outage = true, true
+		case errors.Is(err, jetstream.ErrNoStreamResponse):
+			// A server that has just come back may be ahead of its service.
+			_, absent := c.Spec(ctx, name)
+			if errors.Is(absent, ErrNotFound) || errors.Is(absent, ErrNoService) && !outage && pause > 100*time.Millisecond {
+				return 0, absent
+			}
 		default:
 			return 0, fmt.Errorf("publishing to %q: %w", name, err)
 		}
-		if time.Now().After(deadline) {
-			return 0, fmt.Errorf("publishing to %q: no acknowledgement in %v: %w", name, retryWindow, err)
+		if why != noted {
+			noted = why
+			note(why)
 		}
 		select {
 		case <-time.After(pause):
 		case <-ctx.Done():
 			return 0, ctx.Err()
 		}
+		if now().After(deadline) {
+			fate := "was not stored"
+			if doubt {
+				fate = "may or may not be stored"
+			}
+			return 0, fmt.Errorf("publishing to %q: no acknowledgement in %v, and the delta %s: %w", name, retryWindow, fate, err)
+		}
 	}
 }
 
-// checkDraining says why a full backlog will not shrink, if it will not.
+var errOffline = errors.New("not connected to NATS")
+
+func (c *Client) publishOnce(ctx context.Context, msg *nats.Msg) (uint64, error) {
+	// The connection would hold a copy for however long the outage lasts, and send
+	// it when its id may have been forgotten.
+	if c.nc.IsReconnecting() {
+		return 0, errOffline
+	}
+	ctx, cancel := context.WithTimeout(ctx, ackWait)
+	defer cancel()
+	ack, err := c.js.PublishMsg(ctx, msg, jetstream.WithRetryAttempts(0))
+	if err != nil {
+		return 0, err
+	}
+	return ack.Sequence, nil
+}
+
+// checkDraining says why a full backlog will never shrink, if it will not. A
+// worker that is away may come back.
 func (c *Client) checkDraining(ctx context.Context, name string) error {
 	status, err := c.Status(ctx, name)
 	if err == nil && status.State == StateHalted {
 		return fmt.Errorf("it is halted: %s", status.Error)
 	}
-	return err
+	return nil
 }
 
 func (c *Client) delta(name string, payload []byte) (*nats.Msg, error) {

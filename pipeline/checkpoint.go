@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"errors"
+	"io"
 	"time"
 
 	"github.com/fusestream/fusestream/internal/wire"
@@ -24,11 +25,14 @@ type checkpoint struct {
 	at uint64
 }
 
-// checkpointTime returns when a checkpoint is next due by the clock. An idle
-// dataset takes one more if that frees much of its quota.
+// checkpointTime returns when a checkpoint is next due by the clock. Applied
+// input that fills much of the quota calls for one soon, even with nothing new
+// to save: publishers may be waiting for the trim.
 func (s *session) checkpointTime() (time.Time, bool) {
-	due := s.unsaved || s.heldBytes >= s.quota.Load()/2
-	return s.savedAt.Add(max(checkpointEvery, checkpointShare*s.saveTime)), due
+	if s.heldBytes >= s.quota.Load()/2 {
+		return s.savedAt.Add(max(time.Second, s.saveTime)), true
+	}
+	return s.savedAt.Add(max(checkpointEvery, checkpointShare*s.saveTime)), s.unsaved
 }
 
 func (s *session) checkpointIfLarge() error {
@@ -42,12 +46,18 @@ func (s *session) checkpointIfLarge() error {
 
 func (s *session) checkpoint() error {
 	began := time.Now()
-	state, err := s.store.put(s.ctx, blobState, s.name, s.data.Encode)
+	state, err := s.store.put(s.ctx, blobState, s.name, func(w io.Writer) error {
+		if err := s.recent.encode(w); err != nil {
+			return err
+		}
+		return s.data.Encode(w)
+	})
 	if err != nil {
 		return err
 	}
 	older := s.saved
 	rec := checkpointRecord{Format: wire.Format, Seq: s.applied, State: state, Mark: older.Mark}
+	rec.Recent, rec.Verdicts = len(s.recent.order), s.verdictsAfter()
 	rec.Mark.Bytes += s.updateBytes
 	var stale mark
 	if rec.Mark.Bytes >= historyBytes {
@@ -58,8 +68,10 @@ func (s *session) checkpoint() error {
 	}
 	s.saved = checkpoint{rec, s.journal.head}
 	s.stateSize.Store(state.Size)
+	held := s.heldBytes
 	s.heldBytes, s.inputBytes, s.updateBytes, s.unsaved = s.inputBytes, 0, 0, false
 	if err := s.trimBehind(older, stale); err != nil {
+		s.heldBytes += held
 		s.log.Warn("trimming failed; a later checkpoint will try again", "error", err)
 	}
 	s.savedAt = time.Now()

@@ -6,19 +6,10 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"strings"
-
-	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/fusestream/fusestream/client"
 	"github.com/fusestream/fusestream/internal/wire"
 	"github.com/fusestream/fusestream/models"
-)
-
-const (
-	keptRejections = 1000
-	payloadExcerpt = 256
-	causeExcerpt   = 1024
 )
 
 // commit appends an update to the log, which publishes it.
@@ -58,28 +49,6 @@ func (s *store) oversize(name string, blob *wire.Blob) wire.Oversize {
 	return wire.Oversize{Blob: blob, Fetch: fmt.Sprintf(
 		`too large for a message: for each chunk, request %s with {"store":%q,"seq":SEQ}; the replies, joined, are JSON in zstd`,
 		s.prefix.API(wire.OpChunk, name), blob.Store)}
-}
-
-// reject appends a rejection to the log, which publishes it.
-func (s *session) reject(a arrival, cause error) error {
-	rejection := client.Rejection{
-		Format: wire.Format, Dataset: s.name, Seq: a.seq, Time: a.time.UTC(),
-		Cause: excerpt([]byte(cause.Error()), causeExcerpt), Payload: excerpt(a.payload, payloadExcerpt), Size: len(a.payload),
-	}
-	if err := s.journal.appendJSON(s.ctx, kindRejected, rejection); err != nil {
-		return err
-	}
-	s.reported = a.seq
-	s.log.Warn("delta rejected", "seq", a.seq, "cause", rejection.Cause)
-	if s.data.Status().Rejected%keptRejections != 0 {
-		return nil
-	}
-	return s.store.log.Purge(s.ctx,
-		jetstream.WithPurgeSubject(s.store.logSubject(kindRejected, s.name)), jetstream.WithPurgeKeep(keptRejections))
-}
-
-func excerpt(text []byte, n int) string {
-	return strings.ToValidUTF8(string(text[:min(n, len(text))]), "\uFFFD")
 }
 
 // define appends a spec record, after the edges that it names.

@@ -19,6 +19,9 @@ type arrival struct {
 	time     time.Time
 	encoding string
 	payload  []byte
+
+	id          string // its Nats-Msg-Id
+	headerBytes int
 }
 
 // A feed delivers an input stream in order. Its consumer lives in the server's
@@ -57,7 +60,11 @@ func (f *feed) receive(msg jetstream.Msg) {
 		return // not a stored message
 	}
 	a := arrival{seq: meta.Sequence.Stream, pending: meta.NumPending, time: meta.Timestamp, payload: msg.Data()}
+	a.id = msg.Headers().Get(jetstream.MsgIDHeader)
 	for key, values := range msg.Headers() {
+		for _, v := range values {
+			a.headerBytes += len(key) + len(v) + len(": \r\n")
+		}
 		if strings.EqualFold(key, wire.HeaderEncoding) && len(values) > 0 {
 			a.encoding = values[0]
 		}

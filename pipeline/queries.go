@@ -132,18 +132,13 @@ func (w *Worker) rejected(c *call) (any, error) {
 	if _, err := w.runner(c.name); err != nil {
 		return nil, err
 	}
-	list := []client.Rejection{}
-	for rec, err := range w.store.scan(c.ctx, kindRejected, c.name, 0) {
-		var r client.Rejection
-		if err == nil {
-			err = rec.decode(&r)
-		}
-		if err != nil {
-			return nil, err
-		}
-		list = append(list, r)
+	var req struct {
+		After *uint64 `json:"after"`
 	}
-	return list, nil
+	if err := w.decode(c, &req); err != nil {
+		return nil, err
+	}
+	return w.store.rejections(c.ctx, c.name, req.After)
 }
 
 func (w *Worker) chunk(c *call) (any, error) {

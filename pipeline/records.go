@@ -15,7 +15,7 @@ const (
 	kindSpec       = "spec"       // specRecord
 	kindClaim      = "claim"      // claimRecord
 	kindModel      = "model"      // wire.Update
-	kindRejected   = "rejected"   // client.Rejection
+	kindRejected   = "rejected"   // rejectionRecord
 	kindCheckpoint = "checkpoint" // checkpointRecord
 	anyKind        = "*"
 )
@@ -48,9 +48,13 @@ type claimRecord struct {
 // A checkpointRecord names a dataset's state after every earlier record and
 // after the delta Seq.
 type checkpointRecord struct {
-	Format int        `json:"format"`
-	Seq    uint64     `json:"seq"`
+	Format int    `json:"format"`
+	Seq    uint64 `json:"seq"`
+	// State is the ids of Recent deltas, then the dataset.
 	State  *wire.Blob `json:"state"`
+	Recent int        `json:"recent"`
+	// Verdicts is a place in the log before every rejection of a later delta.
+	Verdicts uint64 `json:"verdicts"`
 	// Mark is where updates will next be trimmed, once enough lie after it.
 	Mark mark `json:"mark"`
 }

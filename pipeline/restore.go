@@ -84,16 +84,23 @@ func (s *session) loadCheckpoint(rec *record) error {
 		return fmt.Errorf("%w: the record names no chunks", wire.ErrDamaged)
 	}
 	var data *dataset.Dataset
+	var recent repeats
 	err := cp.State.Read(s.store.fetcher(s.ctx, s.name), func(r io.Reader) (err error) {
-		if data, err = dataset.Decode(r); err != nil {
+		if recent, err = decodeRepeats(r, cp.Recent); err == nil {
+			data, err = dataset.Decode(r)
+		}
+		switch {
+		case errors.Is(err, dataset.ErrFormat):
 			return haltf("checkpoint %d: %w", rec.Sequence, err)
+		case err != nil:
+			return fmt.Errorf("%w: %w", wire.ErrDamaged, err)
 		}
 		return nil
 	})
 	if err != nil {
 		return err
 	}
-	s.data, s.saved, s.applied = data, cp, cp.Seq
+	s.data, s.recent, s.saved, s.applied = data, recent, cp, cp.Seq
 	s.stateSize.Store(cp.State.Size)
 	return nil
 }
@@ -101,17 +108,12 @@ func (s *session) loadCheckpoint(rec *record) error {
 // replay goes through the records after the checkpoint, each after the input
 // that came before it, and then shows the result.
 func (s *session) replay() error {
-	rejected, err := s.store.last(s.ctx, kindRejected, s.name)
+	err := s.loadVerdicts()
 	if err != nil {
 		return err
 	}
-	if rejected != nil {
-		var r client.Rejection
-		if err := rejected.decode(&r); err != nil {
-			return err
-		}
-		s.reported = r.Seq
-	}
+	// The last owner may have died before a trim, so any of the input may be spent.
+	s.heldBytes = int64(s.feed.stream.CachedInfo().State.Bytes)
 	for rec, err := range s.store.scan(s.ctx, anyKind, s.name, s.saved.at) {
 		switch {
 		case err != nil:

@@ -1,9 +1,11 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"runtime/debug"
 	"time"
 
 	"github.com/fusestream/fusestream/client"
@@ -23,7 +25,7 @@ const (
 	slowLook     = time.Millisecond
 	// After a solve this slow, it pays to ask the server what arrived meanwhile.
 	slowSolve = 10 * time.Millisecond
-	// perMessage overestimates what JetStream stores beside a delta's payload.
+	// perMessage overestimates what JetStream stores beside a delta's payload and headers.
 	perMessage = 256
 )
 
@@ -36,9 +38,12 @@ type session struct {
 	data  *dataset.Dataset
 	feed  *feed
 
-	applied  uint64 // the last delta given to data
-	stored   uint64 // the last delta known to be in the stream
-	reported uint64 // the last delta whose rejection is in the log
+	applied uint64 // the last delta given to data
+	stored  uint64 // the last delta known to be in the stream
+
+	recent   repeats
+	verdicts map[uint64]uint64 // the log's record of each rejected delta yet to be replayed
+	warnedAt time.Time
 
 	oldest time.Time // when the first delta since the last update was stored
 
@@ -182,15 +187,37 @@ func (s *session) ingest(a arrival) error {
 	if a.seq != s.applied+1 {
 		return gap(s.applied, a.seq)
 	}
-	cause := s.data.Ingest(a.seq, time.Now(), a.payload, a.encoding)
 	s.applied, s.stored = a.seq, max(s.stored, a.seq+a.pending)
 	s.unsaved = true
-	s.inputBytes += int64(len(a.payload)) + perMessage
-	if cause == nil && s.oldest.IsZero() {
-		s.oldest = a.time
+	s.inputBytes += int64(len(a.payload)+a.headerBytes) + perMessage
+	repeat := s.recent.seen(a.id, a.time)
+	if _, rejected := s.verdicts[a.seq]; rejected || repeat {
+		delete(s.verdicts, a.seq)
+		s.data.Pass(a.seq, rejected)
+		return nil
 	}
-	if cause != nil && a.seq > s.reported {
+	return s.apply(a)
+}
+
+// apply gives a delta to the dataset. One that causes a panic may be half
+// applied, so it is rejected and the session ends: the next passes over it.
+func (s *session) apply(a arrival) (err error) {
+	defer func() {
+		if p := recover(); p != nil {
+			s.log.Error("panic", "seq", a.seq, "value", p, "stack", string(debug.Stack()))
+			s.data.Pass(a.seq, true)
+			cause := fmt.Errorf("internal error in applying delta %d: %v", a.seq, p)
+			err = cmp.Or(s.reject(a, cause), cause)
+		}
+	}()
+	if s.w.cfg.beforeApply != nil {
+		s.w.cfg.beforeApply(a.payload)
+	}
+	if cause := s.data.Ingest(a.seq, time.Now(), a.payload, a.encoding); cause != nil {
 		return s.reject(a, cause)
+	}
+	if s.oldest.IsZero() {
+		s.oldest = a.time
 	}
 	return nil
 }

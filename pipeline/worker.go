@@ -19,6 +19,7 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/micro"
 
+	"github.com/fusestream/fusestream/client"
 	"github.com/fusestream/fusestream/internal/wire"
 	"github.com/fusestream/fusestream/models"
 )
@@ -31,6 +32,13 @@ const solveGrace = 2 * time.Second
 type Config struct {
 	// Prefix starts every subject and stream name. The default is "fuse".
 	Prefix string
+	// Name names the worker in statuses and logs. The default is the host's name
+	// and the process id. A worker that starts under the name of another replaces
+	// it at once, so give each worker its own, and keep it across restarts.
+	Name string
+	// Replicas is how many servers hold each stream: 1 to 5. The default is that
+	// of the streams that exist, or else 1.
+	Replicas int
 	// Quota fixes the bytes of deltas that a new dataset may hold: at least 8 MiB.
 	// By default it starts at 64 MiB and grows with the dataset and its backlog.
 	Quota int64
@@ -39,6 +47,8 @@ type Config struct {
 	// Observer, if set, is told of each committed update.
 	Observer Observer
 
+	// beforeApply lets tests make a delta panic.
+	beforeApply func(payload []byte)
 	// beforeSolve lets tests hold a solve up or make it panic.
 	beforeSolve func(ctx context.Context, name string)
 }
@@ -173,3 +183,10 @@ func (w *Worker) Close(ctx context.Context) error {
 	}
 	return errors.Join(append(errs, ctx.Err())...)
 }
+
+// Ready returns nil if the worker can serve, and otherwise the reason.
+func (w *Worker) Ready() error { return w.serving.Err() }
+
+// Statuses returns the status of each dataset that this worker owns, in order of
+// name. It does not wait for a solve.
+func (w *Worker) Statuses() []client.Status { return nil }

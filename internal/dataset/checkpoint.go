@@ -23,6 +23,9 @@ const (
 // maxReserve is the most memory set aside for a checkpoint on its reader's word.
 const maxReserve = 1 << 30
 
+// ErrFormat means that a checkpoint may be whole, but needs another version.
+var ErrFormat = errors.New("unknown format")
+
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
 // A header holds the Dataset's own fields.
@@ -80,7 +83,7 @@ func Decode(r io.Reader) (*Dataset, error) {
 		return nil, errors.New("not a dataset's checkpoint")
 	}
 	if format := binary.LittleEndian.Uint32(data[len(checkpointMagic):]); format != checkpointFormat {
-		return nil, fmt.Errorf("the checkpoint has format %d, and this version of Fusestream reads format %d", format, checkpointFormat)
+		return nil, fmt.Errorf("%w: the checkpoint has format %d, and this version of Fusestream reads format %d", ErrFormat, format, checkpointFormat)
 	}
 	end := len(data) - trailer
 	if crc32.Checksum(data[:end], castagnoli) != binary.LittleEndian.Uint32(data[end:]) {

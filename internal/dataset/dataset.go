@@ -87,6 +87,9 @@ func validate(spec models.Spec, links []models.Link) error {
 	}
 	// Whatever an engine would refuse is refused now, not at the first solve.
 	trial := Dataset{spec: spec, links: links, rows: newStore()}
+	if err := trial.checkSize(0, len(spec.Columns)+len(spec.Position)); err != nil {
+		return err
+	}
 	trial.rows.setColumns([]string{"x"}, spec.Position)
 	_, err := trial.newEngine()
 	return err

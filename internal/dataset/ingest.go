@@ -33,8 +33,22 @@ func (d *Dataset) Ingest(seq uint64, now time.Time, payload []byte, encoding str
 	return nil
 }
 
-func (d *Dataset) decode(payload []byte, encoding string) (*delta.Batch, error) {
-	payload, err := delta.Decompress(payload, encoding)
+// Pass deals with seq without reading it: a repeat, or a delta known to be rejected.
+func (d *Dataset) Pass(seq uint64, rejected bool) {
+	d.applied = seq
+	if rejected {
+		d.counts.Rejected++
+	}
+}
+
+// decode changes nothing, so a decoder's panic is the fault of this payload alone.
+func (d *Dataset) decode(payload []byte, encoding string) (_ *delta.Batch, err error) {
+	defer func() {
+		if p := recover(); p != nil {
+			err = models.Invalidf("the decoder failed on this payload: %v", p)
+		}
+	}()
+	payload, err = delta.Decompress(payload, encoding)
 	if err != nil {
 		return nil, err
 	}
@@ -56,6 +70,9 @@ func (d *Dataset) apply(b *delta.Batch) error {
 		features = d.featuresAmong(b.Columns)
 	}
 	if err := d.check(b, features); err != nil {
+		return err
+	}
+	if err := d.checkGrowth(b, len(features)); err != nil {
 		return err
 	}
 	if s.dim == 0 {

@@ -22,6 +22,9 @@ const (
 	maxKeys    = 4 * MaxColumns
 )
 
+// MaxRows is the most rows in a dataset; a 4K frame fits, pixel by pixel.
+const MaxRows = 1 << 23
+
 var zstdMagic = []byte{0x28, 0xb5, 0x2f, 0xfd}
 
 var zstdDecoder = sync.OnceValues(func() (*zstd.Decoder, error) {

@@ -41,6 +41,9 @@ func Decode(payload []byte, block int, color models.Color) (*delta.Batch, error)
 	if pixels := int64(size.Width) * int64(size.Height); pixels < 1 || pixels > MaxPixels {
 		return nil, models.Invalidf("the image is %d × %d pixels, and a frame may have 1 to %d", size.Width, size.Height, MaxPixels)
 	}
+	if blocks := ((size.Width-1)/block + 1) * ((size.Height-1)/block + 1); blocks > delta.MaxRows {
+		return nil, models.Invalidf("the image has %d blocks, and the limit is %d rows: use a larger block", blocks, delta.MaxRows)
+	}
 	img, _, err := image.Decode(bytes.NewReader(payload))
 	if err != nil {
 		return nil, models.Invalidf("cannot read the %s image: %v", format, err)

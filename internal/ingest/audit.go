@@ -41,11 +41,15 @@ func (s *sender) audit(ctx context.Context) (int, error) {
 	reached, _ := slices.BinarySearchFunc(receipts, status.Applied+1, bySeq)
 
 	var causes []string
-	if status.Rejected > 0 {
-		rejections, err := s.client.Rejected(ctx, s.job.Dataset)
+	for after := receipts[0].seq - 1; status.Rejected > 0 && after < status.Applied; {
+		rejections, err := s.client.RejectedAfter(ctx, s.job.Dataset, after)
 		if err != nil {
 			return len(receipts), err
 		}
+		if len(rejections) == 0 {
+			break
+		}
+		after = rejections[len(rejections)-1].Seq
 		for _, r := range rejections {
 			if i, ours := slices.BinarySearchFunc(receipts[:reached], r.Seq, bySeq); ours {
 				causes = append(causes, fmt.Sprintf("%s: rejected as seq %d: %s", receipts[i].origin, r.Seq, r.Cause))

@@ -80,6 +80,8 @@ type sender struct {
 	pace        pacer
 	file, files int
 	fileDone    float64 // the share of this file that was read
+	waitNoted   time.Time
+	waitCause   string
 
 	mu       sync.Mutex // guards what follows, and the job's functions
 	totals   Totals
@@ -98,7 +100,7 @@ func (s *sender) send(ctx context.Context, m message) error {
 	if err := s.pace.wait(ctx, m.units); err != nil {
 		return err
 	}
-	seq, err := s.client.Publish(ctx, s.job.Dataset, m.payload)
+	seq, err := s.client.PublishNoting(ctx, s.job.Dataset, m.payload, s.noteWait)
 	if err != nil {
 		return fmt.Errorf("%s: %w", m.origin, err)
 	}
@@ -113,6 +115,15 @@ func (s *sender) send(ctx context.Context, m message) error {
 	s.totals.Done = (float64(s.file) + s.fileDone) / float64(s.files)
 	s.job.Progress(s.totals)
 	return nil
+}
+
+// noteWait tells why sending has paused. A service that is the bottleneck pushes
+// back on delta after delta, so the same reason is repeated only now and then.
+func (s *sender) noteWait(why string) {
+	if why != s.waitCause || time.Since(s.waitNoted) > 30*time.Second {
+		s.waitCause, s.waitNoted = why, time.Now()
+		s.note("%s", why)
+	}
 }
 
 func (s *sender) note(format string, args ...any) {
