@@ -5,35 +5,25 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"net"
 	"os"
 	"path/filepath"
-	"strconv"
 	"sync"
 	"time"
 
 	"github.com/gofrs/flock"
 	"github.com/nats-io/nats-server/v2/server"
+	"github.com/nats-io/nats.go"
 
-	"github.com/fusestream/fusestream/models"
+	"github.com/fusestream/fusestream/internal/listen"
 )
-
-// ServerConfig configures an embedded NATS server.
-type ServerConfig struct {
-	// Store is the folder of its data. It is made if missing.
-	Store string
-	// Listen is its host and port: 127.0.0.1:4222 by default. An empty host is
-	// loopback, and port 0 is any free port.
-	Listen string
-	// Logger receives its warnings and errors. Nil discards them.
-	Logger *slog.Logger
-}
 
 // A Server is a NATS server in this process that acknowledges a message only
 // once it is on disk.
 type Server struct {
-	nats *server.Server
-	lock *flock.Flock
+	nats  *server.Server
+	lock  *flock.Flock
+	login nats.Option
+	mqtt  string
 }
 
 // Embed starts a server and returns when it accepts connections. It fails if
@@ -43,11 +33,15 @@ func Embed(cfg ServerConfig) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
+	login, err := admitOwner(opts)
+	if err != nil {
+		return nil, err
+	}
 	if err := os.MkdirAll(cfg.Store, 0o700); err != nil {
 		return nil, fmt.Errorf("making the store: %w", err)
 	}
 	// NATS takes no lock of its own, and two servers on one store lose messages.
-	s := &Server{lock: flock.New(filepath.Join(cfg.Store, "lock"))}
+	s := &Server{lock: flock.New(filepath.Join(cfg.Store, "lock")), login: login}
 	locked, err := s.lock.TryLock()
 	if err != nil {
 		return nil, fmt.Errorf("locking the store: %w", err)
@@ -68,39 +62,25 @@ func Embed(cfg ServerConfig) (*Server, error) {
 		default:
 		}
 		if s.nats.ReadyForConnections(50 * time.Millisecond) {
+			if cfg.MQTT != "" { // the server has filled in the port that it chose
+				s.mqtt = listen.Address{Host: opts.MQTT.Host, Port: opts.MQTT.Port}.String()
+			}
 			return s, nil
 		}
 	}
 }
 
-func (cfg ServerConfig) options() (*server.Options, error) {
-	if cfg.Store == "" {
-		return nil, models.Invalidf("the embedded server needs a folder for its store")
-	}
-	listen := cmp.Or(cfg.Listen, "127.0.0.1:4222")
-	host, portText, err := net.SplitHostPort(listen)
-	port, portErr := strconv.ParseUint(portText, 10, 16)
-	if err != nil || portErr != nil {
-		return nil, models.Invalidf("listen address %q: write it as host:port", listen)
-	}
-	return &server.Options{
-		Host:       cmp.Or(host, "127.0.0.1"),
-		Port:       cmp.Or(int(port), server.RANDOM_PORT),
-		NoSigs:     true,
-		JetStream:  true,
-		StoreDir:   cfg.Store,
-		SyncAlways: true,
-		// Each stream's quota is reserved against this figure, though few are
-		// ever filled. The default, a share of the free disk, would cap the number
-		// of datasets and could refuse them at a later start.
-		JetStreamMaxStore:      1 << 50,
-		JetStreamMaxMemory:     1 << 30,
-		DisableJetStreamBanner: true,
-	}, nil
-}
-
 // URL returns the address that clients connect to.
 func (s *Server) URL() string { return s.nats.ClientURL() }
+
+// MQTT returns the host and port of the MQTT listener, or "" if there is none.
+func (s *Server) MQTT() string { return s.mqtt }
+
+// Connect returns a connection with every permission, for a Worker. It stays
+// inside the process, so it needs neither credentials nor TLS.
+func (s *Server) Connect() (*nats.Conn, error) {
+	return nats.Connect("", nats.InProcessServer(s.nats), s.login, nats.Name("fusestream"), nats.MaxReconnects(-1))
+}
 
 // Close stops the server and frees its store. Close the workers first.
 func (s *Server) Close() error {

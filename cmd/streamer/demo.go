@@ -17,6 +17,7 @@ import (
 	"github.com/fusestream/fusestream/client"
 	"github.com/fusestream/fusestream/internal/cli"
 	"github.com/fusestream/fusestream/internal/demo"
+	"github.com/fusestream/fusestream/pipeline"
 )
 
 const demoDataset = "fleet"
@@ -49,7 +50,7 @@ the updates. Nothing is left on disk afterwards.`,
 			*listen = freeAddress(defaultListen)
 		}
 		log := slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), &slog.HandlerOptions{Level: slog.LevelError}))
-		s, err := startService(ctx, &cli.Connection{}, store, *listen, log)
+		s, err := startService(ctx, &cli.Connection{}, pipeline.ServerConfig{Store: store, Listen: *listen}, pipeline.Config{Logger: log})
 		if err != nil {
 			return err
 		}

@@ -6,6 +6,8 @@ import (
 	"net"
 	"strings"
 	"testing"
+
+	"github.com/fusestream/fusestream/internal/web"
 )
 
 func TestTakenPorts(t *testing.T) {
@@ -22,10 +24,14 @@ func TestTakenPorts(t *testing.T) {
 
 	var logged bytes.Buffer
 	log := slog.New(slog.NewTextHandler(&logged, nil))
-	if _, err := serveHTTP(taken, true, nil, log); err == nil {
+	site, err := web.New(web.Config{Address: taken, Logger: log})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if _, err := serveHTTP(site, true, nil, log); err == nil {
 		t.Error("an address that the user chose was given up silently")
 	}
-	stop, err := serveHTTP(taken, false, nil, log)
+	stop, err := serveHTTP(site, false, nil, log)
 	if err != nil || !strings.Contains(logged.String(), "WARN") {
 		t.Fatalf("the default address: error %v, log %q", err, &logged)
 	}

@@ -9,59 +9,67 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fusestream/fusestream/internal/cli"
-	"github.com/fusestream/fusestream/models"
+	"github.com/fusestream/fusestream/internal/listen"
+	"github.com/fusestream/fusestream/internal/web"
 )
-
-const defaultListen = "127.0.0.1:4222"
 
 func serveCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "serve",
 		Short: "Run the service",
 		Long: `Run the service, on an embedded NATS server or, with --nats, on your own.
-Ctrl-C or SIGTERM drains it and writes a checkpoint of each dataset.`,
+The embedded server asks its clients for the --token, or --user and --password, given.
+Ctrl-C or SIGTERM drains the service and writes a checkpoint of each dataset.`,
 		Example: `  streamer serve
-  streamer serve --store /var/lib/fusestream --listen 127.0.0.1:4333
-  streamer serve --nats nats://nats.example.com:4222 --creds worker.creds`,
+  streamer serve --store /var/lib/fusestream --listen 0.0.0.0:4222 --server-config users.conf
+  streamer serve --nats nats://nats.example.com:4222 --creds worker.creds --replicas 3`,
 		Args: cli.Args(),
 	}
-	flags := cmd.Flags()
-	store := flags.String("store", "fusestream-data", "`folder` in which the embedded server keeps everything")
-	listen := flags.String("listen", defaultListen, "`address` of the embedded server")
-	httpAddr := flags.String("http", "127.0.0.1:8080", "`address` of /healthz; empty for none")
-	conn := cli.AddConnectionFlags(flags)
-	flags.Lookup("nats").Usage = "work on the JetStream server at this `URL`, and embed none"
-	cmd.MarkFlagsMutuallyExclusive("nats", "store")
-	cmd.MarkFlagsMutuallyExclusive("nats", "listen")
-
-	cmd.RunE = func(*cobra.Command, []string) (err error) {
-		if name := conn.CredentialFlag(); name != "" && conn.URL == "" {
-			return models.Invalidf("--%s needs --nats: the embedded server checks no credentials", name)
+	flags := addServeFlags(cmd.Flags())
+	cmd.RunE = func(*cobra.Command, []string) error {
+		if err := flags.resolve(); err != nil {
+			return err
 		}
-		ctx, stop := cli.UntilSignal(cmd.Context())
-		defer stop()
-		log := slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), nil))
-		s, err := startService(ctx, conn, *store, *listen, log)
+		log, err := flags.logging.Logger(cmd.ErrOrStderr())
 		if err != nil {
 			return err
 		}
-		defer func() { err = errors.Join(err, s.close()) }()
-
-		if *httpAddr != "" {
-			stopHTTP, err := serveHTTP(*httpAddr, flags.Changed("http"), s.nc.IsConnected, log)
-			if err != nil {
-				return err
-			}
-			defer stopHTTP()
+		ctx, stop := cli.UntilSignal(cmd.Context())
+		defer stop()
+		err = serve(ctx, flags, log)
+		if errors.Is(err, listen.ErrExposed) {
+			return cli.Suggest(err, "Set NATS_TOKEN for NATS and MQTT and %s for HTTP, or pass --allow-anonymous to let anyone in.", httpTokenEnv)
 		}
-		log.Info("ready", "nats", cli.Redact(s.nc.ConnectedUrl()), "prefix", conn.Prefix)
-		if err := waitConnected(ctx, s.nc); err != nil {
-			return err
-		}
-		log.Info("draining")
-		return nil
+		return err
 	}
 	return cmd
+}
+
+func serve(ctx context.Context, f *serveFlags, log *slog.Logger) (err error) {
+	f.worker.Logger, f.http.Logger = log, log
+	var site *web.Site
+	if f.http.Address != "" {
+		if site, err = web.New(f.http); err != nil {
+			return err
+		}
+		f.worker.Observer = site.Observe
+	}
+	s, err := startService(ctx, f.conn, f.server, f.worker)
+	if err != nil {
+		return err
+	}
+	if site != nil {
+		stopHTTP, err := serveHTTP(site, f.set.Changed("http"), s.worker, log)
+		if err != nil {
+			return errors.Join(err, s.close())
+		}
+		defer stopHTTP() // after the drain, which a failed health check could cut short
+	}
+	log.Info("ready", append(s.addresses(), "prefix", f.conn.Prefix)...)
+	if err = waitConnected(ctx, s.nc); err == nil {
+		log.Info("draining")
+	}
+	return errors.Join(err, s.close())
 }
 
 // waitConnected returns when ctx ends, or with an error when nc has given up,

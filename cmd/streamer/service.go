@@ -24,21 +24,47 @@ type service struct {
 }
 
 // startService starts a worker on conn.URL or, without one, on an embedded server.
-func startService(ctx context.Context, conn *cli.Connection, store, listen string, log *slog.Logger) (*service, error) {
+func startService(ctx context.Context, conn *cli.Connection, server pipeline.ServerConfig, worker pipeline.Config) (*service, error) {
 	s := &service{}
+	server.Logger, worker.Prefix = worker.Logger, conn.Prefix
 	var err error
 	if conn.URL != "" {
 		s.nc, err = conn.Dial()
-	} else if s.server, err = pipeline.Embed(pipeline.ServerConfig{Store: store, Listen: listen, Logger: log}); err == nil {
-		s.nc, err = nats.Connect(s.server.URL(), nats.Name("fusestream"), nats.MaxReconnects(-1))
+	} else if s.server, err = pipeline.Embed(server); err == nil {
+		s.nc, err = s.server.Connect()
 	}
 	if err == nil {
-		s.worker, err = pipeline.Start(ctx, s.nc, pipeline.Config{Prefix: conn.Prefix, Logger: log})
+		logConnection(s.nc, worker.Logger)
+		s.worker, err = pipeline.Start(ctx, s.nc, worker)
 	}
 	if err != nil {
 		return nil, errors.Join(err, s.close())
 	}
 	return s, nil
+}
+
+// logConnection logs the troubles of nc, which would otherwise go unseen or
+// straight to stderr.
+func logConnection(nc *nats.Conn, log *slog.Logger) {
+	nc.SetErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { log.Warn("NATS error", "error", err) })
+	nc.SetDisconnectErrHandler(func(_ *nats.Conn, err error) {
+		if err != nil {
+			log.Warn("lost NATS; reconnecting", "error", err)
+		}
+	})
+	nc.SetReconnectHandler(func(nc *nats.Conn) { log.Info("reconnected", "nats", cli.Redact(nc.ConnectedUrl())) })
+}
+
+// addresses says where clients reach the service, as attributes for the log.
+func (s *service) addresses() []any {
+	switch {
+	case s.server == nil:
+		return []any{"nats", cli.Redact(s.nc.ConnectedUrl())}
+	case s.server.MQTT() == "":
+		return []any{"nats", s.server.URL()}
+	default:
+		return []any{"nats", s.server.URL(), "mqtt", s.server.MQTT()}
+	}
 }
 
 // close drains and checkpoints the worker, then stops what it ran on.

@@ -36,8 +36,9 @@ func statusCommand() *cobra.Command {
 		}
 		var rejections []client.Rejection
 		if status.Rejected > 0 {
+			// The status matters most when the dataset is too unwell to list them.
 			if rejections, err = c.Rejected(cmd.Context(), args[0]); err != nil {
-				return err
+				cli.Note(cmd.ErrOrStderr(), "cannot read the rejections: "+err.Error())
 			}
 		}
 		return writeStatus(cmd.OutOrStdout(), status, rejections)
@@ -52,6 +53,9 @@ func writeStatus(w io.Writer, s *client.Status, rejections []client.Rejection) e
 	line("dataset", "%s (%s), %s", s.Name, s.Task, s.State)
 	if s.Error != "" {
 		line("error", "%s", s.Error)
+	}
+	if s.State == client.StateHalted {
+		line("", "Deltas are still stored, but not applied. Mend the cause, then restart the service.")
 	}
 	if len(s.Columns) > 0 {
 		line("columns", "%s", cli.List(s.Columns, statusColumns))
@@ -69,6 +73,9 @@ func writeStatus(w io.Writer, s *client.Status, rejections []client.Rejection) e
 	line("rejected", "%s", cli.Count(s.Rejected, "delta"))
 	for _, r := range rejections[max(0, len(rejections)-statusRejections):] {
 		line("", "seq %d: %s", r.Seq, r.Cause)
+	}
+	if s.Rejected > statusRejections {
+		line("", "'streamer rejected %s' lists more.", s.Name)
 	}
 	return tw.Flush()
 }

@@ -2,9 +2,14 @@ package cli
 
 import (
 	"cmp"
+	"context"
+	"crypto/tls"
+	"errors"
 	"fmt"
+	"net/url"
 	"os"
 	"regexp"
+	"strings"
 
 	"github.com/nats-io/nats.go"
 	"github.com/spf13/cobra"
@@ -33,6 +38,7 @@ var credentialFlags = []struct{ name, env, help string }{
 	{"tlscert", "NATS_CERT", "TLS client certificate `file`"},
 	{"tlskey", "NATS_KEY", "TLS private key `file`"},
 	{"tlsca", "NATS_CA", "TLS certificate authority `file`"},
+	{"inbox-prefix", "NATS_INBOX_PREFIX", "`subject` under which replies come; _INBOX.USER for a user"},
 }
 
 // AddConnectionFlags defines the flags in set. The environment is read when
@@ -50,32 +56,44 @@ func AddConnectionFlags(set *pflag.FlagSet) *Connection {
 	return c
 }
 
-// CredentialFlag names a credential given on the command line, if any was.
-func (c *Connection) CredentialFlag() string {
-	for _, f := range credentialFlags {
-		if c.credentials[f.name].flag != "" {
-			return f.name
-		}
-	}
-	return ""
-}
-
 func (c *Connection) credential(name string) string {
 	return cmp.Or(c.credentials[name].flag, os.Getenv(c.credentials[name].env))
 }
 
-func (c *Connection) options() ([]nats.Option, error) {
-	opts := []nats.Option{nats.Name("fusestream"), nats.MaxReconnects(-1)}
-	switch user, password := c.credential("user"), c.credential("password"); {
-	case user != "" && password != "":
-		opts = append(opts, nats.UserInfo(user, password))
-	case user != "":
-		opts = append(opts, nats.Token(user)) // as the nats command does
-	case password != "":
-		return nil, models.Invalidf("--password needs --user")
+// Login returns the user and password, and the token, that were given.
+func (c *Connection) Login() (user, password, token string, err error) {
+	user, password, token = c.credential("user"), c.credential("password"), c.credential("token")
+	switch {
+	case user == "" && password != "":
+		return "", "", "", models.Invalidf("--password needs --user")
+	case password == "":
+		return "", "", cmp.Or(token, user), nil // as the nats command does
+	default:
+		return user, password, token, nil
 	}
-	if token := c.credential("token"); token != "" {
-		opts = append(opts, nats.Token(token))
+}
+
+var subjectToken = regexp.MustCompile(`^[\w-]+$`)
+
+// inboxPrefix gives each user an inbox that permissions can keep private.
+func (c *Connection) inboxPrefix(user string) string {
+	if prefix := c.credential("inbox-prefix"); prefix != "" || !subjectToken.MatchString(user) {
+		return prefix
+	}
+	return nats.InboxPrefix + user
+}
+
+func (c *Connection) options(first *url.URL) ([]nats.Option, error) {
+	user, password, token, err := c.Login()
+	if err != nil {
+		return nil, err
+	}
+	opts := []nats.Option{nats.Name("fusestream"), nats.MaxReconnects(-1), nats.UserInfo(user, password), nats.Token(token)}
+	if _, ok := first.User.Password(); ok {
+		user = first.User.Username()
+	}
+	if prefix := c.inboxPrefix(user); prefix != "" {
+		opts = append(opts, nats.CustomInboxPrefix(prefix))
 	}
 	if file := c.credential("creds"); file != "" {
 		opts = append(opts, nats.UserCredentials(file))
@@ -100,31 +118,73 @@ func (c *Connection) options() ([]nats.Option, error) {
 }
 
 // Dial connects to NATS. Once made, the connection retries for ever.
-func (c *Connection) Dial() (*nats.Conn, error) {
-	opts, err := c.options()
+func (c *Connection) Dial(extra ...nats.Option) (*nats.Conn, error) {
+	list := cmp.Or(c.URL, os.Getenv("NATS_URL"), nats.DefaultURL)
+	servers, err := parseServers(list)
 	if err != nil {
 		return nil, err
 	}
-	url := cmp.Or(c.URL, os.Getenv("NATS_URL"), nats.DefaultURL)
-	nc, err := nats.Connect(url, opts...)
+	opts, err := c.options(servers[0])
 	if err != nil {
-		return nil, Suggest(fmt.Errorf("cannot connect to %s: %s", Redact(url), Redact(err.Error())),
-			"Start the service with 'streamer serve', or check --nats and the credentials.")
+		return nil, err
 	}
-	return nc, nil
+	nc, err := nats.Connect(list, append(opts, extra...)...)
+	if err == nil {
+		return nc, nil
+	}
+	next := "Start the service with 'streamer serve', or check --nats and the credentials."
+	if errors.Is(err, nats.ErrAuthorization) {
+		next = "Check the credentials: --token, --user and --password, --nkey or --creds."
+	} else if _, ok := errors.AsType[*tls.CertificateVerificationError](err); ok {
+		next = "Name the authority that signed the server's certificate with --tlsca."
+	}
+	return nil, Suggest(fmt.Errorf("cannot connect to %s: %s", Redact(list), Redact(err.Error())), "%s", next)
 }
 
-var userInfo = regexp.MustCompile(`((?:^|[,\s"])(?:\w+://)?)[^,\s]*@`)
+// parseServers reads a list of URLs. Its error quotes nothing, since there is
+// no telling which part of a malformed URL is the password.
+func parseServers(list string) ([]*url.URL, error) {
+	var servers []*url.URL
+	for text := range strings.SplitSeq(strings.Trim(list, ", "), ",") {
+		if text = strings.TrimSpace(text); !strings.Contains(text, "://") {
+			text = "nats://" + text
+		}
+		u, err := url.Parse(text)
+		if err != nil || u.Host == "" || strings.Contains(u.Path+u.RawQuery+u.Fragment, "@") {
+			return nil, models.Invalidf("the NATS URL is malformed: write nats://HOST:PORT, and give secrets in NATS_PASSWORD or NATS_TOKEN")
+		}
+		servers = append(servers, u)
+	}
+	return servers, nil
+}
 
-// Redact drops users, passwords and tokens from the URLs in s.
+var (
+	userInfo    = regexp.MustCompile(`((?:^|[,\s"])(?:\w+://)?)[^,\s]*@`)
+	urlUserInfo = regexp.MustCompile(`(://)\S*@`)
+)
+
+// Redact drops users, passwords and tokens from the URLs in s, which may lack
+// their scheme.
 func Redact(s string) string { return userInfo.ReplaceAllString(s, "$1") }
+
+// redactURLs is Redact for text in which an @ may also belong to a name.
+func redactURLs(s string) string { return urlUserInfo.ReplaceAllString(s, "$1") }
 
 // WithClient gives cmd the connection flags, and makes it call run with a
 // connected client.
 func WithClient(cmd *cobra.Command, run func(c *client.Client, args []string) error) *cobra.Command {
 	conn := AddConnectionFlags(cmd.Flags())
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
-		nc, err := conn.Dial()
+		// The server reports a forbidden subject out of band, and the request would
+		// only time out.
+		ctx, cancel := context.WithCancelCause(cmd.Context())
+		defer cancel(nil)
+		cmd.SetContext(ctx)
+		nc, err := conn.Dial(nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) {
+			if errors.Is(err, nats.ErrPermissionViolation) {
+				cancel(err)
+			}
+		}))
 		if err != nil {
 			return err
 		}
@@ -133,7 +193,11 @@ func WithClient(cmd *cobra.Command, run func(c *client.Client, args []string) er
 		if err != nil {
 			return err
 		}
-		return run(c, args)
+		err = run(c, args)
+		if denied := context.Cause(ctx); errors.Is(denied, nats.ErrPermissionViolation) {
+			return Suggest(denied, "These credentials do not allow that. docs/operations.md lists the permissions that each role needs.")
+		}
+		return err
 	}
 	return cmd
 }

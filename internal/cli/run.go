@@ -73,10 +73,10 @@ func Run(root *cobra.Command, args []string) int {
 
 	stderr := root.ErrOrStderr()
 	if !started {
-		fmt.Fprintf(stderr, "%s: %s\nSee '%s --help'.\n", root.Name(), strings.TrimSpace(err.Error()), cmd.CommandPath())
+		fmt.Fprintf(stderr, "%s: %s\nSee '%s --help'.\n", root.Name(), redactURLs(strings.TrimSpace(err.Error())), cmd.CommandPath())
 		return exitInvalid
 	}
-	fmt.Fprintf(stderr, "%s: %s\n", root.Name(), Escape(err.Error()))
+	fmt.Fprintf(stderr, "%s: %s\n", root.Name(), Escape(redactURLs(err.Error())))
 	if next := nextStep(err, cmd.Flags().Arg(0)); next != "" {
 		fmt.Fprintln(stderr, Escape(next))
 	}

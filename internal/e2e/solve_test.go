@@ -106,7 +106,7 @@ func TestBadUsage(t *testing.T) {
 		"streamer solve blobs.csv --json --csv":              "csv",
 		"streamer solve blobs.csv --spec typo.json":          "lamda",
 		"streamer solve blobs.csv --spec broken.json":        "line 2",
-		"streamer serve --listen 127.0.0.1:0 --token secret": "needs --nats",
+		"streamer serve --listen 127.0.0.1:0 --creds secret": "needs --nats",
 		"ingest fleet":                                       "missing FILE",
 	} {
 		if out := sh.start(line).exits(2, phrase).stdout.String(); out != "" {

@@ -1,0 +1,140 @@
+package web
+
+import (
+	"log/slog"
+	"net/http"
+	"sync"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
+	"github.com/prometheus/client_golang/prometheus/promhttp"
+
+	"github.com/fusestream/fusestream/client"
+	"github.com/fusestream/fusestream/pipeline"
+)
+
+const (
+	gauge   = prometheus.GaugeValue
+	counter = prometheus.CounterValue
+)
+
+func describe(name, help string) *prometheus.Desc {
+	return prometheus.NewDesc("fusestream_"+name, help, []string{"dataset"}, nil)
+}
+
+var (
+	lag        = describe("lag", "Deltas stored and not yet applied.")
+	applied    = describe("applied_total", "Deltas applied or rejected.")
+	rejected   = describe("rejected_total", "Deltas rejected.")
+	late       = describe("late_total", "Readings older than their row.")
+	solves     = describe("solves_total", "Solves.")
+	skips      = describe("skips_total", "Decisions not to solve.")
+	rows       = describe("rows", "Rows in the model.")
+	version    = describe("version", "Version of the published model.")
+	halted     = describe("halted", "1 if the dataset is halted.")
+	deltaF     = describe("delta_f", "Change in the conjugate loss since the published model.")
+	bound      = describe("bound", "Certified bound on the published model's drift.")
+	gap        = describe("gap", "Duality gap of the published model, when it was solved.")
+	objective  = describe("objective", "Objective of the published model, when it was solved.")
+	timeRanges = prometheus.ExponentialBuckets(0.00025, 2.5, 16) // up to four minutes
+)
+
+func (s *Site) metrics(w Worker) http.Handler {
+	registry := prometheus.NewRegistry()
+	registry.MustRegister(
+		collectors.NewGoCollector(),
+		collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}),
+		collector{w, &s.timings},
+	)
+	return promhttp.HandlerFor(registry, promhttp.HandlerOpts{
+		ErrorLog:      slog.NewLogLogger(s.cfg.Logger.Handler(), slog.LevelWarn),
+		ErrorHandling: promhttp.ContinueOnError,
+	})
+}
+
+// timings maps a dataset's name to its *timing.
+type timings struct{ sync.Map }
+
+type timing struct{ solve, latency prometheus.Histogram }
+
+func (t *timings) of(dataset string) *timing {
+	found, ok := t.Load(dataset)
+	if !ok {
+		histogram := func(name, help string) prometheus.Histogram {
+			return prometheus.NewHistogram(prometheus.HistogramOpts{
+				Namespace: "fusestream", Name: name, Help: help,
+				ConstLabels: prometheus.Labels{"dataset": dataset}, Buckets: timeRanges,
+			})
+		}
+		found, _ = t.LoadOrStore(dataset, &timing{
+			solve:   histogram("solve_seconds", "Time that a solve took."),
+			latency: histogram("latency_seconds", "Time from storing an update's oldest delta to committing the update."),
+		})
+	}
+	return found.(*timing)
+}
+
+// Observe is the worker's pipeline.Observer.
+func (s *Site) Observe(c pipeline.Commit) {
+	t := s.timings.of(c.Dataset)
+	t.solve.Observe(c.Solve.Seconds())
+	if c.Latency > 0 {
+		t.latency.Observe(c.Latency.Seconds())
+	}
+}
+
+// A collector reads the statuses at each scrape, so a dataset's series go when
+// it is removed or moves to another worker.
+type collector struct {
+	worker  Worker
+	timings *timings
+}
+
+// Describe sends nothing, since the set of series changes.
+func (collector) Describe(chan<- *prometheus.Desc) {}
+
+func (c collector) Collect(out chan<- prometheus.Metric) {
+	// Listed before the statuses, so that a dataset made meanwhile is not dropped.
+	gone := map[any]bool{}
+	for name := range c.timings.Range {
+		gone[name] = true
+	}
+	for _, s := range c.worker.Statuses() {
+		delete(gone, s.Name)
+		collectStatus(out, &s)
+		t := c.timings.of(s.Name)
+		out <- t.solve
+		out <- t.latency
+	}
+	for name := range gone {
+		c.timings.Delete(name)
+	}
+}
+
+func collectStatus(out chan<- prometheus.Metric, s *client.Status) {
+	send := func(desc *prometheus.Desc, kind prometheus.ValueType, value float64) {
+		out <- prometheus.MustNewConstMetric(desc, kind, value, s.Name)
+	}
+	isHalted := 0.0
+	if s.State == client.StateHalted {
+		isHalted = 1
+	}
+	send(halted, gauge, isHalted)
+	if s.State == client.StateRestoring {
+		return // its counts are not back yet, and zeros would read as a reset
+	}
+	send(lag, gauge, float64(s.Lag))
+	send(applied, counter, float64(s.Applied))
+	send(rejected, counter, float64(s.Rejected))
+	send(late, counter, float64(s.Late))
+	send(solves, counter, float64(s.Solves))
+	send(skips, counter, float64(s.Skips))
+	send(rows, gauge, float64(s.Rows))
+	send(version, gauge, float64(s.Version))
+	if c := s.Certificate; c != nil {
+		send(deltaF, gauge, s.DeltaF)
+		send(bound, gauge, s.Bound)
+		send(gap, gauge, c.Gap)
+		send(objective, gauge, c.Objective)
+	}
+}
