@@ -10,6 +10,7 @@ import (
 	"image"
 	"image/png"
 	"math"
+	"net"
 	"slices"
 	"time"
 
@@ -27,6 +28,7 @@ const (
 	// message's id, so that a retry is never stored twice.
 	retryWindow = 90 * time.Second
 	ackWait     = 5 * time.Second
+	ackPoll     = 50 * time.Millisecond
 )
 
 // JetStream's codes for refusals that pass.
@@ -146,7 +148,7 @@ func (c *Client) PublishNoting(ctx context.Context, name string, payload []byte,
 			doubt = true
 		case errors.Is(err, errOffline), errors.Is(err, nats.ErrReconnectBufExceeded):
 			outage = true
-		case errors.Is(err, context.DeadlineExceeded), errors.Is(err, nats.ErrDisconnected):
+		case errors.Is(err, context.DeadlineExceeded), errors.Is(err, nats.ErrDisconnected), errors.As(err, new(*net.OpError)):
 			doubt, outage = true, true
 		case errors.Is(err, jetstream.ErrNoStreamResponse):
 			// A server that has just come back may be ahead of its service.
@@ -186,7 +188,18 @@ func (c *Client) publishOnce(ctx context.Context, msg *nats.Msg) (uint64, error)
 	}
 	ctx, cancel := context.WithTimeout(ctx, ackWait)
 	defer cancel()
+	// No answer will come on a new connection, so do not wait out the time.
+	reconnects := c.nc.Stats().Reconnects
+	defer time.AfterFunc(ackPoll, func() {
+		for ctx.Err() == nil && c.nc.Stats().Reconnects == reconnects {
+			time.Sleep(ackPoll)
+		}
+		cancel()
+	}).Stop()
 	ack, err := c.js.PublishMsg(ctx, msg, jetstream.WithRetryAttempts(0))
+	if errors.Is(err, context.Canceled) {
+		return 0, nats.ErrDisconnected
+	}
 	if err != nil {
 		return 0, err
 	}
@@ -196,6 +209,8 @@ func (c *Client) publishOnce(ctx context.Context, msg *nats.Msg) (uint64, error)
 // checkDraining says why a full backlog will never shrink, if it will not. A
 // worker that is away may come back.
 func (c *Client) checkDraining(ctx context.Context, name string) error {
+	ctx, cancel := context.WithTimeout(ctx, time.Second)
+	defer cancel()
 	status, err := c.Status(ctx, name)
 	if err == nil && status.State == StateHalted {
 		return fmt.Errorf("it is halted: %s", status.Error)
@@ -212,7 +227,8 @@ func (c *Client) delta(name string, payload []byte) (*nats.Msg, error) {
 	msg.Data = payload
 	room := c.MaxPayload()
 	frame := bytes.HasPrefix(payload, []byte("\x89PNG")) || bytes.HasPrefix(payload, []byte("\xff\xd8"))
-	if len(payload) > room || len(payload) > compressAbove && !frame {
+	compressed := bytes.HasPrefix(payload, []byte("\x28\xb5\x2f\xfd")) // the service undoes one layer
+	if !compressed && (len(payload) > room || len(payload) > compressAbove && !frame) {
 		if packed := wire.Compress(payload); len(packed) < len(payload) {
 			msg.Data = packed
 			msg.Header.Set(wire.HeaderEncoding, "zstd")

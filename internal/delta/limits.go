@@ -18,7 +18,7 @@ const (
 	MaxColumns = 4096
 	MaxDepth   = 32        // levels of nesting in a value that is passed over
 	MaxBytes   = 128 << 20 // of a decompressed payload
-	maxCells   = 1 << 25   // readings × columns
+	maxCells   = 1 << 24   // readings × columns
 	maxKeys    = 4 * MaxColumns
 )
 

@@ -222,3 +222,11 @@ func (sh *shell) contains(text string, phrases ...string) {
 		}
 	}
 }
+
+// sized returns long if FUSESTREAM_LONG is 1, and otherwise short.
+func sized(short, long int) int {
+	if os.Getenv("FUSESTREAM_LONG") == "1" {
+		return long
+	}
+	return short
+}

@@ -1,0 +1,72 @@
+package e2e
+
+import (
+	"archive/zip"
+	"bytes"
+	"flag"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/fusestream/fusestream/models"
+)
+
+var rewriteStore = flag.Bool("rewrite-store", false, "write "+storeArchive+" anew, in the present format")
+
+const storeArchive = "testdata/store-format-1.zip"
+
+// archiveStore keeps the store of a killed service: a checkpoint, then a
+// rejection and updates, then input that no worker has read.
+func archiveStore(t *testing.T) {
+	s := newSite(t, "")
+	s.check(s.c.Create(s.ctx, "kept", models.Spec{Lambda: new(0.1), Trigger: models.RuleAlways}, nil))
+	s.put("kept", `{"id":"a","x":0}{"id":"b","x":100}{"id":"c","x":100}`)
+	s.solved("kept")
+	s.drain()
+	s.boot("")
+	s.put("kept", "bad")
+	for range 2 {
+		s.put("kept", plusOne)
+		s.solved("kept")
+	}
+	s.kill()
+	s.boot("--prefix idle")
+	s.put("kept", plusOne)
+	s.drain()
+
+	var archive bytes.Buffer
+	w := zip.NewWriter(&archive)
+	s.check(w.AddFS(os.DirFS(filepath.Join(s.dir, "store"))))
+	s.check(w.Close())
+	s.check(os.MkdirAll(filepath.Dir(storeArchive), 0o755))
+	s.check(os.WriteFile(storeArchive, archive.Bytes(), 0o644))
+}
+
+func TestAStoreOfThePresentFormatOpensWhole(t *testing.T) {
+	if *rewriteStore {
+		archiveStore(t)
+	}
+	archive, err := zip.OpenReader(storeArchive)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer archive.Close()
+	sh := newShell(t)
+	if err := os.CopyFS(filepath.Join(sh.dir, "store"), archive); err != nil {
+		t.Fatal(err)
+	}
+	s := openSite(sh, "")
+	if m := s.solved("kept"); m.Version != 4 || m.Seq != 5 || len(m.Rows) != 3 || len(m.Clusters) != 2 || !m.Solver.Warm {
+		t.Errorf("model %+v", m)
+	}
+	kept, err := s.c.Rejected(s.ctx, "kept")
+	if s.check(err); len(kept) != 1 || kept[0].Seq != 2 || kept[0].Payload != "bad" {
+		t.Errorf("rejections %+v", kept)
+	}
+	s.check(s.c.Update(s.ctx, "kept", []byte(`{"lambda":0}`), nil))
+	s.wantCount("kept", 3)
+	if log := s.service.stderr.String(); strings.Contains(log, "level=ERROR") {
+		t.Error(log)
+	}
+}
