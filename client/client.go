@@ -62,7 +62,7 @@ func (c *Client) Create(ctx context.Context, name string, spec models.Spec, link
 }
 
 // Update applies a JSON merge patch to a dataset's spec and keeps its rows. Nil
-// links keeps the old edges. It waits for a solve that is under way.
+// links keeps the old edges. A solve that is under way starts again, warm.
 func (c *Client) Update(ctx context.Context, name string, patch []byte, links []models.Link) error {
 	_, err := c.call(ctx, wire.OpUpdate, name, wire.Definition{Spec: patch, Edges: links}, nil)
 	return err

@@ -13,8 +13,7 @@ var (
 	ErrExists    = errors.New("the dataset exists already")
 	ErrNoModel   = errors.New("no model yet")
 	ErrNoService = errors.New("no Fusestream service answers")
-	// ErrBehind ends a Watch whose next update is no longer stored. A new Watch
-	// starts from the current model.
+	// ErrBehind means that a part of a large reply expired before it was read.
 	ErrBehind = errors.New("fell behind the stored updates")
 )
 

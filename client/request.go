@@ -2,9 +2,11 @@ package client
 
 import (
 	"context"
+	"crypto/rand"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/micro"
@@ -13,9 +15,17 @@ import (
 	"github.com/fusestream/fusestream/models"
 )
 
-// silence is how long a service may give no sign of life. A request as a whole
-// takes as long as its context allows, since a solve may be slow.
-const silence = 8 * wire.ProgressInterval
+const (
+	// silence is how long a worker may give no sign of life before a request is
+	// sent again. One that gives signs may take as long as the context allows.
+	silence = 3 * wire.ProgressInterval
+	// failover is how long a request is tried again while workers or servers change.
+	failover = 30 * time.Second
+	// rejoin is how long workers get to find another server of a cluster.
+	rejoin = 3 * time.Second
+)
+
+var errSilence = errors.New("no answer")
 
 func ask[T any](ctx context.Context, c *Client, op, name string, req any) (*T, error) {
 	reply := new(T)
@@ -67,6 +77,7 @@ func (c *Client) request(ctx context.Context, op, name string, req any) (*nats.M
 	msg := nats.NewMsg(c.prefix.API(op, name))
 	msg.Reply = c.nc.NewInbox()
 	msg.Header.Set(wire.HeaderProgress, "1")
+	msg.Header.Set(wire.HeaderRequest, rand.Text())
 	if req != nil {
 		if err := c.setBody(ctx, msg, name, req); err != nil {
 			return nil, err
@@ -77,6 +88,41 @@ func (c *Client) request(ctx context.Context, op, name string, req any) (*nats.M
 		return nil, err
 	}
 	defer func() { _ = sub.Unsubscribe() }() // fails only on a closed connection
+	var failing time.Time
+	for wait, unsure := 20*time.Millisecond, false; ; wait = min(2*wait, time.Second) {
+		reply, err := c.exchange(ctx, msg, sub)
+		if failing.IsZero() {
+			failing = time.Now()
+		}
+		limit := failover
+		switch {
+		case errors.Is(err, nats.ErrNoResponders):
+			err, limit = fmt.Errorf("%w on %s", ErrNoService, msg.Subject), 0
+			if c.nc.ConnectedClusterName() != "" {
+				limit = rejoin
+			}
+		case errors.Is(err, errSilence):
+			err, unsure = fmt.Errorf("%w on %s", ErrNoService, msg.Subject), true
+		case errors.Is(err, ErrNoService):
+			unsure = true
+		case op == wire.OpDelete && unsure && errors.Is(err, ErrNotFound):
+			return reply, nil // an earlier try did it
+		default:
+			return reply, err
+		}
+		if time.Since(failing) >= limit {
+			return reply, err
+		}
+		select {
+		case <-time.After(wait):
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		}
+	}
+}
+
+// exchange sends a request once and waits for the reply.
+func (c *Client) exchange(ctx context.Context, msg *nats.Msg, sub *nats.Subscription) (*nats.Msg, error) {
 	if err := c.nc.PublishMsg(msg); err != nil {
 		return nil, err
 	}
@@ -87,8 +133,8 @@ func (c *Client) request(ctx context.Context, op, name string, req any) (*nats.M
 		switch {
 		case err != nil && ctx.Err() != nil:
 			return nil, ctx.Err()
-		case errors.Is(err, nats.ErrNoResponders), errors.Is(err, context.DeadlineExceeded):
-			return nil, fmt.Errorf("%w on %s", ErrNoService, msg.Subject)
+		case errors.Is(err, context.DeadlineExceeded):
+			return nil, errSilence
 		case err != nil:
 			return nil, err
 		case reply.Header.Get(micro.ErrorCodeHeader) != "":

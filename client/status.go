@@ -14,7 +14,8 @@ const (
 	StateRestoring State = "restoring"
 	StateReady     State = "ready"
 	StateSolving   State = "solving"
-	// StateHalted lasts until the service restarts. Deltas are still stored.
+	// StateHalted lasts until the dataset's worker restarts or it moves.
+	// Deltas are still stored.
 	StateHalted State = "halted"
 )
 
@@ -22,6 +23,8 @@ const (
 type Status struct {
 	Name  string `json:"name"`
 	State State  `json:"state"`
+	// Worker names the worker that runs the dataset.
+	Worker string `json:"worker"`
 	// Error says why the dataset is halted or its last solve failed.
 	Error   string      `json:"error,omitempty"`
 	Task    models.Task `json:"task"`

@@ -25,8 +25,11 @@ var errStopped = errors.New("the caller left the loop")
 // then every later version with no gap or repeat, through lost connections and
 // restarts of the service. Applying them in order to an empty model gives Get.
 //
-// The sequence ends with an error: the context's, ErrNotFound once the dataset
-// is deleted, or ErrBehind.
+// A caller that falls so far behind that the next update is no longer stored gets
+// the current model as one update marked Reset, and goes on from there.
+//
+// The sequence ends with an error: the context's, or ErrNotFound once the dataset
+// is deleted.
 func (c *Client) Watch(ctx context.Context, name string) iter.Seq2[*models.Update, error] {
 	return func(yield func(*models.Update, error) bool) {
 		w := watch{Client: c, name: name, yield: yield}
@@ -69,16 +72,24 @@ func (w *watch) run(ctx context.Context) error {
 		case errors.Is(err, context.DeadlineExceeded), errors.Is(err, nats.ErrSlowConsumer):
 			err = w.catchUp(ctx)
 		}
-		if err != nil && !errors.Is(err, ErrNoService) && !errors.Is(err, nats.ErrReconnectBufExceeded) {
+		if errors.Is(err, ErrBehind) {
+			err = w.start(ctx)
+		}
+		if err != nil && !errors.Is(err, ErrBehind) && !errors.Is(err, ErrNoService) && !errors.Is(err, nats.ErrReconnectBufExceeded) {
 			return err
 		}
 	}
 }
 
+// start delivers the current model whole.
 func (w *watch) start(ctx context.Context) error {
 	var m models.Model
 	header, err := w.call(ctx, wire.OpGet, w.name, nil, &m)
-	w.at.ID = header.Get(wire.HeaderID)
+	if id := header.Get(wire.HeaderID); w.at.ID == "" {
+		w.at.ID = id
+	} else if id != "" && id != w.at.ID {
+		return fmt.Errorf("%w: %q was deleted, and another now has its name", ErrNotFound, w.name)
+	}
 	if errors.Is(err, ErrNoModel) {
 		return nil
 	}
@@ -89,7 +100,7 @@ func (w *watch) start(ctx context.Context) error {
 	if err != nil {
 		return fmt.Errorf("the model came without its place in the log: %w", err)
 	}
-	return w.deliver(&models.Update{Head: m.Head, Clusters: m.Clusters, Rows: m.Rows}, cursor)
+	return w.deliver(&models.Update{Head: m.Head, Reset: w.version > 0, Clusters: m.Clusters, Rows: m.Rows}, cursor)
 }
 
 // receive delivers a pushed update if it is the next one. Otherwise the log decides.

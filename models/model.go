@@ -88,6 +88,8 @@ type Model struct {
 // x is its cluster's centre is listed only when it changes cluster.
 type Update struct {
 	Head
+	// Reset marks an update that lists a whole model, to replace an older one.
+	Reset           bool      `json:"reset,omitempty"`
 	Clusters        []Cluster `json:"clusters,omitempty"`
 	Rows            []Row     `json:"rows,omitempty"`
 	Removed         []string  `json:"removed,omitempty"`

@@ -36,8 +36,17 @@ func NewView(m *Model) *View {
 func (v *View) Head() Head { return v.head }
 
 // Apply moves the view on by one version. An empty view also takes an update of
-// any version that lists a whole model. After an error the view is unchanged.
+// any version that lists a whole model, and any view a later one marked Reset.
+// After an error the view is unchanged.
 func (v *View) Apply(u *Update) error {
+	if u.Reset && v.head.Version != 0 && u.Version > v.head.Version {
+		var next View
+		err := next.Apply(u)
+		if err == nil {
+			*v = next
+		}
+		return err
+	}
 	if err := v.check(u); err != nil {
 		return err
 	}

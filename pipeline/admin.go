@@ -1,14 +1,24 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
+	"crypto/sha256"
+	"encoding/base32"
 	"errors"
+	"strings"
+
+	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/fusestream/fusestream/internal/dataset"
 	"github.com/fusestream/fusestream/internal/wire"
 	"github.com/fusestream/fusestream/models"
 )
+
+// maxDatasets is the most that one prefix holds. Each is a stream, and on a
+// cluster a Raft group.
+const maxDatasets = 1000
 
 // done is the reply to a request that has no result.
 var done = struct {
@@ -28,42 +38,92 @@ func (w *Worker) create(c *call) (any, error) {
 		return nil, err
 	}
 
+	// A request that is sent again names the same id, and so finds its own work.
+	sum := sha256.Sum256([]byte(cmp.Or(c.request.Headers().Get(wire.HeaderRequest), rand.Text())))
+	id := base32.StdEncoding.EncodeToString(sum[:])[:10]
+	// A create that has begun is finished, even during Close.
+	if err := w.establish(w.alive, c.name, id, spec, def.Edges); err != nil {
+		return nil, err
+	}
+	w.log.Info("dataset created", "dataset", c.name)
+	if _, err := w.acquire(c.ctx, c.name); err != nil {
+		w.log.Debug("the new dataset waits for an owner", "dataset", c.name, "error", err)
+	}
+	return done, nil
+}
+
+// establish stores a dataset's first record and makes its input stream.
+func (w *Worker) establish(ctx context.Context, name, id string, spec models.Spec, edges []models.Link) error {
 	w.admin.Lock()
 	defer w.admin.Unlock()
-	ctx := w.alive // a create that has begun is finished, even during Close
-	if err := w.vacate(ctx, c.name); err != nil {
-		return nil, err
+	defer w.lock(name)()
+	holder, err := w.vacate(ctx, name)
+	if err == nil && holder == "" {
+		if err := w.checkRoom(ctx); err != nil {
+			return err
+		}
+		// The swap from an empty log decides between workers that create at once.
+		holder, err = id, newJournal(w.store, name, id).define(ctx, specRecord{Created: true, Spec: spec}, edges)
+		if errors.Is(err, errFenced) {
+			holder, err = w.vacate(ctx, name)
+		}
 	}
-	// The swap from an empty log decides between workers that create at once.
-	j := newJournal(w.store, c.name, rand.Text()[:10])
-	if err := j.define(ctx, specRecord{Created: true, Spec: spec}, def.Edges); errors.Is(err, errFenced) {
-		return nil, exists(c.name)
-	} else if err != nil {
-		return nil, err
+	if err != nil {
+		return err
 	}
-	if err := w.createInput(ctx, c.name, j.id); err != nil {
-		return nil, errors.Join(err, w.remove(ctx, c.name, j.id))
+	if holder != id {
+		return exists(name)
 	}
-	w.launch(c.name, j.id)
-	w.log.Info("dataset created", "dataset", c.name)
-	return done, nil
+	if r, err := w.runner(name); err == nil && r.id != id {
+		r.retire("dataset deleted elsewhere")
+	}
+	if err = w.createInput(ctx, name, id); err != nil && w.dropOrphan(ctx, name, id) {
+		err = w.createInput(ctx, name, id)
+	}
+	if err != nil && !isPassing(err) {
+		return errors.Join(err, w.remove(ctx, name, id))
+	}
+	return err
+}
+
+func (w *Worker) checkRoom(ctx context.Context) error {
+	names, err := w.store.names(ctx)
+	if limit := cmp.Or(w.cfg.maxDatasets, maxDatasets); len(names) >= limit {
+		return refuse(wire.CodeInvalid, "there are %d datasets, and the limit is %d: delete one, or use another prefix", len(names), limit)
+	}
+	return err
+}
+
+// dropOrphan deletes the input stream that is left when a deletion overtakes a
+// create, and reports whether there was one.
+func (w *Worker) dropOrphan(ctx context.Context, name, id string) bool {
+	stream, err := w.store.js.StreamNameBySubject(ctx, w.store.prefix.In(name))
+	if err != nil || stream == w.store.inputName(name, id) || !strings.HasPrefix(stream, w.store.inputName(name, "")) {
+		return false
+	}
+	// If the name is still ours, a stream that was there already is not a successor's.
+	if holder, err := w.vacate(ctx, name); err != nil || holder != id {
+		return false
+	}
+	err = w.store.js.DeleteStream(ctx, stream)
+	return err == nil || errors.Is(err, jetstream.ErrStreamNotFound)
 }
 
 func exists(name string) error {
 	return refuse(wire.CodeExists, "a dataset named %q exists already", name)
 }
 
-// vacate checks that a name is free, finishing an interrupted deletion.
-func (w *Worker) vacate(ctx context.Context, name string) error {
+// vacate finishes an interrupted deletion, and returns the id of the dataset that
+// has the name, if one has.
+func (w *Worker) vacate(ctx context.Context, name string) (holder string, err error) {
 	last, err := w.store.last(ctx, kindSpec, name)
 	if last == nil {
-		return err
+		return "", err
 	}
-	var def specRecord
-	if last.decode(&def) != nil || !def.Deleted {
-		return exists(name)
+	if last.deletes() {
+		return "", w.store.erase(ctx, name, last)
 	}
-	return w.store.erase(ctx, name, last)
+	return last.Header.Get(wire.HeaderID), nil
 }
 
 func (w *Worker) update(c *call) (any, error) {
@@ -75,36 +135,44 @@ func (w *Worker) update(c *call) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	return done, r.do(c.ctx, func(s *session) error { return s.reconfigure(def) })
-}
-
-func (w *Worker) delete(c *call) (any, error) {
-	w.admin.Lock()
-	defer w.admin.Unlock()
-	r, err := w.runner(c.name)
+	// A bad patch costs no solve.
+	r.mu.Lock()
+	_, err = r.spec.Merge(def.Spec)
+	r.mu.Unlock()
 	if err != nil {
 		return nil, err
 	}
-	r.cancel()
-	<-r.stopped
-	if err := w.remove(w.alive, r.name, r.id); err != nil {
-		w.launch(r.name, r.id) // it finds out from the log whether the deletion landed
+	return done, r.preempt(c.ctx, func(s *session) error { return s.reconfigure(def) })
+}
+
+func (w *Worker) delete(c *call) (any, error) {
+	defer w.lock(c.name)()
+	id, err := w.vacate(w.alive, c.name)
+	if err != nil {
 		return nil, err
 	}
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	delete(w.runners, r.name)
-	w.log.Info("dataset deleted", "dataset", r.name)
+	if id == "" {
+		return nil, notFound(c.name)
+	}
+	// If the deletion does not land, the dataset is taken up again.
+	if r, err := w.runner(c.name); err == nil {
+		r.retire("dataset stopped")
+		<-r.stopped
+	}
+	if err := w.remove(w.alive, c.name, id); err != nil {
+		return nil, err
+	}
+	w.log.Info("dataset deleted", "dataset", c.name)
 	return done, nil
 }
 
 // remove commits a dataset's deletion, which fences its owner, and erases it.
 func (w *Worker) remove(ctx context.Context, name, id string) error {
-	blobs, err := w.store.blob.Info(ctx)
+	blobs, err := w.store.led(w.store.blob).Info(ctx)
 	if err != nil {
 		return err
 	}
-	// A write of the runner that was just stopped may still land.
+	// A write of its owner may still land.
 	for err = errFenced; errors.Is(err, errFenced); {
 		j := newJournal(w.store, name, id)
 		if _, err = j.seek(ctx); isHalt(err) {
@@ -117,5 +185,6 @@ func (w *Worker) remove(ctx context.Context, name, id string) error {
 	if err != nil {
 		return err
 	}
-	return w.vacate(ctx, name)
+	_, err = w.vacate(ctx, name)
+	return err
 }

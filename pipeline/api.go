@@ -35,7 +35,10 @@ func (w *Worker) serve() (err error) {
 		Name:        "fusestream",
 		Version:     fmt.Sprintf("%d.0.0", wire.Format),
 		Description: "Certified models of streaming data",
-		Metadata:    map[string]string{"prefix": string(w.store.prefix)},
+		Metadata:    map[string]string{"prefix": string(w.store.prefix), "worker": w.cfg.Name},
+		// Every worker hears every request, and the dataset's own answers. In a queue
+		// group a hung worker would swallow its share of them all.
+		QueueGroupDisabled: true,
 	})
 	if err != nil {
 		return fmt.Errorf("starting the API: %w", err)
@@ -62,6 +65,16 @@ func (w *Worker) dispatch(handle handler) micro.HandlerFunc {
 	return func(req micro.Request) {
 		subject := req.Subject()
 		c := &call{ctx: w.serving, name: subject[strings.LastIndexByte(subject, '.')+1:], request: req, header: nats.Header{}}
+		if !w.roster.mine(c.name) || !w.mayAnswer(req.Reply()) {
+			return
+		}
+		// A request that has waited out a pause may long since have been answered.
+		if !w.roster.settled(time.Now()) {
+			if w.roster.alone() {
+				w.reply(c, nil, errUnsettled)
+			}
+			return
+		}
 		w.mu.Lock()
 		defer w.mu.Unlock()
 		if err := w.serving.Err(); err != nil {
@@ -78,6 +91,12 @@ func (w *Worker) dispatch(handle handler) micro.HandlerFunc {
 			w.reply(c, body, err)
 		})
 	}
+}
+
+// mayAnswer refuses a reply subject that is no inbox. The worker publishes with
+// its own rights, which a request must not borrow.
+func (w *Worker) mayAnswer(reply string) bool {
+	return reply != "" && !strings.HasPrefix(reply, "$") && !strings.HasPrefix(reply, w.store.prefix.Subject())
 }
 
 func (w *Worker) showProgress(inbox string, done <-chan struct{}) {

@@ -14,8 +14,8 @@ import (
 	"github.com/fusestream/fusestream/internal/wire"
 )
 
-// headerWrite is "OWNER.N": it lets a writer recognise a write that landed
-// although its acknowledgement was lost.
+// headerWrite is "WORKER-JOURNAL.N": it tells who owns a dataset, and lets a
+// writer recognise a write that landed although its acknowledgement was lost.
 const headerWrite = "Fuse-Write"
 
 // A journal appends to one dataset's log by compare-and-swap on its last record
@@ -24,16 +24,36 @@ type journal struct {
 	store    *store
 	name, id string
 	owner    string
+	start    uint64 // the record that it was told to follow
 	head     uint64 // the last record, as far as this journal knows
 	writes   uint64
 }
 
 func newJournal(s *store, name, id string) *journal {
-	return &journal{store: s, name: name, id: id, owner: rand.Text()[:12]}
+	return &journal{store: s, name: name, id: id, owner: s.worker + "-" + rand.Text()[:8]}
+}
+
+// follow lets the journal append after last, and after no later record of another.
+func (j *journal) follow(last *record) { j.start, j.head = last.Sequence, last.Sequence }
+
+func (j *journal) wrote(rec *record) bool {
+	return strings.HasPrefix(rec.Header.Get(headerWrite), j.owner+".")
+}
+
+// worker returns the id of the worker that wrote the record.
+func (r *record) worker() string {
+	id, _, _ := strings.Cut(r.Header.Get(headerWrite), "-")
+	return id
+}
+
+// deletes reports whether the record is a dataset's deletion.
+func (r *record) deletes() bool {
+	var def specRecord
+	return r.kind() == kindSpec && r.decode(&def) == nil && def.Deleted
 }
 
 // seek moves to the end of the log and returns the record there. A journal that
-// has written before may not step over the record of another.
+// has a place in it may not step over the record of another.
 func (j *journal) seek(ctx context.Context) (*record, error) {
 	last, err := j.store.last(ctx, anyKind, j.name)
 	if err != nil {
@@ -42,8 +62,7 @@ func (j *journal) seek(ctx context.Context) (*record, error) {
 	if last == nil || last.Header.Get(wire.HeaderID) != j.id {
 		return nil, haltf("the dataset's log is gone")
 	}
-	mine := strings.HasPrefix(last.Header.Get(headerWrite), j.owner+".")
-	if j.writes > 0 && last.Sequence != j.head && !mine {
+	if j.head != 0 && last.Sequence != j.head && !j.wrote(last) {
 		return nil, errFenced
 	}
 	j.head = last.Sequence
@@ -68,14 +87,18 @@ func (j *journal) append(ctx context.Context, kind string, data []byte) error {
 	msg.Header.Set(wire.HeaderID, j.id)
 	msg.Header.Set(headerWrite, write)
 	fence := jetstream.WithExpectLastSequenceForSubject(j.head, j.store.logSubject(anyKind, j.name))
-	for try := 1; ; try++ {
-		ack, err := j.store.js.PublishMsg(ctx, msg, fence)
+	for try, deadline := 1, time.Now().Add(electionLimit); ; try++ {
+		bounded, cancel := context.WithTimeout(ctx, tryTimeout)
+		ack, err := j.store.js.PublishMsg(bounded, msg, fence)
+		cancel()
 		if err == nil {
 			j.head = ack.Sequence
 			return nil
 		}
 		// A refusal may be of a repeat, and a time-out may hide a success.
-		last, readErr := j.store.last(ctx, anyKind, j.name)
+		bounded, cancel = context.WithTimeout(ctx, tryTimeout)
+		last, readErr := j.store.last(bounded, anyKind, j.name)
+		cancel()
 		switch {
 		case readErr != nil:
 		case last != nil && last.Header.Get(headerWrite) == write:
@@ -84,13 +107,14 @@ func (j *journal) append(ctx context.Context, kind string, data []byte) error {
 		case last == nil && j.head != 0:
 			return errFenced
 		case last != nil && last.Sequence != j.head:
-			if !strings.HasPrefix(last.Header.Get(headerWrite), j.owner+".") {
+			if !j.wrote(last) {
 				return errFenced
 			}
 			// An earlier write of ours, given up on, has landed after all.
 			return fmt.Errorf("appending a %s record: %w", kind, err)
 		}
-		if try == 3 || !pause(ctx, time.Duration(try)*50*time.Millisecond) {
+		electing := (isPassing(err) || isPassing(readErr)) && time.Now().Before(deadline)
+		if try >= 3 && !electing || !pause(ctx, time.Duration(min(try, 5))*50*time.Millisecond) {
 			return fmt.Errorf("appending a %s record: %w", kind, err)
 		}
 	}

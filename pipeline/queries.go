@@ -3,6 +3,7 @@ package pipeline
 import (
 	"context"
 	"errors"
+	"slices"
 	"strconv"
 	"time"
 
@@ -20,7 +21,7 @@ const (
 )
 
 func (w *Worker) restoredRunner(c *call) (*runner, error) {
-	r, err := w.runner(c.name)
+	r, err := w.locate(c)
 	if err != nil {
 		return nil, err
 	}
@@ -36,6 +37,8 @@ func (r *runner) report(ctx context.Context, patience time.Time) client.Status {
 	case <-time.After(time.Until(patience)):
 	}
 	status := r.snapshot()
+	ctx, cancel := context.WithTimeout(ctx, tryTimeout)
+	defer cancel()
 	// A missing input stream is already in the status, as the cause of a halt.
 	if input, err := r.w.store.js.Stream(ctx, r.w.store.inputName(r.name, r.id)); err == nil {
 		status.Lag = max(input.CachedInfo().State.LastSeq, status.Applied) - status.Applied
@@ -46,25 +49,50 @@ func (r *runner) report(ctx context.Context, patience time.Time) client.Status {
 }
 
 func (w *Worker) status(c *call) (any, error) {
-	r, err := w.runner(c.name)
+	r, err := w.locate(c)
 	if err != nil {
 		return nil, err
 	}
 	return r.report(c.ctx, time.Now().Add(restoreWait)), nil
 }
 
+// list asks the owner of each dataset, so that a dead worker hides none.
 func (w *Worker) list(c *call) (any, error) {
-	runners, patience := w.all(), time.Now().Add(restoreWait)
-	list := make([]client.Status, len(runners))
+	names, err := w.store.names(c.ctx)
+	if err != nil {
+		return nil, err
+	}
+	patience := time.Now().Add(restoreWait)
+	return gather(names, func(name string) (client.Status, bool) {
+		ctx, cancel := context.WithTimeout(c.ctx, restoreWait+tryTimeout)
+		defer cancel()
+		if r, err := w.runner(name); err == nil && r.confirm(ctx) == nil {
+			return r.report(ctx, patience), true
+		}
+		status, err := w.api.Status(ctx, name)
+		if err != nil {
+			unknown := client.Status{Name: name, State: client.StateRestoring, Error: "its worker does not answer"}
+			return unknown, !errors.Is(err, client.ErrNotFound)
+		}
+		return *status, true
+	}), c.ctx.Err()
+}
+
+// gather collects statuses, many at a time, and keeps their order.
+func gather[T any](items []T, get func(T) (client.Status, bool)) []client.Status {
+	list := make([]client.Status, len(items))
 	var group errgroup.Group
-	group.SetLimit(8)
-	for i, r := range runners {
+	group.SetLimit(32)
+	for i, item := range items {
 		group.Go(func() error {
-			list[i] = r.report(c.ctx, patience)
-			return c.ctx.Err()
+			if status, ok := get(item); ok {
+				list[i] = status
+			}
+			return nil
 		})
 	}
-	return list, group.Wait()
+	_ = group.Wait() // none fails
+	return slices.DeleteFunc(list, func(s client.Status) bool { return s.Name == "" })
 }
 
 func (w *Worker) spec(c *call) (any, error) {
@@ -85,6 +113,9 @@ func (w *Worker) get(c *call) (any, error) {
 	r, err := w.restoredRunner(c)
 	if err == nil && req.Fresh {
 		err = r.do(c.ctx, (*session).freshen)
+	}
+	if errors.Is(err, context.Canceled) {
+		return nil, refuse(wire.CodeUnavailable, "the solve of %q was interrupted", c.name)
 	}
 	if err != nil {
 		return nil, err
@@ -108,7 +139,7 @@ func (w *Worker) updates(c *call) (any, error) {
 	if err := w.decode(c, &at); err != nil {
 		return nil, err
 	}
-	r, err := w.runner(c.name)
+	r, err := w.locate(c)
 	if err != nil {
 		return nil, err
 	}
@@ -129,7 +160,7 @@ func (w *Worker) updates(c *call) (any, error) {
 }
 
 func (w *Worker) rejected(c *call) (any, error) {
-	if _, err := w.runner(c.name); err != nil {
+	if _, err := w.locate(c); err != nil {
 		return nil, err
 	}
 	var req struct {

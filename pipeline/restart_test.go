@@ -140,7 +140,8 @@ func TestHalts(t *testing.T) {
 		"input stream is gone":   func(r *rig) { r.ok(r.js.DeleteStream(r.ctx, r.input("a").CachedInfo().Config.Name)) },
 		"no checkpoint is whole": func(r *rig) { r.ok(must(r.js.Stream(r.ctx, "fuse_BLOB")).Purge(r.ctx)) },
 		"has format 99": func(r *rig) {
-			s := must(openStore(r.ctx, r.nc, "fuse"))
+			s := &store{prefix: "fuse"}
+			r.ok(s.open(r.ctx, r.nc))
 			j := newJournal(s, "a", must(s.last(r.ctx, anyKind, "a")).Header.Get(wire.HeaderID))
 			must(j.seek(r.ctx))
 			r.ok(j.append(r.ctx, kindCheckpoint, []byte(`{"format":99}`)))
@@ -158,30 +159,6 @@ func TestHalts(t *testing.T) {
 			}
 			r.ok(r.c.Delete(r.ctx, "a"))
 		})
-	}
-}
-
-func TestClaimFencesTheOldOwner(t *testing.T) {
-	r := newRig(t, Config{})
-	r.create("a", exact)
-	r.publish("a", origin)
-	r.wantSum("a", 0)
-	old, raw := r.worker, must(r.nc.SubscribeSync("fuse.model.a"))
-	r.start()
-	r.ok(must(r.worker.runner("a")).await(r.ctx))
-	r.publish("a", increment)
-
-	fenced := must(old.runner("a"))
-	<-fenced.stopped
-	if got := fenced.snapshot().Error; got != errFenced.Error() {
-		t.Errorf("the old owner stopped with %q", got)
-	}
-	r.ok(old.Close(r.ctx))
-	old.nc.Close()
-	r.wantSum("a", 1)
-	must(raw.NextMsgWithContext(r.ctx))
-	if n, _, _ := raw.Pending(); n != 0 {
-		t.Errorf("subscribers saw %d more updates than were committed", n)
 	}
 }
 
@@ -224,7 +201,7 @@ func TestQuotaGrowsWithTheBacklog(t *testing.T) {
 	r.until("a", func(*client.Status) bool { return r.input("a").CachedInfo().Config.MaxBytes == 2*startQuota })
 }
 
-func TestDiskIsBoundedAndALateWatcherIsTold(t *testing.T) {
+func TestDiskIsBoundedAndALateWatcherStartsAfresh(t *testing.T) {
 	r := newRig(t, Config{})
 	r.create("a", exact)
 	r.publish("a", origin)
@@ -270,8 +247,8 @@ func TestDiskIsBoundedAndALateWatcherIsTold(t *testing.T) {
 		t.Errorf("the first delta was not trimmed: %v", err)
 	}
 	plug()
-	if _, err, _ := f.next(); !errors.Is(err, client.ErrBehind) {
-		t.Errorf("the late watcher got %v", err)
+	if !reflect.DeepEqual(f.reach(want.Version), want) {
+		t.Error("the late watcher's model differs from get")
 	}
 }
 

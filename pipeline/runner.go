@@ -3,6 +3,7 @@ package pipeline
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"log/slog"
 	"runtime/debug"
@@ -37,6 +38,8 @@ type runner struct {
 	closeErr error // why the last checkpoint was not made; read after stopped
 
 	quota, stateSize atomic.Int64
+	brake            brake
+	leaving          atomic.Bool // a hand-over has begun
 
 	// mu is held across the commit of an update, so that whoever has seen the
 	// update on its subject sees it here too.
@@ -93,11 +96,15 @@ func (r *runner) supervise() {
 	defer r.settle()
 	defer r.cancel()
 	defer r.drift.flush()
-	for wait := 100 * time.Millisecond; ; wait = min(2*wait, 10*time.Second) {
+	for wait := 100 * time.Millisecond; ; wait = min(2*wait, 5*time.Second) {
 		began := time.Now()
 		err := r.attempt()
 		switch {
-		case err == nil, r.ctx.Err() != nil:
+		case err == nil, r.ctx.Err() != nil, errors.Is(err, errHandedOver):
+			return
+		// What looks like damage to an owner that was replaced is its successor's trimming.
+		case errors.Is(err, errFenced), isHalt(err) && errors.Is(r.confirm(r.ctx), errMoving):
+			r.retire("dataset taken over or deleted elsewhere")
 			return
 		case isHalt(err), r.w.nc.IsClosed():
 			r.log.Error("dataset halted", "error", err)
@@ -138,6 +145,10 @@ func (r *runner) attempt() (err error) {
 	if err != nil {
 		return err
 	}
+	if _, err := r.w.store.replicate(ctx, input); err != nil {
+		r.log.Warn("cannot add replicas to the input", "error", err)
+	}
+	input = r.w.store.led(input)
 	if r.w.cfg.Quota == 0 {
 		helpers.Go(func() { r.growQuota(ctx, input) })
 	}
@@ -165,7 +176,18 @@ func (r *runner) setState(state client.State, cause error) {
 func (r *runner) snapshot() client.Status {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	return r.status
+	status := r.status
+	status.Worker = r.w.cfg.Name
+	return status
+}
+
+func (r *runner) hasStopped() bool {
+	select {
+	case <-r.stopped:
+		return true
+	default:
+		return false
+	}
 }
 
 // await waits until there is a committed state to read.
@@ -205,6 +227,9 @@ func (r *runner) do(ctx context.Context, run func(*session) error) error {
 		case err := <-cmd.done:
 			return err
 		case <-r.stopped:
+			if len(cmd.done) > 0 {
+				return <-cmd.done
+			}
 			return r.unavailable()
 		case <-ctx.Done():
 			return ctx.Err()

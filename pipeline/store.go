@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"iter"
+	"slices"
 	"strings"
 	"time"
 
@@ -15,22 +16,29 @@ import (
 	"github.com/fusestream/fusestream/internal/wire"
 )
 
-// ioTimeout bounds one round trip to JetStream.
-const ioTimeout = 10 * time.Second
+const (
+	// ioTimeout bounds one round trip to JetStream.
+	ioTimeout = 10 * time.Second
+	// tryTimeout bounds one that is cheap to repeat. A dead leader never answers.
+	tryTimeout = 3 * time.Second
+	// jetStreamReplicas is the most that a stream may have.
+	jetStreamReplicas = 5
+)
 
 // A store is the streams that all datasets share.
 type store struct {
 	js                 jetstream.JetStream
 	prefix             wire.Prefix
 	log, blob, transit jetstream.Stream
+	replicas           int
+	worker             string // the id that signs this worker's records
 }
 
-func openStore(ctx context.Context, nc *nats.Conn, p wire.Prefix) (*store, error) {
-	js, err := jetstream.New(nc, jetstream.WithDefaultTimeout(ioTimeout))
-	if err != nil {
-		return nil, err
+func (s *store) open(ctx context.Context, nc *nats.Conn) (err error) {
+	if s.js, err = jetstream.New(nc, jetstream.WithDefaultTimeout(ioTimeout)); err != nil {
+		return err
 	}
-	s := &store{js: js, prefix: p}
+	p := s.prefix
 	// None of these sets MaxBytes, which would be reserved against the account.
 	for stream, cfg := range map[*jetstream.Stream]jetstream.StreamConfig{
 		&s.log: {
@@ -53,10 +61,11 @@ func openStore(ctx context.Context, nc *nats.Conn, p wire.Prefix) (*store, error
 		},
 	} {
 		if *stream, err = s.ensure(ctx, cfg); err != nil {
-			return nil, fmt.Errorf("opening the stream %s (the NATS server needs JetStream): %w", cfg.Name, err)
+			return fmt.Errorf("opening the stream %s (the NATS server needs JetStream): %w", cfg.Name, err)
 		}
 	}
-	return s, nil
+	s.replicas = max(s.replicas, s.log.CachedInfo().Config.Replicas)
+	return nil
 }
 
 // ensure creates a stream that is missing. It leaves an operator's changes to
@@ -64,9 +73,23 @@ func openStore(ctx context.Context, nc *nats.Conn, p wire.Prefix) (*store, error
 func (s *store) ensure(ctx context.Context, cfg jetstream.StreamConfig) (jetstream.Stream, error) {
 	stream, err := s.js.Stream(ctx, cfg.Name)
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
+		cfg.Replicas = s.replicas
 		return s.js.CreateStream(ctx, cfg)
 	}
-	return stream, err
+	if err != nil {
+		return nil, err
+	}
+	return s.replicate(ctx, stream)
+}
+
+// replicate raises a stream that has too few replicas.
+func (s *store) replicate(ctx context.Context, stream jetstream.Stream) (jetstream.Stream, error) {
+	cfg := stream.CachedInfo().Config
+	if cfg.Replicas >= s.replicas {
+		return stream, nil
+	}
+	cfg.Replicas = s.replicas
+	return s.js.UpdateStream(ctx, cfg)
 }
 
 // inputName holds the id so that a name used again starts clean, and so that
@@ -77,9 +100,9 @@ func (s *store) logSubject(kind, name string) string { return s.prefix.Subject("
 
 func (s *store) blobSubject(kind, name string) string { return s.prefix.Subject("blob", kind, name) }
 
-// names lists the datasets that have a spec record.
+// names lists the datasets that have a spec record, in order.
 func (s *store) names(ctx context.Context) ([]string, error) {
-	info, err := s.log.Info(ctx, jetstream.WithSubjectFilter(s.logSubject(kindSpec, "*")))
+	info, err := s.led(s.log).Info(ctx, jetstream.WithSubjectFilter(s.logSubject(kindSpec, "*")))
 	if err != nil {
 		return nil, fmt.Errorf("listing datasets: %w", err)
 	}
@@ -87,6 +110,7 @@ func (s *store) names(ctx context.Context) ([]string, error) {
 	for subject := range info.State.Subjects {
 		names = append(names, strings.TrimPrefix(subject, s.logSubject(kindSpec, "")))
 	}
+	slices.Sort(names)
 	return names, nil
 }
 
@@ -131,10 +155,8 @@ func (s *store) fetcher(ctx context.Context, name string) wire.Fetch {
 		}
 		msg, err := stream.GetMsg(ctx, req.Seq)
 		// A direct get may reach a replica that has not stored the chunk yet.
-		for try := 0; try < 3 && errors.Is(err, jetstream.ErrMsgNotFound); try++ {
-			if pause(ctx, 30*time.Millisecond) {
-				msg, err = stream.GetMsg(ctx, req.Seq)
-			}
+		if errors.Is(err, jetstream.ErrMsgNotFound) {
+			msg, err = s.led(stream).fromLeader(ctx, req.Seq)
 		}
 		if errors.Is(err, jetstream.ErrMsgNotFound) || err == nil && !strings.HasSuffix(msg.Subject, "."+name) {
 			return nil, fmt.Errorf("%w: chunk %d is missing", wire.ErrDamaged, req.Seq)

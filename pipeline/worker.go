@@ -7,11 +7,14 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"log/slog"
 	"maps"
+	"os"
 	"slices"
 	"sync"
 	"time"
@@ -28,16 +31,19 @@ import (
 // warm, at the next start.
 const solveGrace = 2 * time.Second
 
+// electionWait is how long Start waits for a cluster.
+const electionWait = time.Minute
+
 // Config configures a Worker. The zero Config is ready to use.
 type Config struct {
 	// Prefix starts every subject and stream name. The default is "fuse".
 	Prefix string
-	// Name names the worker in statuses and logs. The default is the host's name
-	// and the process id. A worker that starts under the name of another replaces
-	// it at once, so give each worker its own, and keep it across restarts.
+	// Name names the worker in statuses and decides which datasets it gets. The
+	// default is the host's name and the process id. Of two workers with one name,
+	// the older stands by.
 	Name string
 	// Replicas is how many servers hold each stream: 1 to 5. The default is that
-	// of the streams that exist, or else 1.
+	// of the streams that exist, or else 1. Streams that have fewer are raised to it.
 	Replicas int
 	// Quota fixes the bytes of deltas that a new dataset may hold: at least 8 MiB.
 	// By default it starts at 64 MiB and grows with the dataset and its backlog.
@@ -49,90 +55,110 @@ type Config struct {
 
 	// beforeApply lets tests make a delta panic.
 	beforeApply func(payload []byte)
+	// maxDatasets lets tests lower the limit.
+	maxDatasets int
 	// beforeSolve lets tests hold a solve up or make it panic.
 	beforeSolve func(ctx context.Context, name string)
 }
 
-// A Worker runs every dataset under its prefix, each on its own goroutine.
+// A Worker runs its share of the datasets under its prefix, each on its own
+// goroutine. Any number of workers may serve one prefix.
 type Worker struct {
 	cfg     Config
 	log     *slog.Logger
 	nc      *nats.Conn
 	store   *store
 	service micro.Service
+	api     *client.Client // for asking the other workers
+	roster  *roster
+	subs    []*nats.Subscription
+	news    chan struct{} // a heartbeat has come
+	turns   chan struct{} // an element for each heavy solve under way
 
 	// Close ends these in turn: requests and waiting for input, then solves, then
 	// all that is left.
 	serving, solving, alive       context.Context
 	stopServing, stopSolves, kill context.CancelFunc
-	requests                      sync.WaitGroup
+	requests, background          sync.WaitGroup
 
-	admin   sync.Mutex // held through a create or a delete
-	mu      sync.Mutex // guards runners, and orders requests.Add before Close
+	admin   sync.Mutex     // held through a create
+	names   [64]sync.Mutex // see lock
+	mu      sync.Mutex     // guards runners, and orders requests.Add before Close
 	runners map[string]*runner
 }
 
-// Start takes over the stored datasets and returns once the API answers. They
-// are restored in the background; a request waits for the one it concerns. ctx
-// bounds only the start. Connect nc with nats.MaxReconnects(-1).
+// Start joins the other workers, takes up its share of the datasets and returns
+// once the API answers. They are restored in the background; a request waits for
+// the one it concerns. ctx bounds only the start, which waits up to a minute for
+// a cluster that is not ready. Connect nc with nats.MaxReconnects(-1).
 func Start(ctx context.Context, nc *nats.Conn, cfg Config) (*Worker, error) {
 	prefix, err := wire.ParsePrefix(cfg.Prefix)
-	if err != nil {
+	switch {
+	case err != nil:
 		return nil, err
-	}
-	if cfg.Quota != 0 && cfg.Quota < minQuota {
+	case cfg.Quota != 0 && cfg.Quota < minQuota:
 		return nil, models.Invalidf("quota %d: the least is %d bytes", cfg.Quota, minQuota)
+	case cfg.Replicas < 0 || cfg.Replicas > jetStreamReplicas:
+		return nil, models.Invalidf("replicas %d: use 1 to %d", cfg.Replicas, jetStreamReplicas)
+	case cfg.Replicas > 1 && nc.IsConnected() && nc.ConnectedClusterName() == "":
+		return nil, models.Invalidf("replicas %d: the NATS server is not part of a cluster", cfg.Replicas)
+	case nc.Opts.NoEcho:
+		return nil, models.Invalidf("a worker must hear its own heartbeats: connect without nats.NoEcho")
 	}
-	w := &Worker{cfg: cfg, log: orDiscard(cfg.Logger), nc: nc, runners: map[string]*runner{}}
-	if w.store, err = openStore(ctx, nc, prefix); err != nil {
+	host, _ := os.Hostname() // the process id will do without it
+	cfg.Name = cmp.Or(cfg.Name, fmt.Sprintf("%s-%d", host, os.Getpid()))
+	w := &Worker{
+		cfg: cfg, log: orDiscard(cfg.Logger), nc: nc, runners: map[string]*runner{},
+		news: make(chan struct{}, 1), turns: make(chan struct{}, heavyTurns()),
+	}
+	if w.api, err = client.New(nc, client.WithPrefix(cfg.Prefix)); err != nil {
 		return nil, err
 	}
+	if err := w.open(ctx, prefix); err != nil {
+		return nil, err
+	}
+	w.store.worker = rand.Text()[:12]
+	w.roster = newRoster(member{ID: w.store.worker, Name: cfg.Name, Started: time.Now().UnixNano()}, time.Now())
 	w.alive, w.kill = context.WithCancel(context.WithoutCancel(ctx))
 	w.solving, w.stopSolves = context.WithCancel(w.alive)
 	w.serving, w.stopServing = context.WithCancel(w.alive)
-	if err = w.resume(ctx); err == nil {
+	if err = w.join(ctx); err == nil {
 		err = w.serve()
 	}
 	if err != nil {
 		w.kill()
 		return nil, errors.Join(err, w.Close(ctx))
 	}
+	if err := w.balance(ctx, false); err != nil {
+		w.log.Warn("cannot look for datasets to run; trying again", "error", err)
+	}
+	w.background.Go(w.keepBalance)
 	return w, nil
 }
 
-// resume launches the stored datasets and finishes interrupted deletions.
-func (w *Worker) resume(ctx context.Context) error {
-	names, err := w.store.names(ctx)
-	if err != nil {
-		return err
-	}
-	for _, name := range names {
-		last, err := w.store.last(ctx, kindSpec, name)
-		if err != nil {
+// open opens the store. A cluster that is forming or electing fails in many ways
+// that pass, so there every error is tried again.
+func (w *Worker) open(ctx context.Context, prefix wire.Prefix) (err error) {
+	for deadline := time.Now().Add(electionWait); ; {
+		clustered, limit := w.nc.ConnectedClusterName() != "" || w.nc.IsReconnecting(), electionWait
+		if clustered {
+			limit = tryTimeout
+		}
+		bounded, cancel := context.WithTimeout(ctx, limit)
+		w.store = &store{prefix: prefix, replicas: w.cfg.Replicas}
+		err = w.store.open(bounded, w.nc)
+		cancel()
+		if err == nil || !clustered || time.Now().After(deadline) {
 			return err
 		}
-		if last == nil {
-			continue
-		}
-		// The runner reports a record that cannot be read, and halts only itself.
-		var def specRecord
-		if last.decode(&def) != nil || !def.Deleted {
-			w.launch(name, last.Header.Get(wire.HeaderID))
-		} else if err := w.store.erase(ctx, name, last); err != nil {
-			return err
+		w.log.Warn("waiting for the JetStream cluster", "error", err)
+		if !pause(ctx, time.Second) {
+			return errors.Join(ctx.Err(), err)
 		}
 	}
-	return nil
 }
 
-func (w *Worker) launch(name, id string) {
-	r := newRunner(w, name, id)
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	w.runners[name] = r
-	go r.supervise()
-}
-
+// runner returns a dataset's runner, if this worker has it.
 func (w *Worker) runner(name string) (*runner, error) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
@@ -154,9 +180,10 @@ func (w *Worker) all() []*runner {
 }
 
 // Close stops the API, applies what has been acknowledged and checkpoints every
-// dataset. If ctx ends first, it stops at once; nothing is lost, but the next
+// dataset, which another worker may then take up. If ctx ends first, it stops at once; nothing is lost, but the next
 // start has more to replay. It leaves the connection open.
 func (w *Worker) Close(ctx context.Context) error {
+	defer w.background.Wait()
 	defer w.kill()
 	defer context.AfterFunc(ctx, w.kill)()
 	defer time.AfterFunc(solveGrace, w.stopSolves).Stop()
@@ -165,6 +192,7 @@ func (w *Worker) Close(ctx context.Context) error {
 	}
 
 	var errs []error
+	w.announce(func(m *member) { m.Leaving = true })
 	w.mu.Lock()
 	w.stopServing()
 	w.mu.Unlock()
@@ -178,15 +206,37 @@ func (w *Worker) Close(ctx context.Context) error {
 			errs = append(errs, fmt.Errorf("closing dataset %q: %w", r.name, r.closeErr))
 		}
 	}
+	for _, sub := range w.subs {
+		_ = sub.Unsubscribe() // fails only on a closed connection
+	}
 	if w.alive.Err() == nil {
+		w.announce(nil)
 		errs = append(errs, w.nc.FlushTimeout(ioTimeout))
 	}
 	return errors.Join(append(errs, ctx.Err())...)
 }
 
-// Ready returns nil if the worker can serve, and otherwise the reason.
-func (w *Worker) Ready() error { return w.serving.Err() }
+// Ready returns nil if the worker can serve, and otherwise the reason. It asks
+// JetStream, so it may take a few seconds to fail.
+func (w *Worker) Ready() error {
+	switch {
+	case w.serving.Err() != nil:
+		return errors.New("the worker is shutting down")
+	case !w.nc.IsConnected():
+		return errors.New("the worker is not connected to NATS")
+	case !w.roster.settled(time.Now()):
+		return errUnsettled
+	}
+	ctx, cancel := context.WithTimeout(w.serving, tryTimeout)
+	defer cancel()
+	_, err := w.store.last(ctx, kindSpec, anyKind)
+	return err
+}
 
 // Statuses returns the status of each dataset that this worker owns, in order of
 // name. It does not wait for a solve.
-func (w *Worker) Statuses() []client.Status { return nil }
+func (w *Worker) Statuses() []client.Status {
+	ctx, cancel := context.WithTimeout(w.alive, tryTimeout)
+	defer cancel()
+	return gather(w.all(), func(r *runner) (client.Status, bool) { return r.report(ctx, time.Time{}), true })
+}

@@ -70,8 +70,8 @@ func (n *Narrator) Tell(stdout, stderr io.Writer, u *models.Update) error {
 }
 
 func (n *Narrator) count(u *models.Update) {
-	if n.sizes == nil {
-		n.sizes = map[int]int{}
+	if n.sizes == nil || u.Reset {
+		n.sizes, n.rows = map[int]int{}, 0
 	}
 	for _, id := range u.RemovedClusters {
 		n.rows -= n.sizes[id]

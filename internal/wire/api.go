@@ -43,6 +43,8 @@ const (
 	// HeaderProgress on a request asks for an empty reply with the same header
 	// every ProgressInterval, until the real reply is ready.
 	HeaderProgress = "Fuse-Progress"
+	// HeaderRequest is the same on each try of one request.
+	HeaderRequest = "Fuse-Request"
 	// HeaderEncoding says how a delta is compressed.
 	HeaderEncoding = "Content-Encoding"
 )
