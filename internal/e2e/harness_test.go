@@ -29,7 +29,7 @@ import (
 )
 
 // patience only ends a test that hangs.
-const patience = 2 * time.Minute
+var patience = time.Duration(sized(2, 10)) * time.Minute
 
 var bin string
 
