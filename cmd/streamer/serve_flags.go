@@ -51,7 +51,7 @@ func addServeFlags(set *pflag.FlagSet) *serveFlags {
 	set.StringVar(&f.http.Token, "http-token", "", "`token` that HTTP requests must carry ($"+httpTokenEnv+")")
 
 	set.StringVar(&f.worker.Name, "name", "", "this worker's `name`, unique among the workers (default: generated)")
-	set.IntVar(&f.worker.Replicas, "replicas", 0, "`copies` of each new stream on a NATS cluster (default: as the existing streams, else 1)")
+	set.IntVar(&f.worker.Replicas, "replicas", 0, "`copies` of each stream on a NATS cluster (default: as the existing streams, else 1)")
 	set.Var((*cli.Size)(&f.worker.Quota), "quota", "deltas that each new dataset may hold (default: 64MiB, growing as needed)")
 	f.logging = cli.AddLogFlags(set)
 
@@ -73,7 +73,6 @@ func (f *serveFlags) resolve() (err error) {
 	if f.worker.Replicas > 1 {
 		return models.Invalidf("--replicas needs --nats and a cluster: the embedded server keeps one copy")
 	}
-	// With a fixed name, a restart takes over at once from the worker that crashed.
 	f.worker.Name = cmp.Or(f.worker.Name, "embedded")
 	if access.User, access.Password, access.Token, err = f.conn.Login(); err != nil {
 		return err

@@ -57,6 +57,9 @@ func writeStatus(w io.Writer, s *client.Status, rejections []client.Rejection) e
 	if s.State == client.StateHalted {
 		line("", "Deltas are still stored, but not applied. Mend the cause, then restart the service.")
 	}
+	if s.Worker != "" {
+		line("worker", "%s", s.Worker)
+	}
 	if len(s.Columns) > 0 {
 		line("columns", "%s", cli.List(s.Columns, statusColumns))
 	}
