@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"io"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -20,24 +21,32 @@ func rejectedCommand() *cobra.Command {
 	}
 	asJSON := cmd.Flags().Bool("json", false, "print one JSON rejection a line")
 	return cli.WithClient(cmd, func(c *client.Client, args []string) error {
-		rejections, err := c.Rejected(cmd.Context(), args[0])
-		if err != nil {
-			return err
-		}
-		if len(rejections) == 0 {
-			cmd.PrintErrln("No delta was rejected.")
-		}
-		for _, r := range rejections {
-			if *asJSON {
-				err = cli.JSON(cmd.OutOrStdout(), r)
-			} else {
-				_, err = fmt.Fprintf(cmd.OutOrStdout(), "seq %d, %s, %s: %s\n    %s\n",
-					r.Seq, r.Time.Format(time.RFC3339), cli.Count(r.Size, "byte"), cli.Escape(r.Cause), cli.Escape(r.Payload))
-			}
+		for last := uint64(0); ; {
+			page, err := c.RejectedAfter(cmd.Context(), args[0], last)
 			if err != nil {
 				return err
 			}
+			if len(page) == 0 {
+				if last == 0 {
+					cmd.PrintErrln("No delta was rejected.")
+				}
+				return nil
+			}
+			for _, r := range page {
+				if err := writeRejection(cmd.OutOrStdout(), r, *asJSON); err != nil {
+					return err
+				}
+				last = r.Seq
+			}
 		}
-		return nil
 	})
+}
+
+func writeRejection(w io.Writer, r client.Rejection, asJSON bool) error {
+	if asJSON {
+		return cli.JSON(w, r)
+	}
+	_, err := fmt.Fprintf(w, "seq %d, %s, %s: %s\n    %s\n",
+		r.Seq, r.Time.Format(time.RFC3339), cli.Count(r.Size, "byte"), cli.Escape(r.Cause), cli.Escape(r.Payload))
+	return err
 }
