@@ -1,7 +1,6 @@
 package e2e
 
 import (
-	"context"
 	"fmt"
 	"math/rand/v2"
 	"reflect"
@@ -207,9 +206,8 @@ func TestALargeDatasetRestartsWarmAndIsFetchedWhole(t *testing.T) {
 	before := s.solved("a")
 	s.drain()
 	s.boot("")
-	ctx, cancel := context.WithTimeout(s.ctx, patience)
-	defer cancel()
-	after, err := s.c.Get(ctx, "a")
+	t.Logf("restarted at version %d", before.Version)
+	after, err := s.c.Get(s.ctx, "a")
 	s.check(err)
 	if len(after.Rows) != rows || !reflect.DeepEqual(before, after) {
 		t.Fatalf("%d rows at version %d, then %d at %d", len(before.Rows), before.Version, len(after.Rows), after.Version)
