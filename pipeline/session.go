@@ -237,9 +237,8 @@ func (s *session) catchUp() error {
 // stops nothing: the next delta may mend the data.
 func (s *session) solve(reason string) error {
 	s.show(client.StateSolving)
-	ctx, cancel := context.WithCancel(s.ctx)
-	defer cancel()
-	defer context.AfterFunc(s.w.solving, cancel)()
+	ctx, release := s.admit()
+	defer release()
 	if s.w.cfg.beforeSolve != nil {
 		s.w.cfg.beforeSolve(ctx, s.name)
 	}
