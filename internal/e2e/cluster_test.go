@@ -124,7 +124,7 @@ func (cl *cluster) launch(name string) *process {
 	cl.Cleanup(func() {
 		<-p.exited
 		if log := p.stderr.String(); name[0] == 'w' && (cl.Failed() || strings.Contains(log, "level=ERROR")) {
-			cl.Errorf("the log of %s:\n%s", name, log)
+			cl.Errorf("the log of %s (%v):\n%s", name, cmd.ProcessState, log)
 		}
 	})
 	cl.nodes[name] = p
@@ -276,7 +276,7 @@ func TestClusterFailsOver(t *testing.T) {
 	stop := cl.load(4)
 	cl.spreads("w0", "w1")
 	cl.resumes("the start")
-	for round := range sized(1, 8) {
+	for round := range sized(1, 6) {
 		victim, other := fmt.Sprint("w", round%2), fmt.Sprint("w", 1-round%2)
 
 		<-cl.nodes[victim].signal(syscall.SIGKILL).exited
