@@ -5,7 +5,10 @@ type Task string
 
 // The tasks.
 const (
-	TaskCluster Task = "cluster"
+	TaskCluster Task = "cluster" // convex clustering
+	TaskRegress Task = "regress" // network lasso: a ridge model a row
+	TaskTrend   Task = "trend"   // trend filtering, in time or on a graph
+	TaskLasso   Task = "lasso"   // fused and group lasso: one model for all rows
 )
 
 // A Scale says how columns are rescaled before solving.
@@ -53,8 +56,16 @@ type Method string
 
 // The methods.
 const (
-	MethodAuto     Method = "auto"
-	MethodDualADMM Method = "dual-admm"
+	MethodAuto         Method = "auto"
+	MethodDualADMM     Method = "dual-admm"
+	MethodADMM         Method = "admm"
+	MethodAMA          Method = "ama"
+	MethodSSNAL        Method = "ssnal"
+	MethodGDGA         Method = "gdga"
+	MethodGDGAAGD      Method = "gdga-agd"
+	MethodGDGAKatyusha Method = "gdga-katyusha"
+	MethodGDGASGD      Method = "gdga-sgd"
+	MethodSLIN         Method = "slin"
 )
 
 // A Sieve says how a solver uses the edges that it believes fused.

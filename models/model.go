@@ -15,6 +15,14 @@ type Head struct {
 	Task    Task     `json:"task"`
 	Lambda  float64  `json:"lambda"`
 	Columns []string `json:"columns"`
+	// Target and Gamma are set for regress and lasso, and Order for trend.
+	Target string  `json:"target,omitempty"`
+	Gamma  float64 `json:"gamma,omitempty"`
+	Order  *int    `json:"order,omitempty"`
+	// Coefficients is the model of a lasso, in the order of Columns, and Intercept
+	// its constant term, if it has one.
+	Coefficients []float64 `json:"coefficients,omitempty"`
+	Intercept    *float64  `json:"intercept,omitempty"`
 	// Scale is set when the columns were standardised. Rows, centres and the error
 	// bound are still in the data's units; λ, the objective and the gap are not.
 	Scale *Scaling `json:"scale,omitempty"`
@@ -75,6 +83,8 @@ type Row struct {
 	ID      string    `json:"id"`
 	Cluster int       `json:"cluster"`
 	X       []float64 `json:"x"`
+	// Prediction is set by predict, for a task with a target.
+	Prediction *float64 `json:"prediction,omitempty"`
 }
 
 // A Model is a whole certified answer.

@@ -37,6 +37,11 @@ func (s Spec) Merge(patch []byte) (Spec, error) {
 			return Spec{}, err
 		}
 	}
+	for _, key := range s.foreignKeys() {
+		if values[key] == nil && checkTask(s.Task) == nil {
+			reflect.ValueOf(&s).Elem().Field(specFields[key]).SetZero()
+		}
+	}
 	for _, d := range dependents {
 		if values[d.key] == nil && d.stray(s) {
 			d.clear(&s)
@@ -75,7 +80,7 @@ var specFields = func() map[string]int {
 }()
 
 // positive lists the keys whose zero would silently turn into the default.
-var positive = []string{"k", "block", "tolerance", "max_iterations", "max_age"}
+var positive = []string{"k", "block", "tolerance", "max_iterations", "max_age", "window"}
 
 func (s *Spec) set(key string, raw json.RawMessage) error {
 	index, ok := specFields[key]
@@ -88,10 +93,12 @@ func (s *Spec) set(key string, raw json.RawMessage) error {
 		return nil
 	}
 	// Other languages write whole numbers as 10.0 or 1e5.
-	if f, err := strconv.ParseFloat(string(raw), 64); err == nil && field.Kind() == reflect.Int && f == float64(int32(f)) {
+	if f, err := strconv.ParseFloat(string(raw), 64); err == nil && isWhole(field.Type()) && f == float64(int32(f)) {
 		raw = strconv.AppendInt(nil, int64(f), 10)
 	}
-	if json.Unmarshal(raw, field.Addr().Interface()) != nil {
+	strict := json.NewDecoder(bytes.NewReader(raw))
+	strict.DisallowUnknownFields()
+	if strict.Decode(field.Addr().Interface()) != nil {
 		return Invalidf("spec: %s must be %s, not %.60s", key, expected(field.Type()), raw)
 	}
 	if field.IsZero() && slices.Contains(positive, key) {
@@ -100,11 +107,15 @@ func (s *Spec) set(key string, raw json.RawMessage) error {
 	return nil
 }
 
+func isWhole(t reflect.Type) bool { return t == reflect.TypeFor[int]() || t == reflect.TypeFor[*int]() }
+
 func expected(t reflect.Type) string {
 	switch t {
 	case reflect.TypeFor[Duration]():
 		return `seconds or a duration such as "1m30s"`
-	case reflect.TypeFor[int]():
+	case reflect.TypeFor[[]Group]():
+		return `a list such as [{"weight": 1, "columns": ["x", "y"]}]`
+	case reflect.TypeFor[int](), reflect.TypeFor[*int]():
 		return "a whole number"
 	case reflect.TypeFor[float64](), reflect.TypeFor[*float64]():
 		return "a number"

@@ -8,19 +8,20 @@ import (
 // A Spec describes a problem. The zero Spec clusters every numeric column.
 // A nil pointer or a zero value asks for the default that its help tag gives.
 type Spec struct {
-	Task Task `json:"task,omitempty" help:"what to fit (default cluster)"`
+	Task Task `json:"task,omitempty" help:"what to fit: cluster, regress, trend or lasso (default cluster)"`
 
 	ID       string   `json:"id,omitempty" help:"column that names a row (default: found by its usual names)"`
 	Time     string   `json:"time,omitempty" help:"column that dates a reading (default: found by its usual names)"`
+	Target   string   `json:"target,omitempty" help:"column to predict, for regress and lasso"`
 	Columns  []string `json:"columns,omitempty" help:"feature columns (default: every other numeric column)"`
 	Ignore   []string `json:"ignore,omitempty" help:"columns to leave out (default: none)"`
 	Position []string `json:"position,omitempty" help:"columns to build the graph on (default: the features)"`
 	Scale    Scale    `json:"scale,omitempty" help:"rescale columns: none or standard (default none)"`
 
-	Lambda *float64 `json:"lambda,omitempty" help:"penalty; larger gives fewer clusters (default: chosen from the data)"`
+	Lambda *float64 `json:"lambda,omitempty" help:"penalty; larger gives fewer clusters or knots (default: chosen from the data)"`
 	Norm   Norm     `json:"norm,omitempty" help:"norm of the penalty: 2, 1 or inf (default 2)"`
 
-	Graph   Graph    `json:"graph,omitempty" help:"how rows are joined: knn, grid, chain or edges (default knn; grid for images; edges when edges are given)"`
+	Graph   Graph    `json:"graph,omitempty" help:"how rows are joined: knn, grid, chain or edges (default knn; grid for images; chain for trend; edges when edges are given)"`
 	K       int      `json:"k,omitempty" help:"neighbours of a row in a knn graph (default 10)"`
 	Weights Weights  `json:"weights,omitempty" help:"edge weights: local, gaussian, inverse or uniform (default local for knn, else uniform)"`
 	Phi     *float64 `json:"phi,omitempty" help:"rate at which gaussian weights fall (default: chosen from the data)"`
@@ -29,10 +30,18 @@ type Spec struct {
 	Beta     float64 `json:"beta,omitempty" help:"dead band in the loss, in the data's units (default 0)"`
 	BetaNorm Norm    `json:"beta_norm,omitempty" help:"norm that beta weighs in the dual: 1, 2 or inf (default 1)"`
 
+	Gamma     *float64 `json:"gamma,omitempty" help:"ridge penalty, for regress and lasso (default: chosen for regress, 0 for lasso)"`
+	Intercept *bool    `json:"intercept,omitempty" help:"fit a constant term, for regress and lasso (default true)"`
+	L1        float64  `json:"l1,omitempty" help:"penalty on the size of each coefficient, for lasso (default 0)"`
+	Groups    []Group  `json:"groups,omitempty"`
+
+	Order  *int `json:"order,omitempty" help:"degree of a trend's pieces: 0 to 3, or 0 to 2 on a graph (default 1)"`
+	Window int  `json:"window,omitempty" help:"readings of each series that a trend keeps (default: 10000 in a dataset, all of a file)"`
+
 	Block int   `json:"block,omitempty" help:"side of an image's block, in pixels (default 8)"`
 	Color Color `json:"color,omitempty" help:"means that an image's block keeps: gray or color (default gray)"`
 
-	Solver        Method   `json:"solver,omitempty" help:"method: auto or dual-admm (default auto)"`
+	Solver        Method   `json:"solver,omitempty" help:"method: auto, dual-admm, admm, ama, ssnal, gdga, gdga-agd, gdga-katyusha, gdga-sgd or slin (default auto)"`
 	Sieve         Sieve    `json:"sieve,omitempty" help:"contraction of fused edges: auto, off, as or eas (default auto)"`
 	Tolerance     float64  `json:"tolerance,omitempty" help:"duality gap to stop at, relative to the objective (default 1e-6)"`
 	MaxIterations int      `json:"max_iterations,omitempty" help:"most iterations of one solve (default: the method's own limit)"`
@@ -45,6 +54,13 @@ type Spec struct {
 	MaxAge    Duration `json:"max_age,omitempty" help:"solve when a change has waited this long (default 1m)"`
 }
 
+// A Group is a term of the group lasso: Weight times the 2-norm of the
+// coefficients of Columns. Groups may overlap.
+type Group struct {
+	Weight  float64  `json:"weight"`
+	Columns []string `json:"columns"`
+}
+
 // WithDefaults fills in the defaults that do not depend on the data. Graph,
 // Weights, Lambda, Phi and the drift limits stay as they are.
 func (s Spec) WithDefaults() Spec {
@@ -54,8 +70,18 @@ func (s Spec) WithDefaults() Spec {
 	if s.mayBeKNN() {
 		s.K = cmp.Or(s.K, 10)
 	}
-	s.Relink = cmp.Or(s.Relink, new(true))
-	s.BetaNorm = cmp.Or(s.BetaNorm, Norm1)
+	if s.takes("relink") {
+		s.Relink = cmp.Or(s.Relink, new(true))
+	}
+	if s.takes("beta_norm") {
+		s.BetaNorm = cmp.Or(s.BetaNorm, Norm1)
+	}
+	if s.takes("intercept") {
+		s.Intercept = cmp.Or(s.Intercept, new(true))
+	}
+	if s.takes("order") {
+		s.Order = cmp.Or(s.Order, new(1))
+	}
 	s.Block = cmp.Or(s.Block, 8)
 	s.Color = cmp.Or(s.Color, ColorGray)
 	s.Solver = cmp.Or(s.Solver, MethodAuto)
@@ -66,4 +92,6 @@ func (s Spec) WithDefaults() Spec {
 	return s
 }
 
-func (s Spec) mayBeKNN() bool { return s.Graph == "" || s.Graph == GraphKNN }
+func (s Spec) mayBeKNN() bool {
+	return s.Graph == GraphKNN || s.Graph == "" && s.rules().graphs.first() == GraphKNN
+}

@@ -2,7 +2,6 @@ package models
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 	"strings"
 )
@@ -21,6 +20,10 @@ func (c choices[T]) check(key string, v T) error {
 	if v == "" || slices.Contains(c, v) {
 		return nil
 	}
+	return Invalidf("spec: %s must be %s, not %q", key, c, v)
+}
+
+func (c choices[T]) String() string {
 	names := make([]string, len(c))
 	for i, name := range c {
 		names[i] = string(name)
@@ -29,29 +32,10 @@ func (c choices[T]) check(key string, v T) error {
 	if len(names) > 1 {
 		list = strings.Join(names[:len(names)-1], ", ") + " or " + list
 	}
-	return Invalidf("spec: %s must be %s, not %q", key, list, v)
+	return list
 }
 
 var norms = choices[Norm]{Norm2, Norm1, NormInf}
-
-// tasks holds what each task accepts.
-var tasks = map[Task]struct {
-	norms   choices[Norm]
-	graphs  choices[Graph]
-	methods choices[Method]
-	sieves  choices[Sieve]
-}{
-	TaskCluster: {
-		norms:   norms,
-		graphs:  choices[Graph]{GraphKNN, GraphGrid, GraphChain, GraphEdges},
-		methods: choices[Method]{MethodAuto, MethodDualADMM},
-		sieves:  choices[Sieve]{SieveAuto, SieveOff, SieveAS, SieveEAS},
-	},
-}
-
-func checkTask(t Task) error {
-	return choices[Task](slices.Sorted(maps.Keys(tasks))).check("task", t)
-}
 
 // dependents lists the keys that have a meaning only beside some value of another.
 var dependents = []struct {
@@ -76,12 +60,10 @@ func (s Spec) Validate() error {
 	if err := checkTask(s.Task); err != nil {
 		return err
 	}
-	task := tasks[cmp.Or(s.Task, TaskCluster)]
+	if err := s.checkTaskKeys(); err != nil {
+		return err
+	}
 	if err := cmp.Or(
-		task.norms.check("norm", s.Norm),
-		task.graphs.check("graph", s.Graph),
-		task.methods.check("solver", s.Solver),
-		task.sieves.check("sieve", s.Sieve),
 		norms.check("beta_norm", s.BetaNorm),
 		choices[Scale]{ScaleNone, ScaleStandard}.check("scale", s.Scale),
 		choices[Weights]{WeightsLocal, WeightsGaussian, WeightsInverse, WeightsUniform}.check("weights", s.Weights),
@@ -89,6 +71,7 @@ func (s Spec) Validate() error {
 		choices[Rule]{RuleCertified, RuleDeltaF, RuleAlways}.check("trigger", s.Trigger),
 		s.checkNumbers(),
 		s.checkColumns(),
+		s.checkGroups(),
 	); err != nil {
 		return err
 	}
@@ -110,6 +93,7 @@ func (s Spec) checkNumbers() error {
 		value *float64
 	}{
 		{"lambda", s.Lambda}, {"k", new(float64(s.K))}, {"phi", s.Phi}, {"beta", &s.Beta},
+		{"gamma", s.Gamma}, {"l1", &s.L1}, {"window", new(float64(s.Window))},
 		{"block", new(float64(s.Block))}, {"tolerance", &s.Tolerance},
 		{"max_iterations", new(float64(s.MaxIterations))}, {"time_limit", new(s.TimeLimit.seconds())},
 		{"threshold", s.Threshold}, {"max_drift", s.MaxDrift}, {"max_move", s.MaxMove},
@@ -137,7 +121,7 @@ func (s Spec) checkColumns() error {
 		key   string
 		names []string
 	}{
-		{"id", ifSet(s.ID)}, {"time", ifSet(s.Time)},
+		{"id", ifSet(s.ID)}, {"time", ifSet(s.Time)}, {"target", ifSet(s.Target)},
 		{"columns", s.Columns}, {"ignore", s.Ignore}, {"position", s.Position},
 	} {
 		for _, name := range list.names {
@@ -148,11 +132,25 @@ func (s Spec) checkColumns() error {
 				switch {
 				case role == list.key:
 					return Invalidf("spec: %s names %q twice", role, name)
-				case list.key != "position" || role == "id" || role == "time":
+				case list.key != "position" || role == "id" || role == "time" || role == "target":
 					return Invalidf("spec: column %q is in both %s and %s", name, role, list.key)
 				}
 			}
 			roles[name] = append(roles[name], list.key)
+		}
+	}
+	return nil
+}
+
+func (s Spec) checkGroups() error {
+	for i, g := range s.Groups {
+		switch {
+		case !(g.Weight >= 0 && g.Weight <= MaxMagnitude):
+			return Invalidf("spec: group %d has weight %g; want a number from 0 to %g", i+1, g.Weight, MaxMagnitude)
+		case len(g.Columns) == 0:
+			return Invalidf("spec: group %d has no columns", i+1)
+		case len(slices.Compact(slices.Sorted(slices.Values(g.Columns)))) < len(g.Columns):
+			return Invalidf("spec: group %d names a column twice", i+1)
 		}
 	}
 	return nil

@@ -22,7 +22,7 @@ func TestViewFollowsUpdates(t *testing.T) {
 		u.Clusters = []Cluster{{ID: moved, Center: centers[moved]}}
 		for id, r := range rows {
 			if r.Cluster == moved && slices.Equal(r.X, old) {
-				rows[id] = Row{id, moved, centers[moved]}
+				rows[id] = Row{ID: id, Cluster: moved, X: centers[moved]}
 			}
 		}
 		ids := slices.Sorted(maps.Keys(centers))
@@ -39,8 +39,8 @@ func TestViewFollowsUpdates(t *testing.T) {
 				delete(rows, id)
 				u.Removed = append(u.Removed, id)
 			case roll == 1 || roll == 2:
-				if rows[id] = (Row{id, moved, centers[moved]}); roll == 2 {
-					rows[id] = Row{id, moved, []float64{rng.Float64()}}
+				if rows[id] = (Row{ID: id, Cluster: moved, X: centers[moved]}); roll == 2 {
+					rows[id] = Row{ID: id, Cluster: moved, X: []float64{rng.Float64()}}
 				}
 				u.Rows = append(u.Rows, rows[id])
 			}
@@ -65,7 +65,7 @@ func TestViewFollowsUpdates(t *testing.T) {
 }
 
 func TestViewRefusesWhatDoesNotFollow(t *testing.T) {
-	clusters, rows := []Cluster{{1, 1, []float64{2}}}, []Row{{"a", 1, []float64{2}}}
+	clusters, rows := []Cluster{{1, 1, []float64{2}}}, []Row{{ID: "a", Cluster: 1, X: []float64{2}}}
 	v := NewView(nil)
 	if v.Apply(&Update{Head: Head{Version: 7}, Clusters: clusters}) == nil {
 		t.Error("an empty view took part of a model")

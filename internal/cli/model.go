@@ -49,15 +49,15 @@ func (o *Output) Print(m *models.Model) error {
 	case o.csv || !terminal:
 		// CSV has no place for the certificate.
 		fmt.Fprintln(stderr, headline(m))
-		err = writeCSV(stdout, m, terminal)
+		err = styleOf(m.Task).csv(stdout, m, terminal)
 	default:
-		err = writeSummary(stdout, m)
+		err = styleOf(m.Task).summary(stdout, m)
 	}
 	return cmp.Or(err, Shortfall(m.Certificate))
 }
 
 func headline(m *models.Model) string {
-	s := fmt.Sprintf("%s in %s at λ = %.4g; %s", Count(len(m.Rows), "row"), Count(len(m.Clusters), "cluster"), m.Lambda, proof(&m.Head))
+	s := fmt.Sprintf("%s at λ = %.4g; %s", styleOf(m.Task).contents(m), m.Lambda, proof(&m.Head))
 	if m.Dataset != "" {
 		s = fmt.Sprintf("%s v%d: %s", Escape(m.Dataset), m.Version, s)
 	}

@@ -10,6 +10,7 @@ import (
 	"io"
 	"time"
 
+	"github.com/fusestream/fusestream/internal/delta"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -109,7 +110,7 @@ func decodeSections(in *decoder) (*Dataset, error) {
 	}
 	d.applied, d.changed, d.since, d.counts = h.Applied, h.Changed, h.Since, h.Counts
 	d.owed, d.adopted = h.Owed, h.Adopted
-	d.rows.decode(in, h.Spec.Position)
+	d.rows.decode(in, delta.Carried(h.Spec))
 	d.view.decode(in, d.rows)
 	in.require(h.Engine || d.adopted || d.owed != "" || len(d.view.byID) == 0, "the model has no solver")
 	if h.Engine && in.require(d.rows.dim > 0, "the solver has no columns") {

@@ -32,13 +32,13 @@ func (s *store) encode(e *encoder) {
 	e.floats(solved)
 }
 
-func (s *store) decode(d *decoder, position []string) {
+func (s *store) decode(d *decoder, carried []string) {
 	var h storeHeader
 	d.json(&h)
 	if !d.require(len(h.Features) <= delta.MaxColumns, "too many columns") {
 		return
 	}
-	s.setColumns(h.Features, position)
+	s.setColumns(h.Features, carried)
 	s.frame, s.numbered = h.Frame, h.Numbered
 	s.ids, s.states = d.strings(), readArray(d, 1, func(p []byte) state { return state(p[0]) })
 	s.times, s.values, s.touched = d.floats(), d.floats(), d.int32s()

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/fusestream/fusestream/drift"
+	"github.com/fusestream/fusestream/internal/delta"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -69,7 +70,7 @@ func New(name string, spec models.Spec, links []models.Link) (*Dataset, error) {
 		return nil, err
 	}
 	d := &Dataset{name: name, spec: spec, links: links, rows: newStore(), view: newView()}
-	d.rows.setColumns(spec.Columns, spec.Position)
+	d.rows.setColumns(spec.Columns, delta.Carried(spec))
 	return d, nil
 }
 
@@ -87,10 +88,10 @@ func validate(spec models.Spec, links []models.Link) error {
 	}
 	// Whatever an engine would refuse is refused now, not at the first solve.
 	trial := Dataset{spec: spec, links: links, rows: newStore()}
-	if err := trial.checkSize(0, len(spec.Columns)+len(spec.Position)); err != nil {
+	if err := trial.checkSize(0, len(spec.Columns)+len(delta.Carried(spec))); err != nil {
 		return err
 	}
-	trial.rows.setColumns([]string{"x"}, spec.Position)
+	trial.rows.setColumns([]string{"x"}, delta.Carried(spec))
 	_, err := trial.newEngine()
 	return err
 }

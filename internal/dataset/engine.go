@@ -11,6 +11,16 @@ import (
 // engines makes the engine of each task.
 var engines = map[models.Task]func(problem) (engine, error){
 	models.TaskCluster: newClusterEngine,
+	models.TaskRegress: newRegressEngine,
+	models.TaskTrend:   newTrendEngine,
+	models.TaskLasso:   newLassoEngine,
+}
+
+func newTrendEngine(p problem) (engine, error) {
+	if p.spec.Graph == models.GraphChain {
+		return newSeriesEngine(p)
+	}
+	return newGraphTrendEngine(p)
 }
 
 // A problem is what an engine works on. The engine only reads the rows.
@@ -74,6 +84,8 @@ func (d *Dataset) graphKind() models.Graph {
 		return models.GraphEdges
 	case d.rows.frame != nil:
 		return models.GraphGrid
+	case d.spec.Task == models.TaskTrend:
+		return models.GraphChain
 	default:
 		return models.GraphKNN
 	}

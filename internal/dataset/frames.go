@@ -21,7 +21,7 @@ func (d *Dataset) checkFrame(b *delta.Batch, features []string) error {
 	if err := validateForFrames(d.spec, d.links); err != nil {
 		return err
 	}
-	for _, name := range slices.Concat(features, d.spec.Position) {
+	for _, name := range slices.Concat(features, delta.Carried(d.spec)) {
 		if !slices.Contains(b.Columns, name) {
 			return models.Invalidf("a frame has the columns %q, and this dataset needs %q", b.Columns, name)
 		}

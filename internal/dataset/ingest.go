@@ -76,7 +76,7 @@ func (d *Dataset) apply(b *delta.Batch) error {
 		return err
 	}
 	if s.dim == 0 {
-		s.setColumns(features, d.spec.Position)
+		s.setColumns(features, delta.Carried(d.spec))
 	}
 	from := make([]int, len(s.columns)) // the batch's column for each of ours, or −1
 	for c, name := range s.columns {
@@ -93,7 +93,7 @@ func (d *Dataset) apply(b *delta.Batch) error {
 // featuresAmong returns the columns that are features when the spec lists none.
 func (d *Dataset) featuresAmong(columns []string) []string {
 	return slices.DeleteFunc(slices.Clone(columns), func(name string) bool {
-		return slices.Contains(d.spec.Position, name) || slices.Contains(d.spec.Ignore, name) ||
+		return slices.Contains(delta.Carried(d.spec), name) || slices.Contains(d.spec.Ignore, name) ||
 			name == d.spec.ID || name == d.spec.Time
 	})
 }

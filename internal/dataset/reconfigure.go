@@ -4,6 +4,7 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/fusestream/fusestream/internal/delta"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -58,7 +59,7 @@ func (d *Dataset) Reconfigure(spec models.Spec, links []models.Link) error {
 				s.remove(int32(slot))
 			}
 		}
-		s.setColumns(features, spec.Position)
+		s.setColumns(features, delta.Carried(spec))
 	}
 	if (reshaped || !reflect.DeepEqual(answer(was), answer(now))) && (d.view.head.Version > 0 || s.rows > 0) {
 		d.owed = ReasonSpec
@@ -69,7 +70,8 @@ func (d *Dataset) Reconfigure(spec models.Spec, links []models.Link) error {
 // shape keeps the keys on which the scaled rows and their graph depend.
 func shape(s models.Spec) models.Spec {
 	return models.Spec{
-		Task: s.Task, Position: append([]string(nil), s.Position...), Scale: s.Scale,
+		Task: s.Task, Target: s.Target, Intercept: s.Intercept, Order: s.Order,
+		Position: append([]string(nil), s.Position...), Scale: s.Scale,
 		Graph: s.Graph, K: s.K, Weights: s.Weights, Phi: s.Phi, Relink: s.Relink,
 	}
 }

@@ -25,7 +25,7 @@ func (s state) has(bits state) bool { return s&bits == bits }
 // A store holds the rows in flat arrays, by slot. A deleted row keeps its slot
 // until the engine and the published model have let go of it.
 type store struct {
-	columns []string // the features, then the position columns not among them
+	columns []string // the features, the position columns not among them, and last the target
 	dim     int      // how many of them are features
 
 	ids    []string // "" in a free slot
@@ -172,9 +172,9 @@ func (s *store) settle() {
 }
 
 // setColumns changes the columns. Those that stay keep their values.
-func (s *store) setColumns(features, position []string) {
+func (s *store) setColumns(features, carried []string) {
 	columns := slices.Clone(features)
-	for _, name := range position {
+	for _, name := range carried {
 		if len(features) > 0 && !slices.Contains(columns, name) {
 			columns = append(columns, name)
 		}

@@ -27,7 +27,7 @@ func DecodeNext(payload []byte, spec models.Spec, features []string) (*Batch, er
 		settled: len(features) > 0,
 		keys:    map[string]*key{},
 	}
-	for _, name := range slices.Concat(features, spec.Position) {
+	for _, name := range slices.Concat(features, Carried(spec)) {
 		if d.keys[name] == nil {
 			d.keys[name] = &key{name: name, role: roleColumn, column: len(d.out.Columns)}
 			d.out.Columns = append(d.out.Columns, name)

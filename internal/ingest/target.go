@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/fusestream/fusestream/client"
+	"github.com/fusestream/fusestream/internal/delta"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -43,7 +44,7 @@ func (s *sender) create(ctx context.Context, columns []string) error {
 	}
 	if t.spec.Columns == nil {
 		for _, name := range columns {
-			if !slices.Contains(t.spec.Position, name) {
+			if !slices.Contains(delta.Carried(t.spec), name) {
 				t.spec.Columns = append(t.spec.Columns, name)
 			}
 		}
@@ -68,7 +69,7 @@ func (s *sender) create(ctx context.Context, columns []string) error {
 // dataset was created without them.
 func (t *target) passedOver(columns []string) (notes []string) {
 	for _, name := range columns {
-		if t.spec.Columns != nil && !slices.Contains(t.spec.Columns, name) && !slices.Contains(t.spec.Position, name) {
+		if t.spec.Columns != nil && !slices.Contains(t.spec.Columns, name) && !slices.Contains(delta.Carried(t.spec), name) {
 			notes = append(notes, fmt.Sprintf("left out %q, which the first readings lack; name it in --columns to keep it", name))
 		}
 	}

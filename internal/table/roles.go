@@ -63,7 +63,7 @@ func isTimeOfDay(cell string) bool {
 }
 
 func askedNames(spec models.Spec) []string {
-	names := slices.Concat([]string{spec.ID, spec.Time}, spec.Columns, spec.Position, spec.Ignore)
+	names := slices.Concat([]string{spec.ID, spec.Time}, spec.Columns, delta.Carried(spec), spec.Ignore)
 	return slices.DeleteFunc(names, func(name string) bool { return name == "" })
 }
 
@@ -81,7 +81,7 @@ func assign(s *sheet, spec models.Spec) roles {
 			r.leftOut = append(r.leftOut, i)
 		}
 	}
-	for _, name := range slices.Concat(spec.Columns, spec.Position) {
+	for _, name := range slices.Concat(spec.Columns, delta.Carried(spec)) {
 		if !slices.Contains(r.names, name) {
 			r.names, r.values = append(r.names, name), append(r.values, s.find(name))
 		}

@@ -1,0 +1,3 @@
+package cli
+
+func lassoStyle() style { return clusterStyle() }

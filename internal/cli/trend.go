@@ -1,0 +1,3 @@
+package cli
+
+func trendStyle() style { return clusterStyle() }

@@ -1,0 +1,7 @@
+package dataset
+
+import "github.com/fusestream/fusestream/models"
+
+func newRegressEngine(p problem) (engine, error) {
+	return nil, models.Invalidf("task %s is not built yet", p.spec.Task)
+}

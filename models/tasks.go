@@ -1,0 +1,112 @@
+package models
+
+import (
+	"cmp"
+	"maps"
+	"reflect"
+	"slices"
+)
+
+// rules is what one task accepts. Each list has its default first.
+type rules struct {
+	keys    []string // of those that not every task takes
+	norms   choices[Norm]
+	graphs  choices[Graph]
+	methods choices[Method]
+	sieves  choices[Sieve]
+}
+
+var (
+	graphKeys = []string{"norm", "position", "graph", "k", "weights", "phi", "relink"}
+	graphs    = choices[Graph]{GraphKNN, GraphGrid, GraphChain, GraphEdges}
+	sieves    = choices[Sieve]{SieveAuto, SieveOff, SieveAS, SieveEAS}
+	noSieve   = choices[Sieve]{SieveAuto, SieveOff}
+
+	clusterMethods = choices[Method]{MethodAuto, MethodDualADMM, MethodADMM, MethodAMA, MethodSSNAL, MethodGDGA}
+)
+
+var tasks = map[Task]rules{
+	TaskCluster: {
+		keys:  append([]string{"beta", "beta_norm"}, graphKeys...),
+		norms: norms, graphs: graphs, methods: clusterMethods, sieves: sieves,
+	},
+	TaskRegress: {
+		keys:  append([]string{"target", "gamma", "intercept", "beta", "beta_norm"}, graphKeys...),
+		norms: norms, graphs: graphs, sieves: noSieve,
+		methods: choices[Method]{MethodAuto, MethodDualADMM, MethodADMM, MethodGDGA},
+	},
+	TaskTrend: {
+		keys:  append([]string{"order", "window"}, graphKeys...),
+		norms: choices[Norm]{Norm1}, graphs: choices[Graph]{GraphChain, GraphKNN, GraphGrid, GraphEdges}, sieves: noSieve,
+		methods: choices[Method]{MethodAuto, MethodADMM, MethodGDGA},
+	},
+	TaskLasso: {
+		keys:    []string{"target", "gamma", "intercept", "l1", "groups"},
+		sieves:  noSieve,
+		methods: choices[Method]{MethodAuto, MethodADMM, MethodSLIN, MethodGDGA, MethodGDGAAGD, MethodGDGAKatyusha, MethodGDGASGD},
+	},
+}
+
+func checkTask(t Task) error {
+	return choices[Task](slices.Sorted(maps.Keys(tasks))).check("task", t)
+}
+
+func (s Spec) rules() rules { return tasks[cmp.Or(s.Task, TaskCluster)] }
+
+func (s Spec) takes(key string) bool { return slices.Contains(s.rules().keys, key) }
+
+// foreignKeys returns the keys of s that belong to other tasks alone.
+func (s Spec) foreignKeys() (keys []string) {
+	for _, task := range tasks {
+		for _, key := range task.keys {
+			if !s.takes(key) && !reflect.ValueOf(s).Field(specFields[key]).IsZero() {
+				keys = append(keys, key)
+			}
+		}
+	}
+	return slices.Compact(slices.Sorted(slices.Values(keys)))
+}
+
+// maxOrder is the highest order of a trend in time. On a graph it is one less.
+const maxOrder = 3
+
+func (s Spec) checkTaskKeys() error {
+	task, r := cmp.Or(s.Task, TaskCluster), s.rules()
+	if keys := s.foreignKeys(); len(keys) > 0 {
+		key := keys[0]
+		var takers choices[Task]
+		for _, t := range slices.Sorted(maps.Keys(tasks)) {
+			if (Spec{Task: t}).takes(key) {
+				takers = append(takers, t)
+			}
+		}
+		return Invalidf("spec: %s has no meaning for task %s; it is for %s", key, task, takers)
+	}
+	onGraph := s.Graph != "" && s.Graph != GraphChain
+	if s.Order != nil && *s.Order == 0 && onGraph {
+		// That is clustering with the 1-norm.
+		r.methods, r.sieves = clusterMethods, sieves
+	}
+	switch {
+	case s.takes("target") && s.Target == "":
+		return Invalidf("spec: task %s needs a target, the column to predict", task)
+	case s.Order != nil && (*s.Order < 0 || *s.Order > maxOrder):
+		return Invalidf("spec: order must be 0 to %d, not %d", maxOrder, *s.Order)
+	case s.Order != nil && *s.Order == maxOrder && onGraph:
+		return Invalidf("spec: order must be 0 to %d on a graph, not %d", maxOrder-1, *s.Order)
+	case s.Window != 0 && onGraph:
+		return Invalidf("spec: window needs graph chain; set that, or leave window out")
+	case task == TaskRegress && s.Gamma != nil && *s.Gamma == 0:
+		return Invalidf("spec: gamma must be above 0 for task regress: one row cannot fix its own model")
+	}
+	var of string
+	if s.Task != "" {
+		of = " of task " + string(task)
+	}
+	return cmp.Or(
+		r.norms.check("norm"+of, s.Norm),
+		r.graphs.check("graph"+of, s.Graph),
+		r.methods.check("solver"+of, s.Solver),
+		r.sieves.check("sieve"+of, s.Sieve),
+	)
+}
