@@ -12,7 +12,7 @@ type Spec struct {
 
 	ID       string   `json:"id,omitempty" help:"column that names a row (default: found by its usual names)"`
 	Time     string   `json:"time,omitempty" help:"column that dates a reading (default: found by its usual names)"`
-	Target   string   `json:"target,omitempty" help:"column to predict, for regress and lasso"`
+	Target   string   `json:"target,omitempty" help:"column to predict, for regress and lasso (default: none)"`
 	Columns  []string `json:"columns,omitempty" help:"feature columns (default: every other numeric column)"`
 	Ignore   []string `json:"ignore,omitempty" help:"columns to leave out (default: none)"`
 	Position []string `json:"position,omitempty" help:"columns to build the graph on (default: the features)"`
@@ -33,7 +33,7 @@ type Spec struct {
 	Gamma     *float64 `json:"gamma,omitempty" help:"ridge penalty, for regress and lasso (default: chosen for regress, 0 for lasso)"`
 	Intercept *bool    `json:"intercept,omitempty" help:"fit a constant term, for regress and lasso (default true)"`
 	L1        float64  `json:"l1,omitempty" help:"penalty on the size of each coefficient, for lasso (default 0)"`
-	Groups    []Group  `json:"groups,omitempty"`
+	Groups    []Group  `json:"groups,omitempty" help:"weighted groups of columns, for lasso (default: none)"`
 
 	Order  *int `json:"order,omitempty" help:"degree of a trend's pieces: 0 to 3, or 0 to 2 on a graph (default 1)"`
 	Window int  `json:"window,omitempty" help:"readings of each series that a trend keeps (default: 10000 in a dataset, all of a file)"`
