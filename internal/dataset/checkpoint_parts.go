@@ -7,7 +7,6 @@ import (
 
 	"github.com/fusestream/fusestream/internal/delta"
 	"github.com/fusestream/fusestream/models"
-	"github.com/fusestream/fusestream/warmstart"
 )
 
 type storeHeader struct {
@@ -131,34 +130,4 @@ func (v *view) decode(d *decoder, s *store) {
 			v.own[slot] = vector()
 		}
 	}
-}
-
-func (e *clusterEngine) encode(out *encoder) {
-	out.json(e.clusterState)
-	writeArray(out, e.fed, 1, func(p []byte, fed bool) []byte {
-		if fed {
-			return append(p, 1)
-		}
-		return append(p, 0)
-	})
-	out.marshalled(e.solver.MarshalBinary())
-	if e.Built {
-		out.marshalled(e.builder.MarshalBinary())
-	}
-}
-
-func (e *clusterEngine) decode(in *decoder, current bool) {
-	in.json(&e.clusterState)
-	e.fed = readArray(in, 1, func(p []byte) bool { return p[0] != 0 })
-	in.require(e.Scale == nil || e.scaler().fits(len(e.rows.columns)), "the scale does not fit the columns")
-	for slot, st := range e.rows.states {
-		in.require(!current || st.has(published) == (slot < len(e.fed) && e.fed[slot]), "the solver's rows are not the model's")
-	}
-	e.solver = new(warmstart.Solver)
-	in.binary(e.solver)
-	if e.Built && in.err == nil {
-		in.err = e.newBuilder()
-		in.binary(e.builder)
-	}
-	e.detector.Reset(e.ErrorBound)
 }
