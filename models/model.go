@@ -31,6 +31,8 @@ type Head struct {
 	// ChosenAt is how many rows there were when λ, φ or the scale were chosen from
 	// the data. They hold until there are twice as many.
 	ChosenAt int `json:"chosen_at,omitempty"`
+	// RowCount is how many rows a model without clusters was fitted to.
+	RowCount int `json:"row_count,omitempty"`
 	// Frame is set when the rows are the blocks of an image.
 	Frame *Frame `json:"frame,omitempty"`
 
@@ -81,7 +83,7 @@ type Cluster struct {
 // A Row is the model's answer for one row of the data.
 type Row struct {
 	ID      string    `json:"id"`
-	Cluster int       `json:"cluster"`
+	Cluster int       `json:"cluster,omitempty"` // 0 in a model without clusters
 	X       []float64 `json:"x"`
 	// Prediction is set by predict, for a task with a target.
 	Prediction *float64 `json:"prediction,omitempty"`
@@ -90,8 +92,26 @@ type Row struct {
 // A Model is a whole certified answer.
 type Model struct {
 	Head
-	Clusters []Cluster `json:"clusters"`
-	Rows     []Row     `json:"rows"`
+	Clusters []Cluster `json:"clusters,omitzero"` // nil for a task without clusters
+	Rows     []Row     `json:"rows,omitzero"`     // nil for a task without rows
+}
+
+// HasRows reports whether the task's models list rows.
+func (t Task) HasRows() bool { return t != TaskLasso }
+
+// HasClusters reports whether the task's models put their rows in clusters.
+func (t Task) HasClusters() bool { return t != TaskLasso && t != TaskTrend }
+
+// NewModel returns a model with room for clusters and rows, if its task has them.
+func NewModel(head Head, clusters, rows int) *Model {
+	m := &Model{Head: head}
+	if head.Task.HasClusters() || clusters > 0 {
+		m.Clusters = make([]Cluster, 0, clusters)
+	}
+	if head.Task.HasRows() {
+		m.Rows = make([]Row, 0, rows)
+	}
+	return m
 }
 
 // An Update is what changed since the model of the version before. A row whose
@@ -110,7 +130,7 @@ type Update struct {
 // An Event tells what happened to a cluster or a row.
 type Event struct {
 	Type    string `json:"type"` // born, merged, split, gone or moved
-	Cluster int    `json:"cluster"`
+	Cluster int    `json:"cluster,omitempty"`
 	// From lists the clusters that Cluster absorbed, split from, or took Row from.
 	From []int  `json:"from,omitempty"`
 	Row  string `json:"row,omitempty"`

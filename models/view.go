@@ -79,7 +79,7 @@ func (v *View) check(u *Update) error {
 		if !listed {
 			_, known = v.clusters.get(r.Cluster)
 		}
-		if !known {
+		if !known && (r.Cluster != 0 || u.Task.HasClusters()) {
 			return fmt.Errorf("update to version %d puts row %q in unknown cluster %d", u.Version, r.ID, r.Cluster)
 		}
 	}
@@ -89,6 +89,9 @@ func (v *View) check(u *Update) error {
 // whole reports whether u lists every row of its clusters and removes nothing.
 func (u *Update) whole() bool {
 	size := 0
+	if len(u.Clusters) == 0 && u.Task.HasRows() {
+		size = u.RowCount
+	}
 	for _, c := range u.Clusters {
 		size += c.Size
 	}
@@ -113,7 +116,7 @@ func sameBits(a, b float64) bool { return math.Float64bits(a) == math.Float64bit
 // Model returns the current model, with rows by id, bytewise, and clusters by
 // id. Later updates do not change it.
 func (v *View) Model() *Model {
-	m := &Model{Head: v.head, Clusters: make([]Cluster, 0, v.clusters.len()), Rows: make([]Row, 0, v.rows.len())}
+	m := NewModel(v.head, v.clusters.len(), v.rows.len())
 	for _, c := range v.clusters.all() {
 		m.Clusters = append(m.Clusters, c)
 	}

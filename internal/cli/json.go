@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/fusestream/fusestream/models"
 )
@@ -13,7 +14,7 @@ const itemsPerWrite = 4096
 
 // writeJSON writes what JSON would, a piece at a time.
 func writeJSON(w io.Writer, m *models.Model) error {
-	if len(m.Clusters) == 0 || len(m.Rows) == 0 {
+	if len(m.Rows) == 0 {
 		return JSON(w, m)
 	}
 	var buf bytes.Buffer
@@ -24,18 +25,22 @@ func writeJSON(w io.Writer, m *models.Model) error {
 	if _, err := buf.WriteTo(w); err != nil {
 		return err
 	}
-	if err := writeItems(w, `,"clusters":[`, m.Clusters); err != nil {
+	if err := writeItems(w, "clusters", m.Clusters); err != nil {
 		return err
 	}
-	if err := writeItems(w, `],"rows":[`, m.Rows); err != nil {
+	if err := writeItems(w, "rows", m.Rows); err != nil {
 		return err
 	}
-	_, err := io.WriteString(w, "]}\n")
+	_, err := io.WriteString(w, "}\n")
 	return err
 }
 
-// writeItems writes the opening, and then the items with commas between them.
-func writeItems[T any](w io.Writer, opening string, items []T) error {
+// writeItems writes a key and its list, unless that is nil.
+func writeItems[T any](w io.Writer, key string, items []T) error {
+	if items == nil {
+		return nil
+	}
+	opening := `,"` + key + `":[`
 	var buf bytes.Buffer
 	for part := range slices.Chunk(items, itemsPerWrite) {
 		buf.Reset()
@@ -50,5 +55,6 @@ func writeItems[T any](w io.Writer, opening string, items []T) error {
 		}
 		opening = ","
 	}
-	return nil
+	_, err := io.WriteString(w, strings.TrimSuffix(opening, ",")+"]")
+	return err
 }

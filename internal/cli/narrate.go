@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -48,7 +49,7 @@ func (n *Narrator) Tell(stdout, stderr io.Writer, u *models.Update) error {
 	n.notes = notes
 
 	var b strings.Builder
-	fmt.Fprintf(&b, "v%d  %s in %s", u.Version, Count(n.rows, "row"), Count(len(n.sizes), "cluster"))
+	fmt.Fprintf(&b, "v%d  %s", u.Version, n.contents(&u.Head))
 	if u.Trigger != nil {
 		fmt.Fprintf(&b, "; %s", cmp.Or(reasons[u.Trigger.Reason], Escape(u.Trigger.Reason)))
 	}
@@ -67,6 +68,20 @@ func (n *Narrator) Tell(stdout, stderr io.Writer, u *models.Update) error {
 	}
 	_, err := io.WriteString(stdout, b.String())
 	return err
+}
+
+// contents says in a few words what the model holds.
+func (n *Narrator) contents(h *models.Head) string {
+	switch {
+	case !h.Task.HasRows():
+		zero := func(x float64) bool { return x == 0 }
+		used := len(slices.DeleteFunc(slices.Clone(h.Coefficients), zero))
+		return fmt.Sprintf("%d of %s in use", used, Count(len(h.Coefficients), "coefficient"))
+	case h.RowCount > 0 || !h.Task.HasClusters() && len(n.sizes) == 0:
+		return Count(h.RowCount, "row")
+	default:
+		return Count(n.rows, "row") + " in " + Count(len(n.sizes), "cluster")
+	}
 }
 
 func (n *Narrator) count(u *models.Update) {

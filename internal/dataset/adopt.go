@@ -46,7 +46,7 @@ func (v *view) check(u *models.Update) error {
 		if !ok {
 			_, exists = v.byID[r.Cluster]
 		}
-		if !exists || r.ID == "" {
+		if !exists && (r.Cluster != 0 || len(r.X) == 0) || r.ID == "" {
 			return fmt.Errorf("row %q is in cluster %d, which does not exist", r.ID, r.Cluster)
 		}
 	}
@@ -54,6 +54,11 @@ func (v *view) check(u *models.Update) error {
 }
 
 func (v *view) adopt(u *models.Update, s *store) {
+	if !v.head.Task.HasRows() && u.Task.HasRows() { // u lists every row that is published
+		for slot, st := range s.states {
+			s.refresh(int32(slot), st&^published)
+		}
+	}
 	v.head, v.byLabel = u.Head, nil
 	for _, c := range u.Clusters {
 		at, ok := v.byID[c.ID]
@@ -70,7 +75,9 @@ func (v *view) adopt(u *models.Update, s *store) {
 	}
 	for _, r := range u.Rows {
 		slot, at := s.slot(r.ID), v.byID[r.Cluster]
-		if identical(r.X, v.clusters[at].Center) {
+		if r.Cluster == 0 {
+			at = loose
+		} else if identical(r.X, v.clusters[at].Center) {
 			r.X = nil
 		}
 		v.setRow(slot, at, r.X)

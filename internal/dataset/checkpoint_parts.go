@@ -121,7 +121,8 @@ func (v *view) decode(d *decoder, s *store) {
 	for slot, st := range s.states {
 		at := v.clusterOf(int32(slot))
 		exists := at >= 0 && int(at) < len(v.clusters) && v.clusters[at].ID != 0
-		if d.require((exists || at == none) && exists == st.has(published), "a row's cluster does not exist") {
+		listed := st.has(published) && v.head.Task.HasRows()
+		if d.require((exists || at == none || at == loose) && (at != none) == listed, "a row's cluster does not exist") && exists {
 			v.roster.move(int32(slot), none, at)
 		}
 	}
@@ -129,5 +130,8 @@ func (v *view) decode(d *decoder, s *store) {
 		if d.require(slot >= 0 && v.clusterOf(slot) != none, "an x belongs to no row") {
 			v.own[slot] = vector()
 		}
+	}
+	for slot, at := range member {
+		d.require(at != loose || v.own[int32(slot)] != nil, "a row has no x")
 	}
 }

@@ -59,9 +59,13 @@ type engine interface {
 // A solution is an engine's answer. It is valid until the engine's next solve.
 type solution struct {
 	head models.Head
+	// A solution has a partition, or a fit, or neither if its model has no rows.
 	partition
+	fit    fit
+	events []models.Event // of a solution without a partition
 	// With all set, labels are renumbered and anything may have changed. Else only
-	// rows may have a new label, and only labels a new size or centre.
+	// rows may have a new label, and only labels a new size or centre; under a fit,
+	// only rows and the touched slots may have a new x.
 	all          bool
 	rows, labels []int32
 }

@@ -60,7 +60,7 @@ func (v *view) clusterOf(slot int32) int32 { return get(v.member, slot) }
 
 // setRow puts a slot in the cluster at the given place. A nil x follows the centre.
 func (v *view) setRow(slot, at int32, x []float64) {
-	v.roster.move(slot, v.clusterOf(slot), at)
+	v.roster.move(slot, max(v.clusterOf(slot), none), max(at, none))
 	v.member = put(v.member, slot, at)
 	if x != nil {
 		v.own[slot] = x
@@ -70,6 +70,9 @@ func (v *view) setRow(slot, at int32, x []float64) {
 }
 
 func (v *view) row(slot int32, s *store) models.Row {
+	if v.member[slot] == loose {
+		return models.Row{ID: s.ids[slot], X: v.own[slot]}
+	}
 	c := &v.clusters[v.member[slot]]
 	x, ok := v.own[slot]
 	if !ok {
@@ -96,11 +99,7 @@ func (v *view) removeCluster(at int32) {
 
 // model returns the whole model, with its rows in slot order.
 func (v *view) model(s *store) *models.Model {
-	m := &models.Model{
-		Head:     v.head,
-		Clusters: make([]models.Cluster, 0, len(v.byID)),
-		Rows:     make([]models.Row, 0, len(v.member)),
-	}
+	m := models.NewModel(v.head, len(v.byID), len(v.member))
 	for _, c := range v.clusters {
 		if c.ID != 0 {
 			m.Clusters = append(m.Clusters, c.Cluster)
@@ -121,6 +120,14 @@ func sortClusters(clusters []models.Cluster) {
 
 // publish makes sol the published model, and returns the difference.
 func (v *view) publish(sol *solution, s *store) *models.Update {
+	if sol.partition == nil && !sol.head.Task.HasClusters() {
+		return v.publishLoose(sol, s)
+	}
+	var dropped []string
+	if len(v.byID) == 0 && len(v.own) > 0 { // loose rows start afresh
+		dropped = v.publishLoose(&solution{all: true}, s).Removed
+		dropped = slices.DeleteFunc(dropped, func(id string) bool { return s.states[s.index[id]].has(complete) })
+	}
 	var m *matching
 	if !sol.all && v.byLabel != nil && sol.fused() && len(v.own) == 0 {
 		m = v.matchChanged(sol, s)
@@ -128,7 +135,7 @@ func (v *view) publish(sol *solution, s *store) *models.Update {
 		m = v.matchAll(sol, s)
 	}
 	v.head = sol.head
-	u := &models.Update{Head: sol.head}
+	u := &models.Update{Head: sol.head, Removed: dropped}
 	v.nameGroups(m)
 	u.Events = v.events(m, s)
 	v.publishClusters(m, sol, u)
