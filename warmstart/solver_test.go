@@ -10,13 +10,16 @@ import (
 	"testing"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/fusestream/fusestream/internal/synth"
 	"github.com/fusestream/fusestream/models"
 )
 
 var (
-	norms  = []models.Norm{models.Norm1, models.Norm2, models.NormInf}
-	sieves = []models.Sieve{models.SieveAuto, models.SieveOff, models.SieveAS, models.SieveEAS}
+	norms   = []models.Norm{models.Norm1, models.Norm2, models.NormInf}
+	methods = []models.Method{models.MethodDualADMM, models.MethodADMM, models.MethodAMA, models.MethodSSNAL, models.MethodGDGA}
+	sieves  = []models.Sieve{models.SieveAuto, models.SieveOff, models.SieveAS, models.SieveEAS}
 )
 
 func blobs(n, dim int, seed uint64) []float64 {
@@ -53,6 +56,43 @@ func TestEveryRouteIsCertifiedAndAgrees(t *testing.T) {
 					}
 				})
 			}
+		}
+	}
+}
+
+// One suite for every method: cold, warm through edits, far from zero, with a
+// dead band, and at its limits.
+func TestEveryMethodUnderEverySieve(t *testing.T) {
+	for _, method := range methods {
+		for _, sieve := range sieves {
+			t.Run(fmt.Sprintf("%s/%s", method, sieve), func(t *testing.T) {
+				for k, norm := range norms {
+					opt := Options{Lambda: []float64{0.1, 1, 0.4}[k], Norm: norm, Method: method, Sieve: sieve}
+					f := newFleet(t, blobs(80, 1+k, 3), 1+k, true, opt)
+					r := f.solve()
+					audit(t, f.Solver, optimal(t, r))
+					if r.Effort.Name != method {
+						t.Errorf("reported %s", r.Effort.Name)
+					}
+					f.remove(2)
+					f.set(5, blobs(1, 1+k, 4))
+					audit(t, f.Solver, optimal(t, f.solve()))
+
+					opt.Beta = 0.05
+					must(t, f.SetOptions(opt))
+					optimal(t, f.solve())
+				}
+				far := synth.Moons(100, 1)
+				floats.AddConst(1e8, far)
+				for _, lambda := range []float64{1, 1e9} {
+					optimal(t, newFleet(t, far, 2, true, Options{Lambda: lambda, Method: method, Sieve: sieve}).solve())
+				}
+				hard := moons(t, 1000, true, Options{Lambda: 1, Method: method, Sieve: sieve, MaxIterations: 1})
+				c := hard.solve().Certificate
+				if audit(t, hard.Solver, c); c.Status != models.StatusIterationLimit {
+					t.Errorf("one iteration gave %s", c.Status)
+				}
+			})
 		}
 	}
 }

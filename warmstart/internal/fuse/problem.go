@@ -98,12 +98,12 @@ func (p *Problem) Inside(e int32) bool {
 // Flow sets v = BᵀU, the net flow out of each node.
 func (p *Problem) Flow(crew *team.Team, v []float64) {
 	clear(v)
-	p.walk(crew, nil, func(s *segment) { p.addFlow(v, s.lo, s.hi) }).run()
+	p.walk(crew, nil, func(s *segment) { p.addFlow(v, p.U, s.lo, s.hi) }).run()
 }
 
-func (p *Problem) addFlow(v []float64, lo, hi int) {
+func (p *Problem) addFlow(v, flows []float64, lo, hi int) {
 	w := p.Stride
-	ends, u := p.Ends[2*lo:2*hi], p.U[lo*w:hi*w]
+	ends, u := p.Ends[2*lo:2*hi], flows[lo*w:hi*w]
 	switch w {
 	case 1:
 		for e, flow := range u {

@@ -17,7 +17,8 @@ func (r *Run) sieve(p *Problem, goal Goal) (Point, models.Status) {
 	j := newJudge(r, p, goal)
 	r.Aside(min(guessRounds, r.MaxIterations-r.Iterations)).Sweep(p, guessRounds)
 	pt := j.assess()
-	for effort, setbacks := 2*guessRounds, 0; !goal.met(pt); {
+	// However good the guess, the method asked for has its turn.
+	for effort, setbacks, first := 2*guessRounds, 0, true; first || !goal.met(pt); first = false {
 		if status := r.Spent(); status != "" {
 			return pt, status
 		}

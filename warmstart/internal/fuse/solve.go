@@ -17,12 +17,22 @@ type iteration interface {
 	advance(steps int)
 }
 
+// An accelerated iteration can drop its momentum.
+type accelerated interface{ restart() }
+
+// A costly iteration is worth a look after every few steps.
+type costly interface{ stepsALook() int }
+
 // A method starts iterating from the problem's dual.
 type method func(*Run, *Problem) iteration
 
 var methods = map[models.Method]method{
 	models.MethodAuto:     newAscent,
 	models.MethodDualADMM: newAscent,
+	models.MethodADMM:     newADMM,
+	models.MethodAMA:      newAMA,
+	models.MethodSSNAL:    newSSNAL,
+	models.MethodGDGA:     newGDGA,
 }
 
 // Knows reports whether name is a method for clustering.
@@ -117,6 +127,9 @@ func (r *Run) direct(p *Problem, goal Goal) (Point, models.Status) {
 	var watch progress
 	lastDual, drained := math.Inf(-1), false
 	for done, steps := 0, max(firstSteps, goal.Steps); ; {
+		if m, ok := it.(costly); ok {
+			steps = min(steps, m.stepsALook())
+		}
 		r.advance(p, it, steps)
 		done += steps
 		pt := j.assess()
@@ -135,7 +148,7 @@ func (r *Run) direct(p *Problem, goal Goal) (Point, models.Status) {
 		// Momentum is dropped only when the dual value has fallen between two looks:
 		// testing each step restarts far too often, and costs more than it saves.
 		dual := pt.Objective - pt.Gap
-		if m, ok := it.(interface{ restart() }); ok && dual < lastDual-1e-13*pt.Objective {
+		if m, ok := it.(accelerated); ok && dual < lastDual-1e-13*pt.Objective {
 			m.restart()
 		}
 		lastDual = dual

@@ -25,7 +25,7 @@ func (s *survey) take(p *Problem, crew *team.Team) {
 	clear(s.v)
 	forest := NewForest(p.Nodes())
 	w := p.walk(crew, nil, func(seg *segment) {
-		p.addFlow(s.v, seg.lo, seg.hi)
+		p.addFlow(s.v, p.U, seg.lo, seg.hi)
 		seg.count = p.sortOut(s.found[seg.lo:seg.hi], seg.lo)
 		for _, e := range s.found[seg.lo+seg.count : seg.hi] {
 			forest.Union(p.Edge(e))

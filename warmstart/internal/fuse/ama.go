@@ -1,0 +1,39 @@
+package fuse
+
+import "slices"
+
+// ama is the accelerated alternating minimisation algorithm (Chi and Lange,
+// "Splitting methods for convex clustering"), which is accelerated projected
+// gradient ascent on the dual. With ν a step for each edge:
+//
+//	X = A − M⁻¹BᵀÛ;   U' = Π(Û + νBX);   Û ← U' + (k − 1)/(k + 2) (U' − U);   U ← U'
+type ama struct {
+	algebra
+	nu        []float64
+	k         float64
+	x         []float64
+	hat, next []float64
+}
+
+func newAMA(_ *Run, p *Problem) iteration {
+	g := newAlgebra(p)
+	return &ama{algebra: g, nu: g.safeSteps(), x: g.onNodes(), hat: slices.Clone(p.U), next: g.onEdges()}
+}
+
+func (a *ama) restart() { a.k = 0 }
+
+func (a *ama) advance(steps int) {
+	for range steps {
+		a.primal(a.x, a.hat)
+		a.b(a.next, a.x)
+		for e, nu := range a.nu {
+			a.next[e] = a.hat[e] + nu*a.next[e]
+		}
+		a.project(a.next)
+		a.k++
+		beta := (a.k - 1) / (a.k + 2)
+		for e, u := range a.next {
+			a.hat[e], a.U[e] = u+beta*(u-a.U[e]), u
+		}
+	}
+}
