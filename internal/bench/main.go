@@ -60,6 +60,7 @@ func main() {
 	cores := flag.Int("cores", 0, "measure on 1 or on 2 cores, not on both")
 	ccmm := flag.String("ccmm", "", "the `command` that runs CCMM")
 	proxtv := flag.String("proxtv", "", "the `command` that runs proxTV")
+	study := flag.String("study", "", "print the table of docs/methods.md with this `name`, and nothing else")
 	flag.Parse()
 
 	chosen, err := choose(*only)
@@ -71,6 +72,8 @@ func main() {
 		err = fmt.Errorf("-cores is %d: want 1 or 2", *cores)
 	case *write && (*only != "" || *cores != 0):
 		err = fmt.Errorf("-write replaces every figure, so it takes neither -only nor -cores")
+	case *study != "":
+		err = new(bench).runStudy(*study)
 	case *list:
 		for _, s := range chosen {
 			fmt.Println(s.name)

@@ -4,8 +4,6 @@ import (
 	"fmt"
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/fusestream/fusestream/internal/dataset"
 	"github.com/fusestream/fusestream/models"
 )
@@ -59,11 +57,7 @@ func (b *bench) boundHolds(d *local, published, current []byte) bool {
 	check(exact.Reconfigure(spec, nil))
 	slack := *exact.step(current).Certificate.ErrorBound
 
-	var distance float64
-	want := exact.Model().Rows
-	for i, row := range d.Model().Rows {
-		distance = math.Hypot(distance, floats.Distance(row.X, want[i].X, 2))
-	}
+	distance := rmsApart(d, exact) * math.Sqrt(noiseRows)
 	bound := d.Status().Bound
 	return distance <= bound+slack && bound <= noiseDrift*math.Sqrt(noiseRows)
 }

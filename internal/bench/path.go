@@ -12,9 +12,13 @@ func moonsPath(b *bench) []result {
 
 func mnistPath(b *bench) []result {
 	b.ccmm.require()
+	return b.racePath(b.mnist())
+}
+
+func (b *bench) mnist() *input {
 	batch, _, err := tables.ReadFile(dataFile("mnist_test_pca10.csv"), models.Spec{Ignore: []string{"label"}})
 	check(err)
-	return b.racePath(b.neighbours("MNIST 10k × 10", batch.Values, len(batch.Columns)))
+	return b.neighbours("MNIST 10k × 10", batch.Values, len(batch.Columns))
 }
 
 func (b *bench) racePath(in *input) []result {

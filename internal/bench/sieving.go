@@ -1,0 +1,32 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/fusestream/fusestream/models"
+	"github.com/fusestream/fusestream/warmstart"
+)
+
+// sievingStudy times a path under each method and sieve.
+func sievingStudy(b *bench) [][]string {
+	var steps []step
+	for lambda := 1.0; lambda <= 10; lambda++ {
+		steps = append(steps, step{lambda: lambda})
+	}
+	rows := [][]string{{"Data", "`solver`", "`off`", "`as`", "`eas`"}}
+	for _, in := range []*input{b.moons(5000), b.mnist()} {
+		for _, method := range []models.Method{models.MethodADMM, models.MethodSSNAL, models.MethodAMA, models.MethodDualADMM} {
+			time := func(sieve models.Sieve) float64 {
+				return seconds(b.solve(in, warmstart.Options{Method: method, Sieve: sieve}, steps, nil))
+			}
+			direct := time(models.SieveOff)
+			row := []string{in.name, "`" + string(method) + "`", duration(direct)}
+			for _, sieve := range []models.Sieve{models.SieveAS, models.SieveEAS} {
+				sieved := time(sieve)
+				row = append(row, fmt.Sprintf("%s (%.1f×)", duration(sieved), direct/sieved))
+			}
+			rows = append(rows, row)
+		}
+	}
+	return rows
+}

@@ -1,0 +1,32 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+)
+
+// studies test the papers' claims. Each returns the rows of a table of
+// docs/methods.md, the header first.
+var studies = map[string]func(*bench) [][]string{
+	"sco":     deadBandStudy,
+	"sieving": sievingStudy,
+}
+
+func (b *bench) runStudy(name string) error {
+	study := studies[name]
+	if study == nil {
+		return fmt.Errorf("-study is %q: want one of %q", name, slices.Sorted(maps.Keys(studies)))
+	}
+	b.ctx = context.Background()
+	_, err := b.measure(scenario{run: func(b *bench) []result {
+		rows := study(b)
+		for _, cells := range slices.Insert(rows, 1, slices.Repeat([]string{"---"}, len(rows[0]))) {
+			fmt.Println("| " + strings.Join(cells, " | ") + " |")
+		}
+		return nil
+	}}, maxCores)
+	return err
+}
