@@ -36,12 +36,14 @@ func (j *judge) assess() Point {
 }
 
 // worthContracting wants a point that is close to the goal, and a small problem
-// that is cheap beside a few more steps on the whole one.
+// that is cheap beside a few more steps on the whole one. The last point is placed
+// whatever the sieve, so that the clusters do not depend on it.
 func (j *judge) worthContracting(pt Point) bool {
 	const close, shrinkage, cheap = 4, 16, 2000
 	nodes, parts := j.p.Nodes(), j.parts.Parts
-	small := parts*shrinkage <= nodes || nodes <= cheap && 4*parts <= nodes
-	return j.run.Sieve == models.SieveAuto && parts > 1 && small && pt.Gap > 0 && pt.Gap <= close*j.goal.Limit(pt.Objective)
+	small := parts*shrinkage <= nodes || nodes <= cheap && 2*parts <= nodes
+	near := j.goal.met(pt) || j.run.Sieve == models.SieveAuto && pt.Gap <= close*j.goal.Limit(pt.Objective)
+	return parts > 1 && small && near && pt.Gap > 0
 }
 
 func (j *judge) buffer() []float64 {
