@@ -12,6 +12,10 @@ const (
 	StatusIterationLimit Status = "max_iterations"
 	StatusTimeLimit      Status = "time_limit"
 	StatusStalled        Status = "stalled" // rounding error stands in the way
+	// StatusUncertified says that no dual point could be had but 0, whose gap is the objective.
+	StatusUncertified Status = "uncertified"
+	// StatusUnsuitable says that the method cannot work on a dataset's present rows.
+	StatusUnsuitable Status = "unsuitable_solver"
 )
 
 // A Certificate proves how good a model is: the optimum lies between Dual and

@@ -13,6 +13,7 @@ import (
 var studies = map[string]func(*bench) [][]string{
 	"sco":     deadBandStudy,
 	"sieving": sievingStudy,
+	"slin":    slinStudy,
 }
 
 func (b *bench) runStudy(name string) error {

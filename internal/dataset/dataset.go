@@ -86,6 +86,9 @@ func validate(spec models.Spec, links []models.Link) error {
 	if err := spec.Validate(); err != nil {
 		return err
 	}
+	if _, err := groupsOf(spec, spec.Columns); err != nil {
+		return err
+	}
 	// Whatever an engine would refuse is refused now, not at the first solve.
 	trial := Dataset{spec: spec, links: links, rows: newStore()}
 	if err := trial.checkSize(0, len(spec.Columns)+len(delta.Carried(spec))); err != nil {

@@ -76,6 +76,9 @@ func (d *Dataset) apply(b *delta.Batch) error {
 		return err
 	}
 	if s.dim == 0 {
+		if _, err := groupsOf(d.spec, features); err != nil {
+			return err
+		}
 		s.setColumns(features, delta.Carried(d.spec))
 	}
 	from := make([]int, len(s.columns)) // the batch's column for each of ours, or −1

@@ -37,6 +37,9 @@ func (d *Dataset) Reconfigure(spec models.Spec, links []models.Link) error {
 	if err := next.checkSize(s.rows+s.incomplete, len(features)); err != nil {
 		return err
 	}
+	if _, err := groupsOf(spec, features); err != nil {
+		return err
+	}
 	if now.Graph == models.GraphGrid {
 		if i := slices.IndexFunc(s.ids, func(id string) bool { return id != "" && !isBlockID(id) }); i >= 0 {
 			return models.Invalidf(`graph is grid, and the row %q has no id such as "3,4"`, s.ids[i])

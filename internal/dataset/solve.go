@@ -51,7 +51,12 @@ func (d *Dataset) limits() drift.Limits {
 	if d.engine != nil {
 		_, spread = d.engine.drift()
 	}
-	return drift.NewLimits(d.spec, d.view.head.Certificate.Objective, spread)
+	limits := drift.NewLimits(d.spec, d.view.head.Certificate.Objective, spread)
+	// An engine's bound may have other units than its spread.
+	if e, ok := d.engine.(interface{ boundOf(float64) float64 }); ok && d.spec.MaxDrift == nil {
+		limits.MaxDrift = e.boundOf(limits.MaxDrift)
+	}
+	return limits
 }
 
 func (d *Dataset) change(now time.Time) drift.Change {

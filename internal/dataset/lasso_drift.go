@@ -1,0 +1,74 @@
+package dataset
+
+import (
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/fusestream/fusestream/drift"
+	"github.com/fusestream/fusestream/internal/lasso"
+	"github.com/fusestream/fusestream/models"
+)
+
+// boundUnit turns √(2 gap) into the bound. As it stands, √(2 gap) bounds the error
+// of the fitted values, which is all that can be said with γ = 0. Over √γ it bounds
+// that of the coefficients, which then go back to the data's units.
+func (e *lassoEngine) boundUnit() float64 {
+	if e.gamma() == 0 {
+		return 1
+	}
+	return 1 / (math.Sqrt(e.gamma()) * floats.Min(e.units()))
+}
+
+func (e *lassoEngine) boundOf(root float64) float64 { return min(root*e.boundUnit(), math.MaxFloat64) }
+
+// resetDrift starts from the last solution. When the residuals move by Δr, the dual
+// point 0 still gives √(2 gap) ≤ √(2 objective) + ‖Δr‖, which holds until a look.
+func (e *lassoEngine) resetDrift() {
+	e.detector.Reset(math.Sqrt(2 * e.Objective))
+	e.looked = new(e.boundOf(math.Sqrt(2 * e.Gap)))
+}
+
+// moved takes the residuals r as the loss's dual point, so that Δ_f* = |⟨Δr, r⟩|.
+func (e *lassoEngine) moved(slot int32) {
+	dim, now, was := e.rows.dim, e.rows.row(slot), e.rows.solvedRow(slot)
+	change := now[dim] - was[dim]
+	for j, x := range e.Coefficients {
+		change -= (now[j] - was[j]) * x
+	}
+	residual := was[dim] - e.Intercept - floats.Dot(was[:dim], e.Coefficients)
+	e.detector.Move(int(slot), []float64{finite(change)}, []float64{residual})
+	e.samples.note(slot)
+	e.looked = nil
+}
+
+func (e *lassoEngine) drift() (drift.Measure, float64) {
+	m := e.detector.Measure()
+	if m.Bound = e.boundOf(m.Bound); e.looked != nil {
+		m.Bound = *e.looked
+	}
+	return m, e.Spread
+}
+
+// look certifies the published coefficients on the present rows. An intercept that
+// is off by b adds ½ n b² to their gap.
+func (e *lassoEngine) look(ctx context.Context, _ float64) {
+	if e.looked != nil {
+		return
+	}
+	opt, err := e.options()
+	if err != nil {
+		return
+	}
+	loss, err := e.samples.loss(ctx, nil, e.units())
+	if err != nil {
+		return
+	}
+	dim := e.rows.dim
+	gap := lasso.Assess(loss, opt, e.Iterate, models.StatusOptimal).Certificate.Gap
+	off := loss.Mean[dim] - floats.Dot(loss.Mean[:dim], e.Coefficients) - e.Intercept
+	if bound := e.boundOf(math.Sqrt(2*gap + float64(e.rows.rows)*off*off)); !math.IsNaN(bound) {
+		e.looked = &bound
+	}
+}

@@ -1,0 +1,153 @@
+package lasso
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+const (
+	// A term that pulls with less than this share of its weight is taken for 0.
+	negligible   = 1e-9
+	newtonSteps  = 12
+	refitsOfDual = 6
+)
+
+// A face says which terms of the penalty are exactly 0.
+type face []bool
+
+// faceOf reads the face from a method's iterate: term k is 0 if a proximal step
+// would make it so, which is when ‖u_k + d (Bx)_k‖ ≤ w_k.
+func (q *problem) faceOf(x, u []float64) face {
+	z, zero := q.b.apply(x), make(face, len(q.b.terms))
+	for k, j := range q.b.plus {
+		d := q.d[j]
+		if q.b.isDifference(k) {
+			d = min(d, q.d[j-1])
+		}
+		z[k] = u[k] + d*z[k]
+	}
+	for i, t := range q.b.terms {
+		zero[i] = t.weight > 0 && norm(t.of(z)) <= t.weight*(1+negligible)
+	}
+	return zero
+}
+
+// snap puts x on the face exactly, and returns the runs that may still move.
+func (q *problem) snap(x []float64, zero face) (runs []run) {
+	pinned := make([]bool, q.p)
+	for i, t := range q.b.terms {
+		if zero[i] && !q.b.isDifference(t.from) {
+			for _, j := range q.b.plus[t.from:t.to] {
+				pinned[j] = true
+			}
+		}
+	}
+	for r := (run{}); r.to < q.p; {
+		r = run{r.to, r.to + 1}
+		for r.to < q.p && zero[q.p+r.to-1] {
+			r.to++
+		}
+		if slices.Contains(pinned[r.from:r.to], true) {
+			clear(r.of(x))
+			continue
+		}
+		if r.to-r.from > 1 {
+			fill(r.of(x), floats.Dot(r.of(x), r.of(q.d))/floats.Sum(r.of(q.d)))
+		}
+		runs = append(runs, r)
+	}
+	return runs
+}
+
+// polish minimises over a face, where the objective is smooth, by Newton's method.
+// A term that a step takes through 0 joins the face.
+func (q *problem) polish(ctx context.Context, from point, zero face) (pt point, ok bool) {
+	x, u, zero := slices.Clone(from.x), slices.Clone(from.u), slices.Clone(zero)
+	for range newtonSteps {
+		runs := q.snap(x, zero)
+		if ctx.Err() != nil || q.gram == nil && len(runs) > 4*q.n {
+			return pt, false // the Hessian would dwarf the data
+		}
+		z := q.b.apply(x)
+		q.align(u, z)
+		hessian, curved := q.faceHessian(runs, z)
+		hessian.factor()
+		_, grad := q.evaluate(x)
+		for i, t := range q.b.terms {
+			if zero[i] { // its dual may be large, and has no part along the face
+				clear(t.of(u))
+			}
+		}
+		fall := q.descend(x, q.b.addTransposed(grad, u), runs, hessian)
+		crossed, next := false, q.b.apply(x)
+		for i, t := range q.b.terms {
+			was := t.of(z)
+			if size := floats.Dot(was, was); t.weight > 0 && !zero[i] && size > 0 && floats.Dot(was, t.of(next)) <= negligible*size {
+				zero[i], crossed = true, true
+			}
+		}
+		if !crossed && (!curved || fall <= 1e-14*from.objective) {
+			break
+		}
+	}
+	q.snap(x, zero)
+	return q.certify(x, q.refit(x, from.u)), true
+}
+
+// align gives each term that is not 0 its only subgradient, u_k = w_k z_k/‖z_k‖.
+func (q *problem) align(u, z []float64) {
+	for _, t := range q.b.terms {
+		if size := norm(t.of(z)); size > 0 {
+			floats.ScaleTo(t.of(u), t.weight/size, t.of(z))
+		}
+	}
+}
+
+// faceHessian adds to the loss's Hessian each group's, w (I − z zᵀ/‖z‖²)/‖z‖, and
+// reports whether there was any.
+func (q *problem) faceHessian(runs []run, z []float64) (m triangle, curved bool) {
+	m, runOf := q.restrict(runs), slices.Repeat([]int{-1}, q.p)
+	for a, r := range runs {
+		for j := r.from; j < r.to; j++ {
+			runOf[j] = a
+		}
+	}
+	for _, t := range q.b.groups() {
+		size := norm(t.of(z))
+		for k := t.from; k < t.to && size > 0 && t.weight > 0; k++ {
+			a := runOf[q.b.plus[k]]
+			if a < 0 {
+				continue
+			}
+			curved = true
+			m[a][a] += t.weight / size
+			for l := t.from; l < t.to; l++ {
+				if b := runOf[q.b.plus[l]]; 0 <= b && b <= a {
+					m[a][b] -= t.weight / size * (z[k] / size) * (z[l] / size)
+				}
+			}
+		}
+	}
+	return m, curved
+}
+
+// refit returns a dual near u that suits x. The terms that are 0 share out the
+// gradient, each by the room that it has left in its ball.
+func (q *problem) refit(x, u []float64) []float64 {
+	u, z := slices.Clone(u), q.b.apply(x)
+	q.align(u, z)
+	_, grad := q.evaluate(x)
+	for range refitsOfDual {
+		q.b.absorb(u, q.b.addTransposed(slices.Clone(grad), u), func(t term) float64 {
+			if norm(t.of(z)) > 0 {
+				return 0
+			}
+			return math.Max(t.weight-norm(t.of(u)), 1e-3*t.weight)
+		})
+		q.b.project(u)
+	}
+	return u
+}

@@ -1,0 +1,202 @@
+// Package lasso solves the structured lasso, with one x for all samples:
+//
+//	minimise ½‖y − Ax‖² + ½γ‖x‖² + l1‖x‖₁ + λ Σ|x_{j+1} − x_j| + Σ weight_g‖x_g‖₂
+//
+// A method only iterates. Solve makes its zeros and ties exact, and judges every
+// method by the same duality gap.
+package lasso
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/fusestream/fusestream/models"
+)
+
+// ErrNotStronglyConvex means that the method cannot work on these samples.
+var ErrNotStronglyConvex = errors.New("needs a strongly convex loss: set gamma above 0, " +
+	"or give more rows than columns with no column that depends on the others, or use solver auto, admm or slin")
+
+// Options say what to solve, and how. Zero limits mean the method's own.
+type Options struct {
+	Penalty
+	Gamma         float64
+	Method        models.Method
+	Tolerance     float64
+	MaxIterations int
+	TimeLimit     time.Duration
+}
+
+// An Iterate is coefficients and their dual. The zero Iterate is a cold start.
+type Iterate struct {
+	X []float64 `json:"x"`
+	U []float64 `json:"u"`
+}
+
+// A Result is the best point that a solve reached.
+type Result struct {
+	Iterate
+	Certificate models.Certificate
+	Effort      models.Effort
+	// Imbalance is set with StatusUncertified: the largest cosine between the
+	// residual and a column that the penalty leaves free.
+	Imbalance float64
+}
+
+// A method improves a primal and a dual point, one step at a time.
+type method interface {
+	step()
+	// current returns vectors that the caller may keep.
+	current() (x, u []float64)
+}
+
+var methods = map[models.Method]struct {
+	start      func(q *problem, x, u []float64) method
+	iterations int
+	strong     bool // it needs strong convexity
+}{
+	models.MethodAuto:         {newADMM, 50_000, false},
+	models.MethodADMM:         {newADMM, 50_000, false},
+	models.MethodSLIN:         {newSLIN, 500_000, false},
+	models.MethodGDGA:         {newGDGA, 100_000, true},
+	models.MethodGDGAAGD:      {inexactGDGA(newAGD), 100_000, true},
+	models.MethodGDGAKatyusha: {inexactGDGA(newKatyusha), 100_000, true},
+	models.MethodGDGASGD:      {inexactGDGA(newSGD), 4_000, true},
+}
+
+// Stochastic says that a method draws samples, so that its Loss must keep them.
+func Stochastic(m models.Method) bool {
+	return m == models.MethodGDGAKatyusha || m == models.MethodGDGASGD
+}
+
+// start returns copies of what fits the problem in from, and zeros for the rest.
+func (q *problem) start(from Iterate) (x, u []float64) {
+	x, u = make([]float64, q.p), make([]float64, len(q.b.plus))
+	if len(from.X) == len(x) {
+		copy(x, from.X)
+	}
+	if len(from.U) == len(u) {
+		copy(u, from.U)
+	}
+	q.b.project(u)
+	return x, u
+}
+
+// Assess certifies coefficients as they are, with a dual near theirs.
+func Assess(l *Loss, opt Options, at Iterate, status models.Status) Result {
+	q := newProblem(l, opt.Gamma, opt.Penalty)
+	x, u := q.start(at)
+	pt := q.certify(slices.Clone(x), q.refit(x, u))
+	f, _ := q.evaluate(x)
+	objective := f + q.b.slack(q.b.apply(x), u, 0)
+	return Result{
+		Iterate:     Iterate{x, u},
+		Certificate: models.Certify(status, objective, pt.gap+max(0, objective-pt.objective), opt.Gamma),
+		Effort:      models.Effort{Name: opt.Method},
+	}
+}
+
+// Solve starts from an earlier result, of any samples and weights, or from nothing.
+func Solve(ctx context.Context, l *Loss, opt Options, from Iterate) (Result, error) {
+	s := &search{problem: newProblem(l, opt.Gamma, opt.Penalty), opt: opt, began: time.Now()}
+	if methods[opt.Method].strong && s.invert == nil {
+		return Result{}, ErrNotStronglyConvex
+	}
+	status := s.run(ctx, from)
+	if err := ctx.Err(); err != nil {
+		return Result{}, err
+	}
+	name := opt.Method
+	if name == models.MethodAuto {
+		name = models.MethodADMM
+	}
+	return Result{
+		Iterate:     Iterate{s.best.x, s.best.u},
+		Certificate: models.Certify(status, s.best.objective, s.best.gap, opt.Gamma),
+		Effort:      models.Effort{Name: name, Warm: from.X != nil, Iterations: s.steps, Seconds: time.Since(s.began).Seconds()},
+		Imbalance:   s.best.unbalanced,
+	}, nil
+}
+
+// A search runs a method, and keeps the best point that it has certified.
+type search struct {
+	*problem
+	opt             Options
+	began           time.Time
+	best            point
+	steps, improved int
+	last            face // at the last check
+	polishAt        int
+}
+
+// patience is how many steps without a better gap, beyond thrice those so far, end a solve.
+const patience = 5000
+
+func (s *search) run(ctx context.Context, from Iterate) models.Status {
+	x, u := s.start(from)
+	s.best = s.certify(slices.Clone(x), slices.Clone(u))
+	if from.X != nil && s.opt.Method == models.MethodAuto && !s.done() {
+		s.finish(ctx, s.best, s.faceOf(x, u)) // a small change seldom alters the face
+	}
+	if s.done() {
+		return models.StatusOptimal
+	}
+	kind := methods[s.opt.Method]
+	m, limit := kind.start(s.problem, x, u), cmp.Or(s.opt.MaxIterations, kind.iterations)
+	for next := 5; ctx.Err() == nil; {
+		m.step()
+		s.steps++
+		late := s.opt.TimeLimit > 0 && time.Since(s.began) >= s.opt.TimeLimit
+		if s.steps < min(next, limit) && !late {
+			continue
+		}
+		next = s.steps + max(5, s.steps/8)
+		switch s.check(ctx, m); {
+		case s.done():
+			return models.StatusOptimal
+		case late:
+			return models.StatusTimeLimit
+		case s.best.unbalanced > 0 && s.steps >= min(limit, patience):
+			return models.StatusUncertified
+		case s.steps >= limit:
+			return models.StatusIterationLimit
+		case s.steps > 4*s.improved+patience:
+			return models.StatusStalled
+		}
+	}
+	return models.StatusStalled
+}
+
+func (s *search) done() bool { return s.meets(s.best, s.opt.Tolerance) }
+
+func (s *search) offer(pt point) {
+	if pt.gap < s.best.gap {
+		s.best, s.improved = pt, s.steps
+	}
+}
+
+// check certifies the method's point. Newton's method finishes one that meets the
+// tolerance, to settle its zeros. Under auto it is tried as soon as the face holds
+// still, and then ever more rarely.
+func (s *search) check(ctx context.Context, m method) {
+	x, u := m.current()
+	s.b.project(u)
+	zero := s.faceOf(x, u)
+	s.snap(x, zero)
+	pt := s.certify(x, u)
+	s.offer(pt)
+	early := s.opt.Method == models.MethodAuto && s.steps >= s.polishAt && slices.Equal(zero, s.last)
+	if s.last = zero; s.done() || early {
+		s.finish(ctx, pt, zero)
+		s.polishAt = 2 * s.steps
+	}
+}
+
+func (s *search) finish(ctx context.Context, pt point, zero face) {
+	if polished, ok := s.polish(ctx, pt, zero); ok {
+		s.offer(polished)
+	}
+}
