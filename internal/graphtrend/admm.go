@@ -1,0 +1,53 @@
+package graphtrend
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// admm splits z = Dx, and over-relaxes by α:
+//
+//	x = (I + ρDᵀD)⁻¹ (y + Dᵀ(ρz − u))
+//	t = u + ρ (α Dx + (1 − α) z)
+//	u ← clip(t),   z ← (t − u) / ρ
+//
+// A larger ρ shrinks the slack in the gap, and a smaller one the residual. It is
+// changed to balance them, ever more rarely, as each change costs a factorisation.
+func (p *problem) admm(ctx context.Context, s *system) error {
+	const alpha = 1.7
+	u, z, t, x := slices.Clone(p.u), p.perTerm(), p.perTerm(), p.perRow()
+	p.apply(z, p.x)
+	p.apply(t, p.y)
+	// Past this ρ, rounding would swallow the identity.
+	ceiling := 1 / (ridge * floats.Max(p.curvature))
+	rho := min(10*p.lambda*float64(p.terms)/floats.Norm(t, 1), ceiling)
+	stale, review := true, 2*checkEvery
+	for k := 1; p.next(ctx); k++ {
+		if stale {
+			if err := s.factorizeNormal(ctx, p.operator, slices.Repeat([]float64{rho}, p.terms)); err != nil {
+				return err
+			}
+			stale = false
+		}
+		floats.AddScaledTo(t, u, -rho, z)
+		p.primal(x, t)
+		s.factor.Solve(x)
+		p.apply(t, x)
+		for e, dx := range t {
+			sum := u[e] + rho*(alpha*dx+(1-alpha)*z[e])
+			u[e] = p.clip(sum)
+			z[e] = (sum - u[e]) / rho
+		}
+		residual, slack := p.offer(x, u)
+		if k == review {
+			review += review / 2
+			if change := math.Cbrt(slack / residual); change > 2 || change < 0.5 {
+				rho, stale = min(rho*min(max(change, 0.1), 10), ceiling), true
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,260 @@
+// Package graphtrend solves trend filtering of order 1 or 2 on a graph, for each
+// column on its own, and solves it again when rows and edges change:
+//
+//	minimise  ½‖x − y‖² + λ‖Dx‖₁
+//
+// D is the graph difference operator of Wang, Sharpnack, Smola and Tibshirani.
+package graphtrend
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+	"time"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/fusestream/fusestream/models"
+)
+
+// Options set the penalty and how the problem is solved. The iteration limit is
+// for each column.
+type Options struct {
+	Lambda        float64
+	Method        models.Method // auto, admm or gdga
+	Tolerance     float64       // 1e-6 if zero
+	MaxIterations int           // 1,000,000 if zero
+	TimeLimit     time.Duration // none if zero
+}
+
+// A Result is the proof of a solve.
+type Result struct {
+	Certificate models.Certificate
+	Effort      models.Effort
+	Knots       int // terms of Dx that are not 0, over all columns
+}
+
+// A Solver holds a problem and the state of its last solve. Rows are known by
+// small indices, which may be used again. It is not safe for concurrent use.
+type Solver struct {
+	order   int
+	columns []column
+	edges   []models.Edge // sorted by their ends, From < To
+	edits   edits
+	warm    bool
+
+	operator *operator
+	normal   *system // for I + DᵀWD, once a method has asked
+}
+
+type column struct {
+	y, x []float64
+	u    []float64 // as a share of λ, so that it suits any λ and any unit of weight
+	v    []float64 // Dᵀu
+}
+
+// New returns a solver for rows of dim values.
+func New(dim, order int) *Solver { return &Solver{order: order, columns: make([]column, dim)} }
+
+// X appends row i of the last solve's model to dst.
+func (s *Solver) X(dst []float64, i int) []float64 {
+	for c := range s.columns {
+		dst = append(dst, s.columns[c].x[i])
+	}
+	return dst
+}
+
+// V appends row i of the last solve's DᵀU to dst.
+func (s *Solver) V(dst []float64, i int) []float64 {
+	for c := range s.columns {
+		dst = append(dst, s.columns[c].v[i])
+	}
+	return dst
+}
+
+// Solve returns a model for the current rows and edges. A limit reached is a
+// status, not an error. After an error the model is still the last one.
+func (s *Solver) Solve(ctx context.Context, opt Options) (Result, error) {
+	began := time.Now()
+	s.commit()
+	res := Result{Effort: models.Effort{Warm: s.warm, Name: opt.Method}}
+	if opt.Method == "" || opt.Method == models.MethodAuto {
+		res.Effort.Name = nameAccelerated
+	}
+	solved := make([]column, len(s.columns))
+	var objective, gap float64
+	status := models.StatusOptimal
+	for c, col := range s.columns {
+		p, mean := s.pose(col, opt.Lambda)
+		p.tolerance, p.maxIterations = cmp.Or(opt.Tolerance, 1e-6), cmp.Or(opt.MaxIterations, 1_000_000)
+		if opt.TimeLimit > 0 { // the columns that remain share the time that remains
+			p.deadline = time.Now().Add((opt.TimeLimit - time.Since(began)) / time.Duration(len(s.columns)-c))
+		}
+		name, err := s.run(ctx, p, opt.Method)
+		if err = cmp.Or(err, ctx.Err()); err != nil {
+			return Result{}, err
+		}
+		if name == nameInterior {
+			res.Effort.Name = name
+		}
+		if !p.optimal() {
+			status = cmp.Or(p.status(), models.StatusStalled)
+		}
+		objective, gap = objective+p.objective, gap+p.gap
+		res.Effort.Iterations = max(res.Effort.Iterations, p.iterations)
+		res.Knots += p.knots()
+		solved[c] = p.answer(col, mean)
+	}
+	s.columns, s.warm = solved, true
+	res.Certificate = models.Certify(status, objective, gap, 1)
+	res.Effort.Seconds = time.Since(began).Seconds()
+	return res, nil
+}
+
+// pose returns a column's problem, started from its last answer if there is one.
+func (s *Solver) pose(col column, lambda float64) (p *problem, mean []float64) {
+	d := s.operator
+	y, mean := d.centre(col.y)
+	if lambda > 0 {
+		lambda = min(lambda*d.gain(), math.MaxFloat64)
+	}
+	p = newProblem(d, y, lambda)
+	x, u := d.perRow(), d.perTerm()
+	if s.warm {
+		floats.SubTo(x, col.x, mean)
+		floats.ScaleTo(u, lambda, col.u)
+		for i := range x {
+			if d.start[i] == d.start[i+1] {
+				x[i] = 0
+			}
+		}
+		p.offer(x, u)
+		clear(u)
+	}
+	p.offer(y, u) // the better start after a large change, and exact for λ = 0
+	return p, mean
+}
+
+// run returns the name of the method that auto chose, if it did.
+func (s *Solver) run(ctx context.Context, p *problem, method models.Method) (models.Method, error) {
+	if !p.optimal() && p.mayBeFlat() {
+		if err := p.tryFlat(ctx); err != nil {
+			return "", err
+		}
+	}
+	if p.optimal() {
+		return "", nil
+	}
+	normal := func() (*system, error) {
+		if s.normal == nil {
+			normal, err := newSystem(ctx, s.operator, s.order+1)
+			if err != nil {
+				return nil, err
+			}
+			s.normal = normal
+		}
+		return s.normal, nil
+	}
+	switch method {
+	case models.MethodGDGA:
+		p.gdga(ctx)
+		return "", nil
+	case models.MethodADMM:
+		system, err := normal()
+		if err != nil {
+			return "", err
+		}
+		if !system.fits() {
+			return "", models.Invalidf("solver admm needs a factorisation, which is too large for this graph; use auto or gdga")
+		}
+		return "", p.admm(ctx, system)
+	}
+	if s.warm {
+		if p.repair(ctx); p.optimal() {
+			return "", nil
+		}
+	}
+	// Half the tolerance is left for the next repairs.
+	p.tolerance /= 2
+	defer func() { p.tolerance *= 2 }()
+	return p.auto(ctx, normal)
+}
+
+// answer returns the column at the problem's best point. Adding the mean back
+// rounds, so a row that did not move keeps its very value.
+func (p *problem) answer(old column, mean []float64) column {
+	col := column{y: old.y, x: p.perRow(), u: p.perTerm(), v: p.perRow()}
+	for i, x := range p.x {
+		switch {
+		case x == p.y[i] && (x != 0 || p.flat[p.component[i]] == 0):
+			col.x[i] = old.y[i]
+		case x == old.x[i]-mean[i] && x != 0:
+			col.x[i] = old.x[i]
+		default:
+			col.x[i] = mean[i] + x
+		}
+	}
+	p.transpose(col.v, p.u)
+	for e, u := range p.u {
+		if u != 0 {
+			col.u[e] = u / p.lambda
+		}
+	}
+	return col
+}
+
+// Bound returns a certified bound on ‖X − X*‖_F, where X is the last solve's model
+// and X* the exact one if rows held values, one after another. It changes nothing,
+// and must come before any edit. Noise that the penalty would remove is taken up
+// by a few steps on the dual, and then ‖X − X*‖_F ≤ √(2 (P(X) − D(U'))).
+func (s *Solver) Bound(ctx context.Context, lambda float64, rows []int32, values []float64) float64 {
+	const steps = 30
+	s.commit()
+	gap := 0.0
+	for c, col := range s.columns {
+		col.y = slices.Clone(col.y)
+		for k, i := range rows {
+			col.y[i] = values[k*len(s.columns)+c]
+		}
+		p, mean := s.pose(col, lambda)
+		a := newAscent(p, p.u)
+		for k := 0; k < steps && ctx.Err() == nil; k++ {
+			a.advance()
+		}
+		floats.SubTo(a.x, col.x, mean)
+		for k := range p.flat {
+			p.flat[k] = math.Inf(1) // X is to be judged as it is
+		}
+		residual, slack := p.offer(a.x, a.u)
+		gap += residual + slack
+	}
+	return math.Sqrt(2 * gap)
+}
+
+// DefaultLambda returns a λ at which the duals can move a typical row by six times
+// the data's roughness, the root mean square distance of a value from the weighted
+// mean of its neighbours'. That removes noise and keeps what stands out from it.
+func (s *Solver) DefaultLambda() float64 {
+	const reach = 6
+	s.commit()
+	d := s.operator
+	pulls := slices.DeleteFunc(slices.Clone(d.pull), func(pull float64) bool { return pull == 0 })
+	if len(pulls) == 0 {
+		return 0
+	}
+	slices.Sort(pulls)
+	sum, bend := 0.0, d.perRow()
+	for _, col := range s.columns {
+		d.laplacian(bend, col.y)
+		for i, b := range bend {
+			if degree := floats.Sum(d.square[d.start[i]:d.start[i+1]]); degree > 0 {
+				sum += (b / degree) * (b / degree) / float64(len(pulls)*len(s.columns))
+			}
+		}
+	}
+	if lambda := reach * math.Sqrt(sum) / pulls[len(pulls)/2] / d.gain(); lambda <= models.MaxMagnitude {
+		return lambda
+	}
+	return 0 // the edges are too faint to pull
+}
