@@ -19,6 +19,9 @@ type Head struct {
 	Target string  `json:"target,omitempty"`
 	Gamma  float64 `json:"gamma,omitempty"`
 	Order  *int    `json:"order,omitempty"`
+	// Terms names the values of a regress row's x: Columns, and then "intercept" if
+	// there is one.
+	Terms []string `json:"terms,omitempty"`
 	// Coefficients is the model of a lasso, in the order of Columns, and Intercept
 	// its constant term, if it has one.
 	Coefficients []float64 `json:"coefficients,omitempty"`
@@ -33,6 +36,8 @@ type Head struct {
 	ChosenAt int `json:"chosen_at,omitempty"`
 	// RowCount is how many rows a model without clusters was fitted to.
 	RowCount int `json:"row_count,omitempty"`
+	// KnotCount is how many terms of a trend's penalty are not zero.
+	KnotCount *int `json:"knot_count,omitempty"`
 	// Frame is set when the rows are the blocks of an image.
 	Frame *Frame `json:"frame,omitempty"`
 
@@ -43,8 +48,16 @@ type Head struct {
 	Notes []string `json:"notes,omitempty"`
 }
 
+// XNames returns the names of the values of a row's x, and of a centre.
+func (h *Head) XNames() []string {
+	if h.Terms != nil {
+		return h.Terms
+	}
+	return h.Columns
+}
+
 // A Scaling maps a value a of column c to (a − Mean[c]) / Deviation[c]. It lists
-// the features, then the position columns that are not among them.
+// the features, then the position columns that are not among them, then the target.
 type Scaling struct {
 	Mean      []float64 `json:"mean"`
 	Deviation []float64 `json:"deviation"`
@@ -84,7 +97,7 @@ type Cluster struct {
 type Row struct {
 	ID      string    `json:"id"`
 	Cluster int       `json:"cluster,omitempty"` // 0 in a model without clusters
-	X       []float64 `json:"x"`
+	X       []float64 `json:"x,omitzero"`
 	// Prediction is set by predict, for a task with a target.
 	Prediction *float64 `json:"prediction,omitempty"`
 }

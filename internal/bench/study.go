@@ -11,6 +11,7 @@ import (
 // studies test the papers' claims. Each returns the rows of a table of
 // docs/methods.md, the header first.
 var studies = map[string]func(*bench) [][]string{
+	"gdga":    gdgaStudy,
 	"sco":     deadBandStudy,
 	"sieving": sievingStudy,
 	"slin":    slinStudy,
