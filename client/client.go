@@ -104,6 +104,15 @@ func (c *Client) GetFresh(ctx context.Context, name string) (*models.Model, erro
 	return ask[models.Model](ctx, c, wire.OpGet, name, wire.Get{Fresh: true})
 }
 
+// Predict applies the published model to new rows, and changes nothing. Readings
+// is anything that encodes as a JSON object or an array of them; a target is not
+// needed. The reply has the model's head, and a row for each reading, in order.
+// Predict waits for a solve that is under way. Readings of more than MaxPayload
+// bytes need the rights of an administrator.
+func (c *Client) Predict(ctx context.Context, name string, readings any) (*models.Model, error) {
+	return ask[models.Model](ctx, c, wire.OpPredict, name, readings)
+}
+
 // RejectedAfter returns up to 1,000 refused deltas whose sequences follow seq,
 // oldest first. Every rejection is kept: ask again after the last for more.
 func (c *Client) RejectedAfter(ctx context.Context, name string, seq uint64) ([]Rejection, error) {

@@ -8,12 +8,15 @@
 //	move  = max_i ‖Δ_i‖
 //
 // The bound holds for squared losses, whose solution moves no further than the
-// data do. Each step costs what the change costs, whatever the number of rows.
+// data do; Refresh serves other losses. Each step costs what the change costs,
+// whatever the number of rows.
 package drift
 
 import (
 	"math"
 	"slices"
+
+	"github.com/fusestream/fusestream/models"
 )
 
 // A Detector follows the change since the last solve. It is not safe for
@@ -50,16 +53,7 @@ func (d *Detector) Reset(errorBound float64) {
 // Move records that a row now lies delta away from where it was at the last
 // solve, at which its row of V was v. Rows are numbered densely from 0.
 func (d *Detector) Move(row int, delta, v []float64) {
-	if row >= len(d.place) {
-		d.place = append(d.place, make([]int32, row+1-len(d.place))...)
-	}
-	if d.place[row] == 0 {
-		d.rows = append(d.rows, int32(row))
-		d.delta = append(d.delta, make([]float64, d.dim)...)
-		d.mark = append(d.mark, make([]float64, d.dim)...)
-		d.place[row] = int32(len(d.rows))
-	}
-	at := int(d.place[row] - 1)
+	at := d.enter(row)
 	kept, mark := d.delta[at*d.dim:][:d.dim], d.mark[at*d.dim:][:d.dim]
 	var t terms
 	for c, x := range delta[:d.dim] {
@@ -72,7 +66,43 @@ func (d *Detector) Move(row int, delta, v []float64) {
 	d.sums.set(at, t)
 }
 
-// Rows returns the rows given to Move since Reset.
+// Refresh is Move for any strongly convex loss. A row's data were a at the last
+// solve, which gave it x and v, and are now b. Only that row's term of the gap
+// changes, so with g_i its growth
+//
+//	Δ_f* = |Σ f*(−v_i; b_i) − f*(−v_i; a_i)|,    ‖Δ_i‖ = √(2 g_i / μ)
+//
+// stand in the measures. Tighten must not be used with Refresh.
+func (d *Detector) Refresh(row int, loss models.Loss, x, v, a, b []float64) {
+	change := bounded(loss.Conjugate(v, b) - loss.Conjugate(v, a))
+	square := max(0, bounded(2*(loss.Gap(x, v, b)-loss.Gap(x, v, a))/loss.Convexity()))
+	d.sums.set(d.enter(row), terms{dot: change, square: square, recent: square, largest: square})
+}
+
+// bounded caps a term that has overflowed, so that the sums stay numbers.
+func bounded(term float64) float64 {
+	const most = 1e300
+	if !(math.Abs(term) < most) {
+		return most
+	}
+	return term
+}
+
+// enter returns a row's index among those that have moved.
+func (d *Detector) enter(row int) int {
+	if row >= len(d.place) {
+		d.place = append(d.place, make([]int32, row+1-len(d.place))...)
+	}
+	if d.place[row] == 0 {
+		d.rows = append(d.rows, int32(row))
+		d.delta = append(d.delta, make([]float64, d.dim)...)
+		d.mark = append(d.mark, make([]float64, d.dim)...)
+		d.place[row] = int32(len(d.rows))
+	}
+	return int(d.place[row] - 1)
+}
+
+// Rows returns the rows given to Move or Refresh since Reset.
 func (d *Detector) Rows() []int32 { return slices.Clone(d.rows) }
 
 // Tighten takes on a bound that was proved by other means for the data as they

@@ -1,5 +1,10 @@
 package models
 
+import (
+	"cmp"
+	"slices"
+)
+
 // Format is the version of the JSON form of a Model and an Update.
 const Format = 1
 
@@ -38,6 +43,8 @@ type Head struct {
 	RowCount int `json:"row_count,omitempty"`
 	// KnotCount is how many terms of a trend's penalty are not zero.
 	KnotCount *int `json:"knot_count,omitempty"`
+	// Knots is how many knots a trend in time has, over all series and columns.
+	Knots int `json:"knots,omitempty"`
 	// Frame is set when the rows are the blocks of an image.
 	Frame *Frame `json:"frame,omitempty"`
 
@@ -98,8 +105,22 @@ type Row struct {
 	ID      string    `json:"id"`
 	Cluster int       `json:"cluster,omitempty"` // 0 in a model without clusters
 	X       []float64 `json:"x,omitzero"`
+	// Reading is set for a trend in time, and nil otherwise.
+	*Reading
 	// Prediction is set by predict, for a task with a target.
 	Prediction *float64 `json:"prediction,omitempty"`
+}
+
+// A Reading is what a row of a trend in time has beside its x. The row's id is
+// the series, "@" and the time, or the time alone if the series has no name.
+type Reading struct {
+	Series string  `json:"series,omitempty"`
+	Time   float64 `json:"time"` // a date is in Unix seconds
+	// Knot is set where the fit changes its level (order 0), its slope per median
+	// step (order 1), and so on: by how much, for each column.
+	Knot []float64 `json:"knot,omitempty"`
+	// Missing names the columns of which the series has no value at all. Their x is 0.
+	Missing []string `json:"missing,omitempty"`
 }
 
 // A Model is a whole certified answer.
@@ -107,6 +128,17 @@ type Model struct {
 	Head
 	Clusters []Cluster `json:"clusters,omitzero"` // nil for a task without clusters
 	Rows     []Row     `json:"rows,omitzero"`     // nil for a task without rows
+}
+
+// SortRows puts the rows in order of id, bytewise, or readings in order of series
+// and time.
+func (m *Model) SortRows() {
+	slices.SortFunc(m.Rows, func(a, b Row) int {
+		if a.Reading != nil && b.Reading != nil {
+			return cmp.Or(cmp.Compare(a.Series, b.Series), cmp.Compare(a.Time, b.Time))
+		}
+		return cmp.Compare(a.ID, b.ID)
+	})
 }
 
 // HasRows reports whether the task's models list rows.
@@ -142,10 +174,13 @@ type Update struct {
 
 // An Event tells what happened to a cluster or a row.
 type Event struct {
-	Type    string `json:"type"` // born, merged, split, gone or moved
+	Type    string `json:"type"` // born, merged, split, gone, moved or knot
 	Cluster int    `json:"cluster,omitempty"`
 	// From lists the clusters that Cluster absorbed, split from, or took Row from.
 	From []int  `json:"from,omitempty"`
 	Row  string `json:"row,omitempty"`
 	Size int    `json:"size,omitempty"`
+	// Column and Change tell of a new knot at Row, as Reading.Knot does.
+	Column string  `json:"column,omitempty"`
+	Change float64 `json:"change,omitempty"`
 }

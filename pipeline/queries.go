@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -122,15 +123,20 @@ func (w *Worker) get(c *call) (any, error) {
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if r.view.Head().Version == 0 {
-		why := "no complete row has been solved for"
-		if r.status.Error != "" {
-			why = r.status.Error
-		}
-		return nil, refuse(wire.CodeNoModel, "dataset %q has no model yet: %s", r.name, why)
+	if err := r.lacksModel(); err != nil {
+		return nil, err
 	}
 	c.header.Set(wire.HeaderCursor, strconv.FormatUint(r.cursor, 10))
 	return r.view.Model(), nil
+}
+
+// lacksModel needs r.mu.
+func (r *runner) lacksModel() error {
+	if r.view.Head().Version > 0 {
+		return nil
+	}
+	why := cmp.Or(r.status.Error, "no complete row has been solved for")
+	return refuse(wire.CodeNoModel, "dataset %q has no model yet: %s", r.name, why)
 }
 
 // updates returns the next page of committed updates, empty if there is none.

@@ -23,7 +23,7 @@ func main() {
 	root.AddCommand(
 		demoCommand(), solveCommand(), pathCommand(), serveCommand(),
 		createCommand(), updateCommand(), lsCommand(), rmCommand(),
-		statusCommand(), rejectedCommand(), getCommand(), watchCommand(),
+		statusCommand(), rejectedCommand(), getCommand(), watchCommand(), predictCommand(),
 	)
 	os.Exit(cli.Run(root, os.Args[1:]))
 }

@@ -77,7 +77,7 @@ func writeSummary(w io.Writer, m *models.Model) error {
 		fmt.Fprintf(tw, ", and the model lies within %.2g of the exact answer", *bound)
 	}
 
-	columns := m.Columns[:min(len(m.Columns), summaryColumns)]
+	columns := m.XNames()[:min(len(m.XNames()), summaryColumns)]
 	fmt.Fprint(tw, ".\n\nCLUSTER\tSIZE\t")
 	for _, name := range columns {
 		fmt.Fprint(tw, Escape(name), "\t")
@@ -100,7 +100,7 @@ func writeSummary(w io.Writer, m *models.Model) error {
 	if more := len(m.Clusters) - len(largest); more > 0 {
 		fmt.Fprintf(tw, "and %s\n", Count(more, "smaller cluster"))
 	}
-	if more := len(m.Columns) - len(columns); more > 0 {
+	if more := len(m.XNames()) - len(columns); more > 0 {
 		fmt.Fprintf(tw, "and %s\n", Count(more, "more column"))
 	}
 	fmt.Fprintln(tw, "\nAdd --csv or --json for every row.")
@@ -113,7 +113,7 @@ func writeCSV(w io.Writer, m *models.Model, terminal bool) error {
 		text = Escape
 	}
 	record := []string{"id", "cluster"}
-	for _, name := range m.Columns {
+	for _, name := range m.XNames() {
 		record = append(record, text(name))
 	}
 	cw := csv.NewWriter(w)

@@ -13,12 +13,13 @@ type storeHeader struct {
 	Features []string      `json:"features"`
 	Frame    *models.Frame `json:"frame,omitempty"`
 	Numbered int           `json:"numbered,omitempty"`
+	Series   bool          `json:"series,omitempty"`
 }
 
 // encode writes the solved values of the touched slots only: elsewhere they are
 // the values.
 func (s *store) encode(e *encoder) {
-	e.json(storeHeader{s.features(), s.frame, s.numbered})
+	e.json(storeHeader{s.features(), s.frame, s.numbered, s.series != nil})
 	e.strings(s.ids)
 	writeArray(e, s.states, 1, func(p []byte, st state) []byte { return append(p, byte(st)) })
 	e.floats(s.times)
@@ -39,6 +40,9 @@ func (s *store) decode(d *decoder, carried []string) {
 	}
 	s.setColumns(h.Features, carried)
 	s.frame, s.numbered = h.Frame, h.Numbered
+	if h.Series {
+		s.series = map[string][]int32{}
+	}
 	s.ids, s.states = d.strings(), readArray(d, 1, func(p []byte) state { return state(p[0]) })
 	s.times, s.values, s.touched = d.floats(), d.floats(), d.int32s()
 	solved, n, width := d.floats(), len(s.ids), len(s.columns)
@@ -57,7 +61,7 @@ func (s *store) decode(d *decoder, carried []string) {
 	}
 	for i, st := range s.states {
 		slot := int32(i)
-		whole := st.has(present) && !slices.ContainsFunc(s.row(slot), func(v float64) bool { return !(math.Abs(v) <= models.MaxMagnitude) })
+		whole := st.has(present) && s.whole(slot) && !slices.ContainsFunc(s.row(slot), func(v float64) bool { return math.Abs(v) > models.MaxMagnitude })
 		d.require(st.has(complete) == whole && st.has(touched) == listed[i] &&
 			(listed[i] || st.has(complete) == st.has(published)) &&
 			(!st.has(differs) || st.has(complete|published|touched)), "a row's state contradicts its values")
@@ -70,15 +74,25 @@ func (s *store) decode(d *decoder, carried []string) {
 		}
 	}
 	d.require(len(s.index)+len(s.free) == n, "two rows share an id")
+	d.require(!h.Series || s.indexSeries(), "two readings of a series share a time")
 }
 
 type viewHeader struct {
-	Head   models.Head `json:"head"`
-	LastID int         `json:"last_id"`
+	Head   models.Head     `json:"head"`
+	LastID int             `json:"last_id"`
+	Marks  map[int32]marks `json:"marks,omitempty"`
 }
 
 func (v *view) encode(e *encoder) {
-	e.json(viewHeader{v.head, v.lastID})
+	marked := map[int32]marks{}
+	var times []float64 // of the readings, in order of slot
+	for _, slot := range slices.Sorted(maps.Keys(v.readings)) {
+		r := v.readings[slot]
+		if times = append(times, r.Time); r.Knot != nil || r.Missing != nil {
+			marked[slot] = marks{r.Knot, r.Missing}
+		}
+	}
+	e.json(viewHeader{v.head, v.lastID, marked})
 	var counts []int // an id and a size for each place
 	var vectors []float64
 	for _, c := range v.clusters {
@@ -88,6 +102,7 @@ func (v *view) encode(e *encoder) {
 	for _, slot := range own {
 		vectors = append(vectors, v.own[slot]...)
 	}
+	vectors = append(vectors, times...)
 	e.ints(counts)
 	e.int32s(v.member)
 	e.int32s(own)
@@ -100,7 +115,7 @@ func (v *view) decode(d *decoder, s *store) {
 	counts, member, own, vectors := d.ints(), d.int32s(), d.int32s(), d.floats()
 	v.head, v.lastID, v.member = h.Head, h.LastID, member
 	vector := func() (x []float64) {
-		if dim := len(v.head.Columns); d.require(dim > 0 && len(vectors) >= dim, "the model's vectors are cut short") {
+		if dim := len(v.head.XNames()); d.require(dim > 0 && len(vectors) >= dim, "the model's vectors are cut short") {
 			x, vectors = vectors[:dim:dim], vectors[dim:]
 		}
 		return x
@@ -133,5 +148,12 @@ func (v *view) decode(d *decoder, s *store) {
 	}
 	for slot, at := range member {
 		d.require(at != loose || v.own[int32(slot)] != nil, "a row has no x")
+	}
+	if len(vectors) > 0 && d.require(len(vectors) == len(own), "the readings' times do not fit the rows") {
+		for i, slot := range own {
+			m := h.Marks[slot]
+			d.require(m.Knot == nil || len(m.Knot) == len(v.head.Columns), "a knot does not fit the columns")
+			v.readings[slot] = &models.Reading{Series: seriesOf(s.ids[slot]), Time: vectors[i], Knot: m.Knot, Missing: m.Missing}
+		}
 	}
 }

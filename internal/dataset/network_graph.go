@@ -99,6 +99,9 @@ func (n *network) chooseScale() {
 	n.ChosenAt = 0
 	if n.spec.Scale == models.ScaleStandard {
 		n.Scale = standardise(n.rows)
+		if n.spec.Intercept != nil && !*n.spec.Intercept {
+			clear(n.Scale.Mean) // centring would bring an intercept back
+		}
 	}
 }
 

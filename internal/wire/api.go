@@ -16,6 +16,7 @@ const (
 	OpSpec     = "spec"
 	OpStatus   = "status"
 	OpGet      = "get"
+	OpPredict  = "predict"
 	OpUpdates  = "updates"
 	OpRejected = "rejected"
 	OpChunk    = "chunk"

@@ -1,0 +1,112 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fusestream/fusestream/client"
+	"github.com/fusestream/fusestream/internal/cli"
+	"github.com/fusestream/fusestream/internal/delta"
+	"github.com/fusestream/fusestream/internal/table"
+	"github.com/fusestream/fusestream/models"
+)
+
+const (
+	// predictRows bounds a request, which holds up the dataset while it is answered.
+	predictRows = 5000
+	// predictPatience is how long a request may take before the wait is explained.
+	predictPatience = 5 * time.Second
+)
+
+func predictCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "predict NAME FILE",
+		Short: "Apply a dataset's model to new rows, without adding them",
+		Example: `  streamer predict houses for-sale.csv
+  streamer predict houses for-sale.csv > prices.csv
+  echo '{"temp": 61, "vibration": 0.3}' | streamer predict fleet - --json`,
+		Args: cli.Args("NAME", "FILE"),
+	}
+	output := cli.AddOutputFlags(cmd)
+	cmd.Flag("json").Usage, cmd.Flag("csv").Usage = "print the rows as JSON", "print the rows as CSV (the default when piped)"
+	return cli.WithClient(cmd, func(c *client.Client, args []string) error {
+		p := prediction{client: c, name: args[0], stderr: cmd.ErrOrStderr()}
+		if err := p.learnColumns(cmd.Context()); err != nil {
+			return err
+		}
+		b, _, err := table.ReadFile(args[1], p.spec)
+		if err != nil {
+			return err
+		}
+		if err := p.run(cmd.Context(), b); err != nil {
+			return err
+		}
+		return output.PrintPredictions(p.result)
+	})
+}
+
+// A prediction gathers the replies for one file.
+type prediction struct {
+	client *client.Client
+	name   string
+	stderr io.Writer
+	spec   models.Spec // to read the file by
+	result *models.Model
+}
+
+func (p *prediction) learnColumns(ctx context.Context) error {
+	spec, err := p.client.Spec(ctx, p.name)
+	if err != nil {
+		return err
+	}
+	// With no readings, the reply is the model's head, or why there is none.
+	if p.result, err = p.ask(ctx, nil); err != nil {
+		return err
+	}
+	p.spec, err = delta.ToPredict(spec, p.result.Columns)
+	return err
+}
+
+func (p *prediction) run(ctx context.Context, b *delta.Batch) error {
+	b.Times, b.Numbered = nil, false
+	for i := len(b.IDs); i < b.Len; i++ {
+		b.IDs = append(b.IDs, strconv.Itoa(i+1))
+	}
+	for from, size := 0, predictRows; from < b.Len; {
+		to := min(from+size, b.Len)
+		lines := delta.Append(nil, b, from, to, p.spec)
+		if len(lines)+2 > p.client.MaxPayload() && size > 1 {
+			size /= 2
+			continue
+		}
+		reply, err := p.ask(ctx, lines)
+		if err != nil {
+			return err
+		}
+		if !slices.Equal(reply.XNames(), p.result.XNames()) || reply.Target != p.result.Target || reply.Task != p.result.Task {
+			return fmt.Errorf("the spec of %q changed meanwhile: run the command again", p.name)
+		}
+		if from > 0 && reply.Version != p.result.Version {
+			cli.Note(p.stderr, fmt.Sprintf("from row %d on, the model is version %d", from+1, reply.Version))
+		}
+		p.result.Head, p.result.Rows, from = reply.Head, append(p.result.Rows, reply.Rows...), to
+	}
+	return nil
+}
+
+func (p *prediction) ask(ctx context.Context, lines []byte) (*models.Model, error) {
+	slow := time.AfterFunc(predictPatience, func() {
+		cli.Note(p.stderr, fmt.Sprintf("waiting for %q to finish a solve", p.name))
+	})
+	defer slow.Stop()
+	array := slices.Concat([]byte("["), bytes.ReplaceAll(bytes.TrimSpace(lines), []byte("\n"), []byte(",")), []byte("]"))
+	return p.client.Predict(ctx, p.name, json.RawMessage(array))
+}
