@@ -20,7 +20,7 @@ import (
 func newton(r *run) error {
 	r.patience = 100
 	s := &newtonState{lagrangian: newLagrangian(r)}
-	s.trial = make([]float64, len(s.x))
+	s.trial, s.damping = make([]float64, len(s.x)), 0.1
 	s.sigma *= 10
 	ceiling := max(1e8*r.Gamma, 1e3*r.stiffness())
 	s.guess, s.anchor = slices.Clone(s.u[:s.graphPart()]), slices.Clone(s.x[:s.sys.lossAt*s.d])
@@ -40,6 +40,11 @@ func newton(r *run) error {
 		s.updateGuess()
 		decrease := dot(g, s.step)
 		length := s.search(value, decrease)
+		if length < 0.5 {
+			s.damping = min(1, max(s.damping, r.Gamma/s.sigma)/max(length, 0.01))
+		} else if length == 1 {
+			s.damping /= 4
+		}
 		r.iterations++
 		s.offerNext()
 
@@ -48,7 +53,9 @@ func newton(r *run) error {
 		if decrease <= change*change/s.sigma+s.sys.ground*moved*moved || length == 0 || steps == 30 {
 			copy(s.u, s.next)
 			copy(s.anchor, s.x)
-			if steps <= 8 {
+			if length == 0 || steps == 30 {
+				s.sigma = max(s.sigma/3, r.Gamma)
+			} else if steps <= 8 {
 				s.sigma = min(3*s.sigma, ceiling)
 			}
 			steps = 0
@@ -62,6 +69,9 @@ type newtonState struct {
 	guess  []float64 // of the graph's multipliers, from the linear model
 	anchor []float64 // z at the last change of u, if there is a band
 	trial  []float64
+	// damping is the share of σ that the band's spring keeps where it would be
+	// slack. It rises when steps are cut short, as in Levenberg's method.
+	damping float64
 }
 
 // value returns φ at a length along the step, and leaves t and next as they are there.
@@ -100,9 +110,9 @@ func (s *newtonState) linearise() {
 		diagonal, projected := sys.diagonal[m:], floats.SubTo(make([]float64, len(t)), t, s.next[m:])
 		jacobian(diagonal, sys.wide, t, projected, projected, s.BetaNorm.Dual(), s.sigma*s.Beta)
 		for k := range diagonal {
-			diagonal[k] = 1 - diagonal[k]
+			diagonal[k] = 1 - (1-s.damping)*diagonal[k]
 		}
-		floats.Scale(math.Sqrt(s.sigma), sys.wide)
+		floats.Scale(math.Sqrt((1-s.damping)*s.sigma), sys.wide)
 	}
 	floats.Scale(s.sigma, sys.diagonal)
 	floats.Scale(math.Sqrt(s.sigma), sys.rank)

@@ -100,9 +100,11 @@ func TestNewtonIgnoresBadScaling(t *testing.T) {
 			for band, beta := range map[models.Norm]float64{"": 0, models.Norm1: 1e-5, models.Norm2: 1e-3, models.NormInf: 1e-2} {
 				opt, s := options(), twoRegimes(200, unit)
 				opt.Norm, opt.Beta, opt.BetaNorm, opt.Gamma, opt.Lambda, opt.MaxIterations = norm, beta, band, 0.01, 0.3*max(1, unit), 400
-				res := solve(t, s, opt)
-				t.Log(unit, norm, band, res.Effort.Iterations, len(s.sizes))
-				checkByDefinition(t, s, opt, res.Certificate)
+				t.Run(fmt.Sprintf("unit=%g,p=%s,s=%s", unit, norm, band), func(t *testing.T) {
+					res := solve(t, s, opt)
+					t.Log(unit, norm, band, res.Effort.Iterations, len(s.sizes))
+					checkByDefinition(t, s, opt, res.Certificate)
+				})
 			}
 		}
 	}
