@@ -84,8 +84,7 @@ func (q *problem) polish(ctx context.Context, from point, zero face) (pt point, 
 		fall := q.descend(x, q.b.addTransposed(grad, u), runs, hessian)
 		crossed, next := false, q.b.apply(x)
 		for i, t := range q.b.terms {
-			was := t.of(z)
-			if size := floats.Dot(was, was); t.weight > 0 && !zero[i] && size > 0 && floats.Dot(was, t.of(next)) <= negligible*size {
+			if t.weight > 0 && !zero[i] && floats.Dot(t.of(u), t.of(next)) <= negligible*t.weight*norm(t.of(z)) {
 				zero[i], crossed = true, true
 			}
 		}
@@ -95,6 +94,19 @@ func (q *problem) polish(ctx context.Context, from point, zero face) (pt point, 
 	}
 	q.snap(x, zero)
 	return q.certify(x, q.refit(x, from.u)), true
+}
+
+// release returns the face of a polished point, less the single coefficients and
+// differences whose dual has no room left to hold them at 0, if there are any.
+func (q *problem) release(pt point) (zero face, some bool) {
+	z, zero := q.b.apply(pt.x), make(face, len(q.b.terms))
+	for i, t := range q.b.terms {
+		if t.weight > 0 && norm(t.of(z)) == 0 {
+			zero[i] = t.to-t.from > 1 || norm(t.of(pt.u)) < t.weight*(1-negligible)
+			some = some || !zero[i]
+		}
+	}
+	return zero, some
 }
 
 // align gives each term that is not 0 its only subgradient, u_k = w_k z_k/‖z_k‖.

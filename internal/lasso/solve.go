@@ -128,20 +128,32 @@ type search struct {
 	began           time.Time
 	best            point
 	steps, improved int
+	short           int  // the steps at the last check that fell short of the tolerance
 	last            face // at the last check
 	polishAt        int
 }
 
-// patience is how many steps without a better gap, beyond thrice those so far, end a solve.
-const patience = 5000
+const (
+	// patience is how many steps without a better gap, beyond thrice those so far, end a solve.
+	patience = 5000
+	// A solve that meets the tolerance may double its steps, and take grace more, to
+	// bring the gap to settledShare of it.
+	grace        = 20
+	settledShare = 1e-5
+	// faces is how many one finish may try.
+	faces = 4
+)
 
 func (s *search) run(ctx context.Context, from Iterate) models.Status {
+	if s.Pull() == 0 {
+		from = Iterate{} // 0 is the answer
+	}
 	x, u := s.start(from)
 	s.best = s.certify(slices.Clone(x), slices.Clone(u))
-	if from.X != nil && s.opt.Method == models.MethodAuto && !s.done() {
+	if from.X != nil && s.opt.Method == models.MethodAuto && !s.settled() {
 		s.finish(ctx, s.best, s.faceOf(x, u)) // a small change seldom alters the face
 	}
-	if s.done() {
+	if s.settled() {
 		return models.StatusOptimal
 	}
 	kind := methods[s.opt.Method]
@@ -155,8 +167,9 @@ func (s *search) run(ctx context.Context, from Iterate) models.Status {
 		}
 		next = s.steps + max(5, s.steps/8)
 		switch s.check(ctx, m); {
-		case s.done():
+		case s.settled(), s.done() && (late || s.steps >= min(limit, 2*s.short+grace)):
 			return models.StatusOptimal
+		case s.done(): // go on a little, for the face
 		case late:
 			return models.StatusTimeLimit
 		case s.best.unbalanced > 0 && s.steps >= min(limit, patience):
@@ -171,6 +184,10 @@ func (s *search) run(ctx context.Context, from Iterate) models.Status {
 }
 
 func (s *search) done() bool { return s.meets(s.best, s.opt.Tolerance) }
+
+// settled says that the face is right, too. Within the tolerance a tiny coefficient
+// can pass for 0, but on the right face Newton's method leaves next to no gap.
+func (s *search) settled() bool { return s.meets(s.best, settledShare*s.opt.Tolerance) }
 
 func (s *search) offer(pt point) {
 	if pt.gap < s.best.gap {
@@ -193,10 +210,23 @@ func (s *search) check(ctx context.Context, m method) {
 		s.finish(ctx, pt, zero)
 		s.polishAt = 2 * s.steps
 	}
+	if !s.done() {
+		s.short = s.steps
+	}
 }
 
 func (s *search) finish(ctx context.Context, pt point, zero face) {
-	if polished, ok := s.polish(ctx, pt, zero); ok {
-		s.offer(polished)
+	for range faces {
+		next, ok := s.polish(ctx, pt, zero)
+		if !ok {
+			return
+		}
+		if s.offer(next); s.settled() || !(next.objective < pt.objective) {
+			return
+		}
+		pt = next
+		if zero, ok = s.release(pt); !ok {
+			return
+		}
 	}
 }

@@ -199,3 +199,15 @@ func TestFuseChainIsOptimal(t *testing.T) {
 		}
 	}
 }
+
+func TestTinyCoefficientsAreNotTakenForZero(t *testing.T) {
+	for seed := range 40 {
+		l := lossOf(draw(seed, 80, 30), true)
+		opt := Options{Penalty: Penalty{L1: 0.5, Lambda: 2}, Method: models.MethodAuto, Tolerance: 1e-6}
+		got := solve(t, l, opt).X
+		opt.Tolerance = 1e-11
+		if want := solve(t, l, opt).X; !floats.EqualApprox(got, want, 1e-9) {
+			t.Errorf("seed %d: got %v, want %v", seed, got, want)
+		}
+	}
+}
