@@ -21,6 +21,7 @@ type View struct {
 type viewRow struct {
 	cluster int
 	x       []float64 // nil while the row follows its centre
+	reading *Reading
 }
 
 // NewView returns a view of m, or an empty view if m is nil.
@@ -107,14 +108,14 @@ func (v *View) put(head Head, clusters []Cluster, rows []Row) {
 		if c, _ := v.clusters.get(r.Cluster); slices.EqualFunc(r.X, c.Center, sameBits) {
 			r.X = nil
 		}
-		v.rows.set(r.ID, viewRow{r.Cluster, r.X})
+		v.rows.set(r.ID, viewRow{r.Cluster, r.X, r.Reading})
 	}
 }
 
 func sameBits(a, b float64) bool { return math.Float64bits(a) == math.Float64bits(b) }
 
-// Model returns the current model, with rows by id, bytewise, and clusters by
-// id. Later updates do not change it.
+// Model returns the current model, with rows as SortRows has them and clusters
+// by id. Later updates do not change it.
 func (v *View) Model() *Model {
 	m := NewModel(v.head, v.clusters.len(), v.rows.len())
 	for _, c := range v.clusters.all() {
@@ -125,7 +126,10 @@ func (v *View) Model() *Model {
 			c, _ := v.clusters.get(r.cluster)
 			r.x = c.Center
 		}
-		m.Rows = append(m.Rows, Row{ID: id, Cluster: r.cluster, X: r.x})
+		m.Rows = append(m.Rows, Row{ID: id, Cluster: r.cluster, X: r.x, Reading: r.reading})
+	}
+	if len(m.Rows) > 0 && m.Rows[0].Reading != nil {
+		m.SortRows()
 	}
 	return m
 }

@@ -30,9 +30,10 @@ var reasons = map[string]string{
 // A Narrator tells a dataset's updates in short sentences. Its zero value
 // expects what a watch yields: a whole model, then every version after it.
 type Narrator struct {
-	sizes map[int]int // by cluster id
-	rows  int
-	notes map[string]bool // of the last update, so that a standing note is said once
+	sizes    map[int]int // by cluster id
+	rows     int
+	readings bool            // the rows are those of time series
+	notes    map[string]bool // of the last update, so that a standing note is said once
 }
 
 // Tell writes u to stdout, and its new notes to stderr.
@@ -57,12 +58,12 @@ func (n *Narrator) Tell(stdout, stderr io.Writer, u *models.Update) error {
 	if !first {
 		shown := u.Events[:min(len(u.Events), eventsShown)]
 		for _, e := range shown {
-			fmt.Fprintf(&b, "    %s\n", sentence(e))
+			fmt.Fprintf(&b, "    %s\n", sentence(e, u.Order))
 		}
 		if more := len(u.Events) - len(shown); more > 0 {
 			fmt.Fprintf(&b, "    And %s.\n", Count(more, "more event"))
 		}
-		if len(u.Removed) > 0 {
+		if len(u.Removed) > 0 && !n.readings { // a window drops some at every step
 			fmt.Fprintf(&b, "    Removed %s.\n", List(u.Removed, eventsShown))
 		}
 	}
@@ -77,6 +78,8 @@ func (n *Narrator) contents(h *models.Head) string {
 		zero := func(x float64) bool { return x == 0 }
 		used := len(slices.DeleteFunc(slices.Clone(h.Coefficients), zero))
 		return fmt.Sprintf("%d of %s in use", used, Count(len(h.Coefficients), "coefficient"))
+	case n.readings:
+		return Count(h.RowCount, "reading") + " with " + Count(h.Knots, "knot")
 	case h.RowCount > 0 || !h.Task.HasClusters() && len(n.sizes) == 0:
 		return Count(h.RowCount, "row")
 	default:
@@ -88,6 +91,9 @@ func (n *Narrator) count(u *models.Update) {
 	if n.sizes == nil || u.Reset {
 		n.sizes, n.rows = map[int]int{}, 0
 	}
+	if len(u.Rows) > 0 {
+		n.readings = u.Rows[0].Reading != nil
+	}
 	for _, id := range u.RemovedClusters {
 		n.rows -= n.sizes[id]
 		delete(n.sizes, id)
@@ -98,7 +104,7 @@ func (n *Narrator) count(u *models.Update) {
 	}
 }
 
-func sentence(e models.Event) string {
+func sentence(e models.Event, order *int) string {
 	ids := make([]string, len(e.From))
 	for i, id := range e.From {
 		ids[i] = strconv.Itoa(id)
@@ -114,6 +120,8 @@ func sentence(e models.Event) string {
 		return fmt.Sprintf("Cluster %d absorbed %s and has %s.", e.Cluster, from, Count(e.Size, "row"))
 	case "split":
 		return fmt.Sprintf("Cluster %d split from %s with %s.", e.Cluster, from, Count(e.Size, "row"))
+	case "knot":
+		return knotSentence(e, order)
 	case "gone":
 		return fmt.Sprintf("Cluster %d is gone.", e.Cluster)
 	case "moved":

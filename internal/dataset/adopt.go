@@ -80,7 +80,9 @@ func (v *view) adopt(u *models.Update, s *store) {
 		} else if identical(r.X, v.clusters[at].Center) {
 			r.X = nil
 		}
-		v.setRow(slot, at, r.X)
+		if v.setRow(slot, at, r.X); r.Reading != nil {
+			v.readings[slot] = r.Reading
+		}
 		s.refresh(slot, s.states[slot]|published)
 	}
 	for _, id := range u.RemovedClusters {

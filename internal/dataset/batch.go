@@ -27,7 +27,7 @@ func SolveBatch(ctx context.Context, spec models.Spec, links []models.Link, b *d
 	sol.head.ChosenAt = 0
 	sol.head.Notes = slices.Concat(sol.head.Notes, leftOut)
 	d.view.publish(sol, s)
-	return d.view.model(s), nil
+	return d.fileModel(), nil
 }
 
 // loadFile returns a dataset of a file's readings, which has rows to solve.
@@ -56,7 +56,12 @@ func (d *Dataset) leftOut() (notes []string) {
 	if s.incomplete > 0 {
 		notes = append(notes, fmt.Sprintf("rows left out for lack of a value: %d (%s)", s.incomplete, s.firstGap()))
 	}
-	if d.counts.Late > 0 {
+	if repeats := d.repeats(); repeats > 0 {
+		notes = append(notes, fmt.Sprintf("lines that repeat a time stamp of their series, and correct its reading: %d", repeats))
+	}
+	if d.counts.Late > 0 && d.isSeries() {
+		notes = append(notes, fmt.Sprintf("readings left out as older than a full window: %d", d.counts.Late))
+	} else if d.counts.Late > 0 {
 		notes = append(notes, fmt.Sprintf("readings left out as older than an earlier one of their row: %d", d.counts.Late))
 	}
 	var loose int

@@ -10,7 +10,6 @@ package dataset
 
 import (
 	"cmp"
-	"slices"
 	"time"
 
 	"github.com/fusestream/fusestream/drift"
@@ -41,6 +40,8 @@ type Dataset struct {
 	adopted bool
 	// once says that the dataset is a file, to be solved one time.
 	once bool
+	// lines gives the slot of each line of a file of time series, or none.
+	lines []int32
 }
 
 // Counts are a dataset's running totals. Late counts readings, Rejected messages.
@@ -102,14 +103,14 @@ func validate(spec models.Spec, links []models.Link) error {
 // Spec returns the spec as it was given.
 func (d *Dataset) Spec() models.Spec { return d.spec }
 
-// Model returns the published model, with rows and clusters in order of their
-// ids, or nil before the first. Its vectors are shared and must not be changed.
+// Model returns the published model, with its rows and clusters
+// sorted, or nil before the first. Its vectors are shared and must not be changed.
 func (d *Dataset) Model() *models.Model {
 	if d.view.head.Version == 0 {
 		return nil
 	}
 	m := d.view.model(d.rows)
-	slices.SortFunc(m.Rows, func(a, b models.Row) int { return cmp.Compare(a.ID, b.ID) })
+	m.SortRows()
 	return m
 }
 

@@ -62,7 +62,8 @@ type solution struct {
 	// A solution has a partition, or a fit, or neither if its model has no rows.
 	partition
 	fit    fit
-	events []models.Event // of a solution without a partition
+	marks  map[int32]marks // of the readings that have any, in the series that were solved; nil for other rows
+	events []models.Event  // of a solution without a partition
 	// With all set, labels are renumbered and anything may have changed. Else only
 	// rows may have a new label, and only labels a new size or centre; under a fit,
 	// only rows and the touched slots may have a new x.

@@ -15,6 +15,9 @@ func (d *Dataset) checkFrame(b *delta.Batch, features []string) error {
 	if f, g := s.frame, b.Grid; f != nil && *f != models.Frame(*g) {
 		return models.Invalidf("the frame is %d × %d pixels, and this dataset's frames are %d × %d", g.Width, g.Height, f.Width, f.Height)
 	}
+	if d.isSeries() && d.spec.Graph != "" {
+		return models.Invalidf("the message is a frame, and a trend with graph chain takes readings: leave graph out")
+	}
 	if s.frame == nil && s.rows+s.incomplete > 0 {
 		return models.Invalidf("the message is a frame, and this dataset holds readings: send frames to a dataset of their own")
 	}
@@ -46,7 +49,7 @@ func validateForFrames(spec models.Spec, links []models.Link) error {
 func (d *Dataset) applyFrame(b *delta.Batch, from []int) {
 	s := d.rows
 	if s.frame == nil {
-		s.frame = new(models.Frame(*b.Grid))
+		s.frame, s.series = new(models.Frame(*b.Grid)), nil
 		if d.engine != nil { // it was made for readings, all since deleted
 			d.engine, d.owed = nil, drift.ReasonRows
 		}

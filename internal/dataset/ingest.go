@@ -85,9 +85,12 @@ func (d *Dataset) apply(b *delta.Batch) error {
 	for c, name := range s.columns {
 		from[c] = slices.Index(b.Columns, name)
 	}
-	if b.Grid != nil {
+	switch {
+	case b.Grid != nil:
 		d.applyFrame(b, from)
-	} else {
+	case d.isSeries():
+		d.applySeries(b, from)
+	default:
 		d.applyReadings(b, from)
 	}
 	return nil
@@ -108,6 +111,13 @@ func (d *Dataset) check(b *delta.Batch, features []string) error {
 		return models.Invalidf("no numeric column to use as a feature")
 	case b.Grid != nil:
 		return d.checkFrame(b, features)
+	case d.isSeries():
+		return s.checkIncrements(b, func(i int) (int32, bool) {
+			if slots, place, found := s.find(stampOf(b, i)); found {
+				return slots[place], true
+			}
+			return none, false
+		})
 	case b.IDs == nil && d.spec.Graph == models.GraphGrid:
 		return models.Invalidf(`no id: the rows of a grid have ids such as "3,4"`)
 	case b.IDs == nil && s.numbered == 0 && s.rows+s.incomplete > 0:
@@ -120,13 +130,19 @@ func (d *Dataset) check(b *delta.Batch, features []string) error {
 			}
 		}
 	}
-	return s.checkIncrements(b)
+	if b.IDs == nil {
+		return nil
+	}
+	return s.checkIncrements(b, func(i int) (int32, bool) {
+		slot, ok := s.index[b.IDs[i]]
+		return slot, ok
+	})
 }
 
 // checkIncrements refuses a batch whose increments could carry a cell past the
 // limit, in whatever order they fall on the rows.
-func (s *store) checkIncrements(b *delta.Batch) error {
-	if b.IDs == nil || !slices.Contains(b.Ops, delta.Add) {
+func (s *store) checkIncrements(b *delta.Batch, slotOf func(reading int) (int32, bool)) error {
+	if !slices.Contains(b.Ops, delta.Add) {
 		return nil
 	}
 	size := func(cells []float64) (m float64) {
@@ -144,11 +160,11 @@ func (s *store) checkIncrements(b *delta.Batch) error {
 			start = max(start, given)
 			continue
 		}
-		if slot, ok := s.index[b.IDs[i]]; ok {
+		if slot, ok := slotOf(i); ok {
 			start = max(start, size(s.row(slot)))
 		}
 		if added += given; start+added > models.MaxMagnitude {
-			return models.Invalidf("reading %d (id %q): the sum could pass the limit of ±%g", i+1, b.IDs[i], models.MaxMagnitude)
+			return models.Invalidf("reading %d (id %q): the sum could pass the limit of ±%g", i+1, stampOf(b, i).series, models.MaxMagnitude)
 		}
 	}
 	return nil

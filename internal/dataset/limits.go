@@ -37,7 +37,11 @@ func (d *Dataset) checkGrowth(b *delta.Batch, features int) error {
 	if b.Grid != nil {
 		return d.checkSize(b.Len, columns)
 	}
-	if err := d.checkSize(rows+b.Len, columns); err == nil || b.IDs == nil {
+	err := d.checkSize(rows+b.Len, columns)
+	if err != nil && d.isSeries() {
+		return d.checkSize(rows+d.seriesGrowth(b), columns)
+	}
+	if err == nil || b.IDs == nil {
 		return err
 	}
 	added := map[string]bool{}

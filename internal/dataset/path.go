@@ -40,7 +40,7 @@ func SolvePath(ctx context.Context, spec models.Spec, links []models.Link, b *de
 		if _, err := d.Solve(ctx, ReasonSpec); err != nil {
 			return err
 		}
-		m := d.view.model(d.rows)
+		m := d.fileModel()
 		m.Version, m.Trigger, m.ChosenAt = 0, nil, 0
 		m.Notes = slices.Concat(m.Notes, leftOut)
 		if err := emit(m); err != nil {

@@ -26,6 +26,9 @@ func (d *Dataset) Reconfigure(spec models.Spec, links []models.Link) error {
 		}
 	}
 	next := Dataset{spec: spec, links: links, rows: s}
+	if d.isSeries() != next.isSeries() && s.rows+s.incomplete+s.turnover > 0 {
+		return models.Invalidf("a trend in time keeps a row for each reading, and other tasks one for each id: create another dataset")
+	}
 	was, now := d.resolved(), next.resolved()
 	reframed := s.frame != nil && (was.Block != now.Block || was.Color != now.Color)
 	features := spec.Columns
@@ -54,6 +57,10 @@ func (d *Dataset) Reconfigure(spec models.Spec, links []models.Link) error {
 		}
 	}
 	d.spec, d.links = spec, links
+	if !d.isSeries() {
+		s.series = nil
+	}
+	trimmed := d.trimSeries()
 	if reshaped {
 		d.engine = nil
 		if reframed {
@@ -64,7 +71,7 @@ func (d *Dataset) Reconfigure(spec models.Spec, links []models.Link) error {
 		}
 		s.setColumns(features, delta.Carried(spec))
 	}
-	if (reshaped || !reflect.DeepEqual(answer(was), answer(now))) && (d.view.head.Version > 0 || s.rows > 0) {
+	if (reshaped || trimmed || !reflect.DeepEqual(answer(was), answer(now))) && (d.view.head.Version > 0 || s.rows > 0) {
 		d.owed = ReasonSpec
 	}
 	return nil

@@ -123,7 +123,9 @@ func (d *Dataset) solve(ctx context.Context) (*solution, error) {
 	if err != nil {
 		return nil, err
 	}
-	sol.all = sol.all || d.adopted || d.owed != ""
+	if sol.marks == nil { // else they cover only the series that the engine found stale
+		sol.all = sol.all || d.adopted || d.owed != ""
+	}
 	sol.head.Format, sol.head.Task = models.Format, d.resolved().Task
 	sol.head.Columns, sol.head.Frame = append([]string{}, d.rows.features()...), d.rows.frame
 	return sol, nil

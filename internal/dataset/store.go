@@ -13,11 +13,12 @@ type state uint8
 
 const (
 	present   state = 1 << iota // a row lives here
-	complete                    // it has every column
+	complete                    // it has every column or, as a reading of a series, any
 	published                   // the published model lists it
 	held                        // the engine may know it, so the slot cannot be reused yet
 	touched                     // it is in store.touched
 	differs                     // complete and published, with other values than at the last solve
+	filled                      // a reading that differs by a column that it lacked, which counts as turnover
 )
 
 func (s state) has(bits state) bool { return s&bits == bits }
@@ -39,6 +40,10 @@ type store struct {
 	touched []int32 // the slots that changed since the last solve
 	tally
 
+	// series lists each time series' slots in order of time. Where it is not nil,
+	// a row is one reading.
+	series map[string][]int32
+
 	frame    *models.Frame
 	blocks   []int32 // a frame's slots; nil when they must be looked up again
 	numbered int     // rows that came without an id, and were counted from 1
@@ -59,7 +64,7 @@ func (t *tally) add(s state, n int) {
 	} else if s.has(present) {
 		t.incomplete += n
 	}
-	if s.has(complete) != s.has(published) {
+	if s.has(complete) != s.has(published) || s.has(filled) {
 		t.turnover += n
 	}
 	if s.has(differs) {
@@ -120,15 +125,37 @@ func (s *store) refresh(slot int32, st state) {
 	if !st.has(touched) {
 		s.touched = append(s.touched, slot)
 	}
-	st = st&^(complete|differs) | touched
-	if row := s.row(slot); st.has(present) && !slices.ContainsFunc(row, math.IsNaN) {
+	st = st&^(complete|differs|filled) | touched
+	if st.has(present) && s.whole(slot) {
 		st |= complete
-		if st.has(published) && !slices.Equal(row, s.solvedRow(slot)) {
-			st |= differs
+		if st.has(published) {
+			st |= s.difference(slot)
 		}
 	}
 	s.setState(slot, st)
 	s.release(slot)
+}
+
+// whole says that a slot has the values that a row of the model needs.
+func (s *store) whole(slot int32) bool {
+	if s.series != nil {
+		return slices.ContainsFunc(s.row(slot), func(v float64) bool { return !math.IsNaN(v) })
+	}
+	return !slices.ContainsFunc(s.row(slot), math.IsNaN)
+}
+
+// difference compares a slot's values with those of the last solve.
+func (s *store) difference(slot int32) (st state) {
+	for c, was := range s.solvedRow(slot) {
+		switch now := s.row(slot)[c]; {
+		case now == was || math.IsNaN(now) && math.IsNaN(was):
+		case s.series != nil && (math.IsNaN(now) || math.IsNaN(was)):
+			return differs | filled
+		default:
+			st = differs
+		}
+	}
+	return st
 }
 
 // release frees a slot if nothing refers to it any more.

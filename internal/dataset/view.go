@@ -20,9 +20,10 @@ type view struct {
 	byID     map[int]int32
 	lastID   int
 
-	member []int32 // by slot: its place in clusters
-	roster roster
-	own    map[int32][]float64 // by slot: an x that is not its cluster's centre
+	member   []int32 // by slot: its place in clusters
+	roster   roster
+	own      map[int32][]float64       // by slot: an x that is not its cluster's centre
+	readings map[int32]*models.Reading // by slot, for a trend in time
 	// byLabel gives the place of each label of the last solution. It is nil when
 	// the model did not come straight from the engine.
 	byLabel []int32
@@ -33,7 +34,9 @@ type cluster struct {
 	label int32
 }
 
-func newView() *view { return &view{byID: map[int]int32{}, own: map[int32][]float64{}} }
+func newView() *view {
+	return &view{byID: map[int]int32{}, own: map[int32][]float64{}, readings: map[int32]*models.Reading{}}
+}
 
 // identical compares bit for bit, as a subscriber does.
 func identical(a, b []float64) bool {
@@ -62,6 +65,9 @@ func (v *view) clusterOf(slot int32) int32 { return get(v.member, slot) }
 func (v *view) setRow(slot, at int32, x []float64) {
 	v.roster.move(slot, max(v.clusterOf(slot), none), max(at, none))
 	v.member = put(v.member, slot, at)
+	if at != loose && len(v.readings) > 0 {
+		delete(v.readings, slot)
+	}
 	if x != nil {
 		v.own[slot] = x
 	} else if len(v.own) > 0 {
@@ -71,7 +77,7 @@ func (v *view) setRow(slot, at int32, x []float64) {
 
 func (v *view) row(slot int32, s *store) models.Row {
 	if v.member[slot] == loose {
-		return models.Row{ID: s.ids[slot], X: v.own[slot]}
+		return models.Row{ID: s.ids[slot], X: v.own[slot], Reading: v.readings[slot]}
 	}
 	c := &v.clusters[v.member[slot]]
 	x, ok := v.own[slot]

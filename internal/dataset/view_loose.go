@@ -31,8 +31,13 @@ func (v *view) publishLoose(sol *solution, s *store) *models.Update {
 			}
 			return
 		}
-		if x = sol.fit.x(x[:0], slot); at != loose || !identical(x, v.own[slot]) {
+		m, old := sol.marks[slot], v.readings[slot]
+		remarked := sol.marks != nil && (old == nil || !m.equal(marks{old.Knot, old.Missing}))
+		if x = sol.fit.x(x[:0], slot); at != loose || remarked || !identical(x, v.own[slot]) {
 			v.setRow(slot, loose, slices.Clone(x))
+			if remarked {
+				v.readings[slot] = &models.Reading{Series: seriesOf(s.ids[slot]), Time: s.times[slot], Knot: m.Knot, Missing: m.Missing}
+			}
 			u.Rows = append(u.Rows, v.row(slot, s))
 		}
 	}

@@ -83,6 +83,9 @@ func (s *sender) sendTable(ctx context.Context, r *table.Reader, src *source) er
 				return err
 			}
 			noteOnce(s.target.passedOver(b.Columns))
+			if b.Numbered && s.target.isSeries() {
+				b.IDs = nil // the lines are one series
+			}
 			if err := pack.add(b); err != nil {
 				return err
 			}

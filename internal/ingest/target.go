@@ -35,6 +35,10 @@ func findTarget(ctx context.Context, c *client.Client, name string, patch []byte
 	return &target{spec: spec}, spec.Validate()
 }
 
+func (t *target) isSeries() bool {
+	return t.spec.Task == models.TaskTrend && cmp.Or(t.spec.Graph, models.GraphChain) == models.GraphChain
+}
+
 // create makes the dataset if it is missing. It waits for the first readings,
 // which name the columns, so that unreadable input leaves nothing behind.
 func (s *sender) create(ctx context.Context, columns []string) error {
@@ -109,6 +113,9 @@ func conflict(name string, spec models.Spec, patch []byte, frames bool) error {
 func keys(spec models.Spec, frames bool) (map[string]json.RawMessage, error) {
 	if frames {
 		spec.Graph = cmp.Or(spec.Graph, models.GraphGrid)
+	}
+	if spec.Task == models.TaskTrend {
+		spec.Graph = cmp.Or(spec.Graph, models.GraphChain)
 	}
 	if spec.Graph = cmp.Or(spec.Graph, models.GraphKNN); spec.Graph == models.GraphKNN {
 		spec.Weights = cmp.Or(spec.Weights, models.WeightsLocal)
