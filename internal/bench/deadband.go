@@ -28,7 +28,7 @@ func deadBandStudy(b *bench) [][]string {
 		norm models.Norm
 	}{{0, ""}, {0.05, models.Norm1}, {0.15, models.Norm1}, {1.2, models.Norm2}, {3.7, models.Norm2}, {30, models.NormInf}, {90, models.NormInf}} {
 		spec := moonsSpec(1, false, models.RuleDeltaF)
-		spec.Tolerance, spec.Threshold, spec.Beta, spec.BetaNorm = 1e-6, new(0.25), band.beta, band.norm
+		spec.Tolerance, spec.Threshold, spec.Beta, spec.BetaNorm = 1e-6, new(0.15), band.beta, band.norm
 		row := []string{fmt.Sprint(band.beta), string(band.norm)}
 		for _, n := range noises {
 			row = append(row, b.streamNoise(spec, n.sparse, n.dense))

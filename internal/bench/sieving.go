@@ -2,22 +2,25 @@ package main
 
 import (
 	"fmt"
+	"os"
 
 	"github.com/fusestream/fusestream/models"
 	"github.com/fusestream/fusestream/warmstart"
 )
 
-// sievingStudy times a path under each method and sieve.
+// sievingStudy takes the CPU time of a path under each method and sieve.
 func sievingStudy(b *bench) [][]string {
 	var steps []step
-	for lambda := 1.0; lambda <= 10; lambda++ {
+	for lambda := 2.0; lambda <= 10; lambda += 4 {
 		steps = append(steps, step{lambda: lambda})
 	}
 	rows := [][]string{{"Data", "`solver`", "`off`", "`as`", "`eas`"}}
 	for _, in := range []*input{b.moons(5000), b.mnist()} {
 		for _, method := range []models.Method{models.MethodADMM, models.MethodSSNAL, models.MethodAMA, models.MethodDualADMM} {
 			time := func(sieve models.Sieve) float64 {
-				return seconds(b.solve(in, warmstart.Options{Method: method, Sieve: sieve}, steps, nil))
+				before := must(cpuSeconds())
+				b.solve(in, warmstart.Options{Method: method, Sieve: sieve, Threads: 1}, steps, nil)
+				return must(cpuSeconds()) - before
 			}
 			direct := time(models.SieveOff)
 			row := []string{in.name, "`" + string(method) + "`", duration(direct)}
@@ -25,6 +28,7 @@ func sievingStudy(b *bench) [][]string {
 				sieved := time(sieve)
 				row = append(row, fmt.Sprintf("%s (%.1f×)", duration(sieved), direct/sieved))
 			}
+			fmt.Fprintln(os.Stderr, row)
 			rows = append(rows, row)
 		}
 	}
