@@ -39,6 +39,9 @@ var scenarios = []scenario{
 	{"video", ratios, video},
 	{"noise", ratios, noise},
 	{"sustained", ratios, sustained},
+	{"series-levels", ratios, seriesLevels},
+	{"series-cold", ratios, seriesBesideGlmgen},
+	{"series-slide", ratios, seriesSlide},
 	{"flat", limits, flat},
 	{"latency", details, latency},
 	{"kernel", details, bandwidth},
@@ -48,9 +51,9 @@ var scenarios = []scenario{
 
 // A bench is what the scenarios of one run share.
 type bench struct {
-	ctx          context.Context
-	dir          string // for scratch files
-	ccmm, proxtv *peer
+	ctx                  context.Context
+	dir                  string // for scratch files
+	ccmm, proxtv, glmgen *peer
 }
 
 func main() {
@@ -60,6 +63,7 @@ func main() {
 	cores := flag.Int("cores", 0, "measure on 1 or on 2 cores, not on both")
 	ccmm := flag.String("ccmm", "", "the `command` that runs CCMM")
 	proxtv := flag.String("proxtv", "", "the `command` that runs proxTV")
+	glmgen := flag.String("glmgen", "", "the `command` that runs glmgen, given the order as its first argument")
 	study := flag.String("study", "", "print the table of docs/methods.md with this `name`, and nothing else")
 	flag.Parse()
 
@@ -79,7 +83,7 @@ func main() {
 			fmt.Println(s.name)
 		}
 	default:
-		b := &bench{ccmm: newPeer("ccmm", *ccmm), proxtv: newPeer("proxtv", *proxtv)}
+		b := &bench{ccmm: newPeer("ccmm", *ccmm), proxtv: newPeer("proxtv", *proxtv), glmgen: newPeer("glmgen", *glmgen)}
 		err = b.runAll(chosen, *cores, *write)
 	}
 	if err != nil {
