@@ -41,8 +41,6 @@ type Head struct {
 	ChosenAt int `json:"chosen_at,omitempty"`
 	// RowCount is how many rows a model without clusters was fitted to.
 	RowCount int `json:"row_count,omitempty"`
-	// KnotCount is how many terms of a trend's penalty are not zero.
-	KnotCount *int `json:"knot_count,omitempty"`
 	// Knots is how many knots a trend in time has, over all series and columns.
 	Knots int `json:"knots,omitempty"`
 	// Frame is set when the rows are the blocks of an image.

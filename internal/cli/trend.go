@@ -28,7 +28,7 @@ func trendContents(m *models.Model) string {
 	case len(m.Clusters) > 0:
 		return clusterStyle().contents(m)
 	case !inTime(m):
-		return Count(len(m.Rows), "row")
+		return Count(len(m.Rows), "row") + " with " + Count(m.Knots, "knot")
 	}
 	series := map[string]bool{}
 	for _, row := range m.Rows {

@@ -9,7 +9,7 @@ import (
 // trendErrorOf is errorOf for a trend.
 func trendErrorOf(t *testing.T, s *stream, p points, links []models.Link) float64 {
 	m := s.Model()
-	spec := models.Spec{Task: models.TaskTrend, Order: s.Spec().Order, Lambda: &m.Lambda, Tolerance: 1e-9}
+	spec := models.Spec{Task: models.TaskTrend, Order: m.Order, Lambda: &m.Lambda, Tolerance: 1e-9}
 	exact, scale := must(SolveBatch(t.Context(), spec, links, scaled(p, m).batch())), scaler{m.Scale}
 	for i := range exact.Rows {
 		exact.Rows[i].X = scale.unscale(nil, exact.Rows[i].X)

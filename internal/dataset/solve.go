@@ -126,7 +126,8 @@ func (d *Dataset) solve(ctx context.Context) (*solution, error) {
 	if sol.marks == nil { // else they cover only the series that the engine found stale
 		sol.all = sol.all || d.adopted || d.owed != ""
 	}
-	sol.head.Format, sol.head.Task = models.Format, d.resolved().Task
+	spec := d.resolved()
+	sol.head.Format, sol.head.Task, sol.head.Order = models.Format, spec.Task, spec.Order
 	sol.head.Columns, sol.head.Frame = append([]string{}, d.rows.features()...), d.rows.frame
 	return sol, nil
 }

@@ -37,11 +37,12 @@ func (p *problem) auto(ctx context.Context, normal func() (*system, error)) (mod
 		if !s.fits() {
 			continue
 		}
-		// The gap falls roughly as a power of the iterations.
+		// The gap falls roughly as a power of the iterations. Two steps' worth of them
+		// are spent in any case, as they save more steps than that.
 		spent := float64(2 * done)
 		doublings := math.Log(p.gap/(p.tolerance*p.objective)) / math.Log(before/p.gap)
 		step := p.stepCost(s)
-		if left := spent * (math.Exp2(doublings) - 1); spent > step/2 && max(left, spent/2) > interiorSteps*step {
+		if left := spent * (math.Exp2(doublings) - 1); spent > 2*step && max(left, spent/2) > interiorSteps*step {
 			return nameInterior, p.interiorPoint(ctx, s)
 		}
 	}

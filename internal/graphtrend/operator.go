@@ -17,7 +17,7 @@ import (
 // exactly 0. Its weights are divided by a unit, lest their powers overflow.
 type operator struct {
 	order, rows, terms int
-	unit               float64 
+	unit               float64
 	edges              []models.Edge
 
 	// The edges of row i are start[i] … start[i+1]−1 of these.

@@ -232,11 +232,11 @@ func (s *Solver) Bound(ctx context.Context, lambda float64, rows []int32, values
 	return math.Sqrt(2 * gap)
 }
 
-// DefaultLambda returns a λ at which the duals can move a typical row by six times
+// DefaultLambda returns a λ at which the duals can move a typical row by 12 times
 // the data's roughness, the root mean square distance of a value from the weighted
 // mean of its neighbours'. That removes noise and keeps what stands out from it.
 func (s *Solver) DefaultLambda() float64 {
-	const reach = 6
+	const reach = 12
 	s.commit()
 	d := s.operator
 	pulls := slices.DeleteFunc(slices.Clone(d.pull), func(pull float64) bool { return pull == 0 })
