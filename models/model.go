@@ -41,7 +41,8 @@ type Head struct {
 	ChosenAt int `json:"chosen_at,omitempty"`
 	// RowCount is how many rows a model without clusters was fitted to.
 	RowCount int `json:"row_count,omitempty"`
-	// Knots is how many knots a trend in time has, over all series and columns.
+	// Knots is how many knots a trend has, over all series and columns. Order 0 on
+	// a graph has clusters instead.
 	Knots int `json:"knots,omitempty"`
 	// Frame is set when the rows are the blocks of an image.
 	Frame *Frame `json:"frame,omitempty"`

@@ -59,7 +59,7 @@ func (e *graphTrendEngine) solve(ctx context.Context) (*solution, error) {
 	*res.Certificate.ErrorBound *= e.scaler().stretch(e.rows.dim)
 	e.ErrorBound, e.looks = *res.Certificate.ErrorBound, lookHistory{}
 	e.detector.Reset(e.ErrorBound)
-	head.Certificate, head.Solver, head.Knots = res.Certificate, res.Effort, res.Knots
+	head.Certificate, head.Solver, head.Knots, head.Notes = res.Certificate, res.Effort, res.Knots, res.Notes
 	return &solution{head: head, fit: e, all: true}, nil
 }
 

@@ -9,6 +9,7 @@ package graphtrend
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -33,6 +34,7 @@ type Result struct {
 	Certificate models.Certificate
 	Effort      models.Effort
 	Knots       int // terms of Dx that are not 0, over all columns
+	Notes       []string
 }
 
 // A Solver holds a problem and the state of its last solve. Rows are known by
@@ -108,8 +110,26 @@ func (s *Solver) Solve(ctx context.Context, opt Options) (Result, error) {
 	}
 	s.columns, s.warm = solved, true
 	res.Certificate = models.Certify(status, objective, gap, 1)
+	if status == models.StatusStalled {
+		res.Notes = s.explainStall()
+	}
 	res.Effort.Seconds = time.Since(began).Seconds()
 	return res, nil
+}
+
+// explainStall names the usual cause: the system holds the weights to the power
+// 2 (order + 1), so a wide range of them outruns the precision.
+func (s *Solver) explainStall() []string {
+	var weights []float64
+	for _, e := range s.edges {
+		weights = append(weights, e.Weight)
+	}
+	slices.Sort(weights)
+	if n := len(weights); n > 0 && weights[n-1] > 10*weights[n/2] {
+		return []string{fmt.Sprintf("the heaviest edge weighs %.2g times the median, too much for a trend of order %d: "+
+			"use local, gaussian or uniform weights, or order 0", weights[n-1]/weights[n/2], s.order)}
+	}
+	return nil
 }
 
 // pose returns a column's problem, started from its last answer if there is one.
@@ -230,31 +250,4 @@ func (s *Solver) Bound(ctx context.Context, lambda float64, rows []int32, values
 		gap += residual + slack
 	}
 	return math.Sqrt(2 * gap)
-}
-
-// DefaultLambda returns a λ at which the duals can move a typical row by 12 times
-// the data's roughness, the root mean square distance of a value from the weighted
-// mean of its neighbours'. That removes noise and keeps what stands out from it.
-func (s *Solver) DefaultLambda() float64 {
-	const reach = 12
-	s.commit()
-	d := s.operator
-	pulls := slices.DeleteFunc(slices.Clone(d.pull), func(pull float64) bool { return pull == 0 })
-	if len(pulls) == 0 {
-		return 0
-	}
-	slices.Sort(pulls)
-	sum, bend := 0.0, d.perRow()
-	for _, col := range s.columns {
-		d.laplacian(bend, col.y)
-		for i, b := range bend {
-			if degree := floats.Sum(d.square[d.start[i]:d.start[i+1]]); degree > 0 {
-				sum += (b / degree) * (b / degree) / float64(len(pulls)*len(s.columns))
-			}
-		}
-	}
-	if lambda := reach * math.Sqrt(sum) / pulls[len(pulls)/2] / d.gain(); lambda <= models.MaxMagnitude {
-		return lambda
-	}
-	return 0 // the edges are too faint to pull
 }

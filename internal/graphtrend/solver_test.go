@@ -194,6 +194,17 @@ func TestLimits(t *testing.T) {
 	}
 }
 
+func TestStallNamesTheWeights(t *testing.T) {
+	s := picture(2, 10, 0)
+	for i := 11; i < 90; i += 13 {
+		s.SetEdge(i, i+1, 1e8)
+	}
+	res, err := s.Solve(t.Context(), Options{Lambda: 0.1})
+	if err != nil || res.Certificate.Status != models.StatusStalled || len(res.Notes) != 1 {
+		t.Errorf("got %+v, %v", res, err)
+	}
+}
+
 func FuzzUnmarshal(f *testing.F) {
 	data, err := picture(2, 3, 1).MarshalBinary()
 	if err != nil {

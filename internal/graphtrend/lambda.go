@@ -1,0 +1,37 @@
+package graphtrend
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/fusestream/fusestream/models"
+)
+
+// DefaultLambda returns a λ at which the duals can move a typical row by 12 times
+// the data's roughness, the root mean square distance of a value from the weighted
+// mean of its neighbours'. That removes noise and keeps what stands out from it.
+func (s *Solver) DefaultLambda() float64 {
+	const reach = 12
+	s.commit()
+	d := s.operator
+	pulls := slices.DeleteFunc(slices.Clone(d.pull), func(pull float64) bool { return pull == 0 })
+	if len(pulls) == 0 {
+		return 0
+	}
+	slices.Sort(pulls)
+	sum, bend := 0.0, d.perRow()
+	for _, col := range s.columns {
+		d.laplacian(bend, col.y)
+		for i, b := range bend {
+			if degree := floats.Sum(d.square[d.start[i]:d.start[i+1]]); degree > 0 {
+				sum += (b / degree) * (b / degree) / float64(len(pulls)*len(s.columns))
+			}
+		}
+	}
+	if lambda := reach * math.Sqrt(sum) / pulls[len(pulls)/2] / d.gain(); lambda <= models.MaxMagnitude {
+		return lambda
+	}
+	return 0 // the edges are too faint to pull
+}
