@@ -120,6 +120,8 @@ func (d *Dataset) check(b *delta.Batch, features []string) error {
 		})
 	case b.IDs == nil && d.spec.Graph == models.GraphGrid:
 		return models.Invalidf(`no id: the rows of a grid have ids such as "3,4"`)
+	case b.IDs == nil && slices.ContainsFunc(b.Ops, func(op delta.Op) bool { return op != delta.Set }):
+		return models.Invalidf("no id: an add or a delete must name its row")
 	case b.IDs == nil && s.numbered == 0 && s.rows+s.incomplete > 0:
 		return models.Invalidf(`reading 1: no id: key "id" is missing, and this dataset's rows have ids`)
 	}

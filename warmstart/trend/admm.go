@@ -20,7 +20,7 @@ func (s *spline) admm(b *budget) certificate {
 	rho := s.lambda * s.factor / cmp.Or(roughness, 1)
 	factor := op.factor(rho)
 
-	x, u := s.current()
+	x, u := s.warmStart()
 	n := len(op.rows)
 	alpha, w, v := make([]float64, n), make([]float64, n), make([]float64, n)
 	op.apply(alpha, x)

@@ -6,18 +6,20 @@ import "math"
 // on most data, but can take quadratic time; once it has used its share of
 // steps, dynamic programming finishes the series.
 func denoise(x, y []float64, lambda float64) {
-	const stepsPerValue = 4
+	const headStart = 1 << 14
 	if lambda == 0 {
 		copy(x, y)
-	} else if done, u := tautString(x, y, lambda, stepsPerValue*len(y)); done < len(y) {
+	} else if done, u := tautString(x, y, lambda, headStart+len(y)/16); done < len(y) {
 		dynamic(x[done:], y[done:], lambda, u)
 	}
 }
 
 // tautString is Condat's direct method (2013). It extends a level while some
-// value in [lo, hi] keeps every running sum of y − x within ±λ. It returns how
-// many values it fixed in about so many steps, and the running sum there.
+// value in [lo, hi] keeps every running sum of y − x within ±λ. It starts with so
+// many steps and earns more with each value that it fixes. It returns how many it
+// had fixed when they ran out, and the running sum there.
 func tautString(x, y []float64, lambda float64, steps int) (start int, u float64) {
+	const stepsPerValue = 3
 	for n := len(y); start < n && steps > 0; {
 		// Levels are measured from y[start], so that a large offset does not cancel.
 		// The sums are those of the levels lo and hi, each last changed at its end.
@@ -40,28 +42,34 @@ func tautString(x, y []float64, lambda float64, steps int) (start int, u float64
 				hiSum, hiEnd = -lambda, i
 			}
 		}
-		steps -= i - start
-		level, end, slack := lo, loEnd, lambda
+		end, next, slack := n, 0.0, lambda
 		if i == n { // the last sum must be 0
 			slack = 0
 		}
 		switch {
 		case loSum < -slack:
-			u = lambda
+			end, next = loEnd+1, lambda
 		case hiSum > slack:
-			level, end, u = hi, hiEnd, -lambda
-		default:
-			level, end = u, n-1
-			for _, v := range y[start:] {
-				level += v - origin
-			}
-			level /= float64(n - start)
+			end, next = hiEnd+1, -lambda
 		}
-		for level += origin; start <= end; start++ {
-			x[start] = level
-		}
+		level(x[start:end], y[start:end], u-next)
+		steps += stepsPerValue*(end-start) - (i - start)
+		start, u = end, next
 	}
 	return start, u
+}
+
+// level fills x with the mean of y, moved by the jumps at its ends, which pull on
+// its sum. A level thus depends on its own readings alone, to the last bit.
+func level(x, y []float64, pull float64) {
+	var sum float64
+	for _, v := range y {
+		sum += v - y[0]
+	}
+	mean := y[0] + (sum+pull)/float64(len(y))
+	for i := range x {
+		x[i] = mean
+	}
 }
 
 // dynamic is Johnson's method (2013), for a series that starts with the running
@@ -70,10 +78,18 @@ func tautString(x, y []float64, lambda float64, steps int) (start int, u float64
 func dynamic(x, y []float64, lambda, u float64) {
 	type bend struct{ at, slope, offset float64 } // what the derivative gains at a point
 	n, origin := len(y), y[0]
-	bends, upper := make([]bend, 2*n), make([]float64, n)
-	first, last := n, n-1
+	bends, upper := make([]bend, 64), make([]float64, n)
+	first, last := 32, 31
 	left, right := -u, -u // the derivative's tails
 	for i, v := range y {
+		if first == 0 || last == len(bends)-1 { // make room on both sides
+			held := bends[first : last+1]
+			if 4*len(held) > len(bends) {
+				bends = make([]bend, 4*len(held))
+			}
+			first = (len(bends) - len(held)) / 2
+			last = first + copy(bends[first:], held) - 1
+		}
 		v -= origin
 		floor := -lambda
 		if i == n-1 {
@@ -96,12 +112,21 @@ func dynamic(x, y []float64, lambda, u float64) {
 		bends[last] = bend{upper[i], -slope, lambda - offset}
 		left, right = -lambda, lambda
 	}
+	end, after, value := n, 0.0, x[n-1]
 	for i := n - 2; i >= 0; i-- {
-		x[i] = min(max(x[i+1], x[i]), upper[i])
+		if value >= x[i] && value <= upper[i] {
+			continue
+		}
+		before := lambda
+		if value > upper[i] {
+			before, value = -lambda, upper[i]
+		} else {
+			value = x[i]
+		}
+		level(x[i+1:end], y[i+1:end], before-after)
+		end, after = i+1, before
 	}
-	for i := range x {
-		x[i] += origin
-	}
+	level(x[:end], y[:end], u-after)
 }
 
 // certifyLevels takes as the dual the running sum of x − y, kept within ±λ:

@@ -16,7 +16,7 @@ type spline struct {
 	pieces []*piece
 	first  triangle // the whole cost, in the first piece's coefficients
 
-	spareT, spareY []float64
+	spareT, spareY, dual []float64
 }
 
 // load takes on a series and keeps the knots of the last one, by their times.
@@ -37,15 +37,17 @@ func (s *spline) load(t, y []float64, order int, lambda float64) (warm bool) {
 	s.lambda = lambda * s.factor
 	s.t, s.y = slices.Grow(old.spareT[:0], n+maxOrder)[:n+maxOrder], append(old.spareY[:0], y...)
 	s.spareT, s.spareY = old.t, old.y
-	for i, inverse := 0, 1/s.unit; i < len(s.t); i++ {
-		switch {
-		case t == nil:
-			s.t[i] = float64(i) * inverse
-		case i < n:
-			s.t[i] = t[i] * inverse
-		default:
-			s.t[i] = s.t[n-1]
+	scaled, inverse := s.t[:n], 1/s.unit
+	if t == nil {
+		for i := range scaled {
+			scaled[i] = float64(i) * inverse
 		}
+	}
+	for i, at := range t {
+		scaled[i] = at * inverse
+	}
+	for i := range maxOrder {
+		s.t[n+i] = scaled[n-1]
 	}
 	s.inherit(&old)
 	return len(old.pieces) > 0
@@ -65,8 +67,13 @@ func (s *spline) inherit(old *spline) {
 		}
 		s.pieces, start = append(s.pieces, p), end
 	}
+	var moved int // how far the last knot's reading has, which the next mostly has too
 	for _, p := range old.pieces {
-		switch at, _ := slices.BinarySearch(s.t[:len(s.y)], old.t[p.start]*old.unit/s.unit); {
+		when, at := old.t[p.start]*(old.unit/s.unit), p.start+moved
+		if at < 0 || at >= len(s.y) || s.t[at] != when {
+			at, _ = slices.BinarySearch(s.t[:len(s.y)], when)
+		}
+		switch moved = at - p.start; {
 		case at == 0 && start == 0:
 			from, p.sign = p, 0
 		case at > start && at <= s.lastKnot() && p.sign != 0:

@@ -144,14 +144,24 @@ func TestDynamicEqualsTautString(t *testing.T) {
 	for seed := range uint64(50) {
 		_, y := wave(seed, 2+5*int(seed), false)
 		lambda, got, want := math.Pow(2, float64(seed%10)-4), make([]float64, len(y)), make([]float64, len(y))
-		tautString(want, y, lambda, math.MaxInt)
-		if done, u := tautString(got, y, lambda, int(seed)); done < len(y) {
-			dynamic(got[done:], y[done:], lambda, u)
-		}
+		tautString(want, y, lambda, math.MaxInt/2)
+		dynamic(got, y, lambda, 0)
 		if !slices.EqualFunc(got, want, func(a, b float64) bool { return math.Abs(a-b) < 1e-10 }) {
 			t.Fatalf("seed %d: %v, want %v", seed, got, want)
 		}
 	}
+}
+
+// A smooth curve under a large λ is the taut string's worst case.
+func TestLevelsOfASmoothCurve(t *testing.T) {
+	y := make([]float64, 200_000)
+	for i := range y {
+		y[i] = math.Sin(float64(i) / 20_000)
+	}
+	if done, _ := tautString(make([]float64, len(y)), y, 10, len(y)); done == 0 || done == len(y) {
+		t.Errorf("the taut string fixed %d values, and should hand over part of the way", done)
+	}
+	solved(t, new(Solver), nil, y, Options{Lambda: 10})
 }
 
 func TestSlidingWindowChangesLittle(t *testing.T) {
@@ -215,5 +225,21 @@ func BenchmarkCold(b *testing.B) {
 				}
 			})
 		}
+	}
+}
+
+func BenchmarkSlide(b *testing.B) {
+	const window = 10_000
+	times, y := wave(1, 2*window, false)
+	for _, opt := range []Options{{Order: 1, Lambda: 10}, {Order: 2, Lambda: 5000}} {
+		b.Run(fmt.Sprint("order=", opt.Order), func(b *testing.B) {
+			var s Solver
+			var i, rounds int
+			for ; b.Loop(); i++ {
+				res, _ := s.Solve(b.Context(), times[i%window:][:window], y[i%window:][:window], opt)
+				rounds += res.Effort.Iterations
+			}
+			b.ReportMetric(float64(rounds)/float64(i), "rounds")
+		})
 	}
 }
