@@ -61,13 +61,13 @@ func (e *regressEngine) setRow(slot int32, row []float64) { e.solver.SetRow(slot
 
 func (e *regressEngine) removeRow(slot int32) { e.solver.RemoveRow(slot) }
 
-// choose lets a row's edges hold against about twice the typical pull of a row
+// choose lets a row's edges hold against the typical pull of a row
 // away from the one model that fits all rows.
 func (e *regressEngine) choose(weight float64) float64 {
 	if e.spec.Gamma == nil {
 		e.Gamma = e.solver.DefaultGamma(*e.spec.Intercept)
 	}
-	return defaultLambda(e.solver.Pull(e.Gamma), e.rows.rows, weight, false)
+	return defaultLambda(e.solver.Pull(e.Gamma)/2, e.rows.rows, weight, false)
 }
 
 // tune has nothing to do: each solve is given its options.

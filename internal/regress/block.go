@@ -16,14 +16,16 @@ func (b block) row(k int) []float64 { return b.l[k*(k+1)/2:][:k+1] }
 
 func (b block) reset() { clear(b.l) }
 
-// addRidge adds aaᵀ + γI.
+// addRidge adds aaᵀ + γI. A nil a is zero.
 func (b block) addRidge(a []float64, gamma float64) {
 	for k, ak := range a {
 		row := b.row(k)
 		for l := range row {
 			row[l] += ak * a[l]
 		}
-		row[k] += gamma
+	}
+	for k := range b.d {
+		b.row(k)[k] += gamma
 	}
 }
 

@@ -92,14 +92,10 @@ func (f *direct) analyse(s *system) error {
 
 func (f *direct) assemble(s *system) {
 	d := s.d
-	blocks, zero := make([]block, s.nodes()), make([]float64, d)
+	blocks := make([]block, s.nodes())
 	for i := range blocks {
-		a, gamma := s.own(i)
-		if a == nil {
-			a = zero
-		}
 		blocks[i] = newBlock(d)
-		blocks[i].addRidge(a, gamma)
+		blocks[i].addRidge(s.own(i))
 	}
 	for e, i := range s.from {
 		blocks[i].addSpring(at(s.diagonal, e, d), at(s.rank, e, d))

@@ -15,13 +15,16 @@ import (
 //	φ(x) = f(x) + Σ_e (⟨Π(t_e), t_e⟩ − ½‖Π(t_e)‖²) / σ,    t = u + σBx
 //	∇φ   = ∇f(x) + BᵀΠ(t),    ∇²φ = H + σBᵀΠ′(t)B
 //
-// until the decrease to be had is below ‖Π(t) − u‖² / σ. Then u ← Π(t), and σ
+// until the decrease to be had is well below ‖Π(t) − u‖² / σ. Then u ← Π(t), and σ
 // grows. H enters exactly, so the columns' units matter little.
 func newton(r *run) error {
-	r.patience = 100
+	r.patience = 300
 	s := &newtonState{lagrangian: newLagrangian(r)}
-	s.trial, s.damping = make([]float64, len(s.x)), 0.1
-	s.sigma *= 10
+	s.trial, s.damping = make([]float64, len(s.x)), make([]float64, len(s.u))
+	s.foreseen = make([]float64, len(s.u))
+	if r.warm {
+		s.sigma *= warmBoost
+	}
 	ceiling := max(1e8*r.Gamma, 1e3*r.stiffness())
 	s.guess, s.anchor = slices.Clone(s.u[:s.graphPart()]), slices.Clone(s.x[:s.sys.lossAt*s.d])
 	g := make([]float64, len(s.x))
@@ -37,25 +40,20 @@ func newton(r *run) error {
 		if err := s.direct(g, 3e-2); err != nil {
 			return err
 		}
-		s.updateGuess()
+		s.review()
 		decrease := dot(g, s.step)
 		length := s.search(value, decrease)
-		if length < 0.5 {
-			s.damping = min(1, max(s.damping, r.Gamma/s.sigma)/max(length, 0.01))
-		} else if length == 1 {
-			s.damping /= 4
-		}
 		r.iterations++
 		s.offerNext()
 
 		change := floats.Distance(s.next, s.u, 2)
 		moved := floats.Distance(s.x[:len(s.anchor)], s.anchor, 2)
-		if decrease <= change*change/s.sigma+s.sys.ground*moved*moved || length == 0 || steps == 30 {
+		if 3*decrease <= change*change/s.sigma+s.sys.ground*moved*moved || length == 0 || steps == 30 {
 			copy(s.u, s.next)
 			copy(s.anchor, s.x)
 			if length == 0 || steps == 30 {
 				s.sigma = max(s.sigma/3, r.Gamma)
-			} else if steps <= 8 {
+			} else if steps <= 20 {
 				s.sigma = min(3*s.sigma, ceiling)
 			}
 			steps = 0
@@ -64,14 +62,17 @@ func newton(r *run) error {
 	return nil
 }
 
+// warmBoost skips the first values of σ, which serve to find multipliers that a
+// warm start already has.
+const warmBoost = 10
+
 type newtonState struct {
 	*lagrangian
-	guess  []float64 // of the graph's multipliers, from the linear model
-	anchor []float64 // z at the last change of u, if there is a band
-	trial  []float64
-	// damping is the share of σ that the band's spring keeps where it would be
-	// slack. It rises when steps are cut short, as in Levenberg's method.
-	damping float64
+	guess           []float64 // of the graph's multipliers, from the linear model
+	anchor          []float64 // z at the last change of u, if there is a band
+	trial, foreseen []float64
+	// damping is added to the springs, by coefficient, as a share of σ.
+	damping []float64
 }
 
 // value returns φ at a length along the step, and leaves t and next as they are there.
@@ -110,26 +111,44 @@ func (s *newtonState) linearise() {
 		diagonal, projected := sys.diagonal[m:], floats.SubTo(make([]float64, len(t)), t, s.next[m:])
 		jacobian(diagonal, sys.wide, t, projected, projected, s.BetaNorm.Dual(), s.sigma*s.Beta)
 		for k := range diagonal {
-			diagonal[k] = 1 - (1-s.damping)*diagonal[k]
+			diagonal[k] = 1 - diagonal[k]
 		}
-		floats.Scale(math.Sqrt((1-s.damping)*s.sigma), sys.wide)
+		floats.Scale(math.Sqrt(s.sigma), sys.wide)
 	}
+	floats.Add(sys.diagonal, s.damping)
 	floats.Scale(s.sigma, sys.diagonal)
 	floats.Scale(math.Sqrt(s.sigma), sys.rank)
 	sys.changed()
 }
 
-// updateGuess sets guess = Π(Π(t) + σΠ′(t) B step).
-func (s *newtonState) updateGuess() {
-	copy(s.guess, s.bstep)
-	for e := range s.limit {
-		guess, next, diagonal, rank := at(s.guess, e, s.d), at(s.next, e, s.d), at(s.sys.diagonal, e, s.d), at(s.sys.rank, e, s.d)
-		along := dot(rank, guess)
-		for k := range guess {
-			guess[k] = next[k] + diagonal[k]*guess[k] - along*rank[k]
+// review compares the multipliers that the springs foresaw for the whole step with
+// the true ones. The former are the next guess. The band and the ball of the
+// 1-norm also have corners that a guess never sees, so wherever those were
+// stiffer than foreseen, the difference is kept as damping, which fades.
+func (s *newtonState) review() {
+	foreseen, m := s.foreseen, s.graphPart()
+	for e := range s.sys.from {
+		s.sys.force(at(foreseen, e, s.d), at(s.bstep, e, s.d), e)
+	}
+	floats.AddScaled(foreseen[m:], dot(s.sys.wide, s.bstep[m:]), s.sys.wide)
+	floats.Add(foreseen, s.next)
+	copy(s.guess, foreseen)
+	s.project(s.guess)
+
+	first := m
+	if s.Norm == models.NormInf {
+		first = 0
+	}
+	if first < len(s.u) {
+		s.advance(1)
+	}
+	for k := first; k < len(s.u); k++ {
+		if missed := (s.next[k] - foreseen[k]) / (s.sigma * s.bstep[k]); missed > 0 {
+			s.damping[k] = min(1, s.damping[k]+missed)
+		} else {
+			s.damping[k] /= 2
 		}
 	}
-	s.project(s.guess)
 }
 
 // jacobian writes Π′(t) as diag(diagonal) − rank rankᵀ, where Π(t) = projected is

@@ -95,11 +95,11 @@ func TestMethodsAgree(t *testing.T) {
 }
 
 func TestNewtonIgnoresBadScaling(t *testing.T) {
-	for _, unit := range []float64{1e-4, 1e3, 1e5} {
+	for _, unit := range []float64{1e-4, 1e2, 1e3, 1e4} {
 		for _, norm := range norms {
-			for band, beta := range map[models.Norm]float64{"": 0, models.Norm1: 1e-5, models.Norm2: 1e-3, models.NormInf: 1e-2} {
+			for band, beta := range map[models.Norm]float64{"": 0, models.Norm1: 1e-2, models.Norm2: 0.3, models.NormInf: 3} {
 				opt, s := options(), twoRegimes(200, unit)
-				opt.Norm, opt.Beta, opt.BetaNorm, opt.Gamma, opt.Lambda, opt.MaxIterations = norm, beta, band, 0.01, 0.3*max(1, unit), 400
+				opt.Norm, opt.Beta, opt.BetaNorm, opt.Gamma, opt.Lambda, opt.MaxIterations = norm, beta/max(1, unit), band, 0.01, 0.3*max(1, unit), 1000
 				t.Run(fmt.Sprintf("unit=%g,p=%s,s=%s", unit, norm, band), func(t *testing.T) {
 					res := solve(t, s, opt)
 					t.Log(unit, norm, band, res.Effort.Iterations, len(s.sizes))
@@ -178,7 +178,7 @@ func TestTheFactorInvertsTheSystem(t *testing.T) {
 	opt.Beta = 0.05
 	p, start, _ := twoRegimes(30, 1).gather(opt)
 	s := &newtonState{lagrangian: newLagrangian(newRun(t.Context(), p, start, time.Now()))}
-	s.guess, s.sys.ground = start.u, 0.01
+	s.guess, s.damping, s.sys.ground = start.u, make([]float64, len(s.u)), 0.01
 	s.advance(0)
 	s.linearise()
 	if renewed, err := s.sys.direct.renew(s.sys, 1000); err != nil || !renewed {

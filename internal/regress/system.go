@@ -18,7 +18,7 @@ type system struct {
 	wide           []float64
 	ground         float64
 
-	levels twoLevel
+	levels multilevel
 	direct direct
 	// The vectors of conjugate gradients.
 	residual, guided, direction, image []float64
@@ -59,6 +59,15 @@ func (s *system) setUniform(sigma float64) {
 
 // changed notes that the springs are new.
 func (s *system) changed() { s.levels.current, s.direct.current = false, false }
+
+// force sets out = S_e stretch.
+func (s *system) force(out, stretch []float64, e int) {
+	rank := at(s.rank, e, s.d)
+	along := dot(rank, stretch)
+	for k, c := range at(s.diagonal, e, s.d) {
+		out[k] = c*stretch[k] - along*rank[k]
+	}
+}
 
 func (s *system) apply(out, x []float64) {
 	d := s.d
@@ -136,84 +145,4 @@ func (s *system) solve(x, b []float64, accuracy float64) error {
 		gained += length * energy
 	}
 	return nil
-}
-
-// twoLevel is the cheap preconditioner: the sum of a solve for each node by
-// itself, and one for each component of the stiff edges as a rigid body. It does
-// well on the graphs of many dimensions, whose factors would be dense.
-type twoLevel struct {
-	current bool
-	inverse []float64 // of each node's diagonal, without aaᵀ
-	groups  [][]int32
-	blocks  []block
-	sum     []float64
-}
-
-func (t *twoLevel) build(s *system) {
-	d := s.d
-	t.current, t.inverse, t.sum = true, make([]float64, s.nodes()*d), make([]float64, d)
-	t.groups = slices.DeleteFunc(components(s.nodes(), s.from, s.to, func(e int) bool { return s.stiff[e] }),
-		func(members []int32) bool { return len(members) == 1 })
-	t.blocks = make([]block, len(t.groups))
-	group := slices.Repeat([]int{-1}, s.nodes())
-	for g, members := range t.groups {
-		t.blocks[g] = newBlock(d)
-		for _, i := range members {
-			a, gamma := s.own(int(i))
-			if a == nil {
-				a = t.sum // zeros
-			}
-			t.blocks[g].addRidge(a, gamma)
-			group[i] = g
-		}
-	}
-	for e, i := range s.from {
-		diagonal, rank := at(s.diagonal, e, d), at(s.rank, e, d)
-		for _, node := range [2]int32{i, s.to[e]} {
-			sum := at(t.inverse, node, d)
-			for k, c := range diagonal {
-				sum[k] += max(0, c-rank[k]*rank[k])
-			}
-			if group[node] >= 0 && group[i] != group[s.to[e]] {
-				t.blocks[group[node]].addSpring(diagonal, rank)
-			}
-		}
-	}
-	for k, sum := range t.inverse {
-		_, gamma := s.own(k / d)
-		t.inverse[k] = 1 / (sum + gamma)
-	}
-	for _, b := range t.blocks {
-		b.factor()
-	}
-}
-
-func (t *twoLevel) precondition(s *system, out, r []float64) {
-	if !t.current {
-		t.build(s)
-	}
-	d := s.d
-	floats.MulTo(out, t.inverse, r)
-	for i := s.lossAt; i < s.nodes(); i++ {
-		a, _ := s.own(i)
-		o, inverse := at(out, i, d), at(t.inverse, i, d)
-		weight := 1.0
-		for k, ak := range a {
-			weight += ak * ak * inverse[k]
-		}
-		along := dot(a, o) / weight
-		for k, ak := range a {
-			o[k] -= along * ak * inverse[k]
-		}
-	}
-	for g, members := range t.groups {
-		clear(t.sum)
-		for _, i := range members {
-			floats.Add(t.sum, at(r, i, d))
-		}
-		t.blocks[g].solve(t.sum)
-		for _, i := range members {
-			floats.Add(at(out, i, d), t.sum)
-		}
-	}
 }
