@@ -18,11 +18,12 @@ import (
 type seriesEngine struct {
 	problem
 	seriesState
-	fits     map[string][]columnFit // by series
-	stale    bool                   // every series must be solved again
-	fitted   []float64              // by slot and column: the last solution's x
-	detector *drift.Detector
-	t, y     []float64
+	fits       map[string][]columnFit // by series
+	stale      bool                   // every series must be solved again
+	unfinished []string               // the series whose last solve ran into a limit
+	fitted     []float64              // by slot and column: the last solution's x
+	detector   *drift.Detector
+	t, y       []float64
 }
 
 // seriesState is the part of the engine that a checkpoint holds as JSON.
@@ -83,6 +84,9 @@ func (e *seriesEngine) changes() map[string]float64 {
 			since[name] = math.Inf(1)
 		}
 	}
+	for _, name := range e.unfinished {
+		since[name] = math.Inf(1)
+	}
 	for _, slot := range s.touched {
 		if s.ids[slot] == "" {
 			continue
@@ -121,7 +125,7 @@ func (e *seriesEngine) solve(ctx context.Context) (*solution, error) {
 	}
 	sol.events = sol.events[max(len(sol.events)-maxEvents, 0):]
 	e.total(&sol.head)
-	e.stale = sol.head.Certificate.Status != models.StatusOptimal
+	e.stale = false
 	e.detector.Reset(e.ErrorBound)
 	return sol, nil
 }
@@ -179,13 +183,16 @@ func (e *seriesEngine) options(c int, spent float64) trend.Options {
 func (e *seriesEngine) total(head *models.Head) {
 	var objective, gap, bound, squares float64
 	var short models.Status
+	e.unfinished = nil
 	for _, name := range slices.Sorted(maps.Keys(e.fits)) {
 		for c := range e.fits[name] {
 			f, sd := &e.fits[name][c], scaler{e.Scale}.deviation(c)
 			objective, gap = objective+f.certificate.Objective/sd/sd, gap+f.certificate.Gap/sd/sd
 			bound, squares = math.Hypot(bound, *f.certificate.ErrorBound), squares+f.squares
 			if head.Knots += len(f.knots); f.certificate.Status != models.StatusOptimal {
-				short = cmp.Or(short, f.certificate.Status)
+				if short = cmp.Or(short, f.certificate.Status); f.certificate.Status != models.StatusStalled {
+					e.unfinished = append(e.unfinished, name)
+				}
 			}
 		}
 	}

@@ -21,6 +21,9 @@ func (v *view) publishLoose(sol *solution, s *store) *models.Update {
 	}
 	v.head, v.byLabel = sol.head, nil
 	u := &models.Update{Head: sol.head, Events: sol.events}
+	if sol.marks != nil && len(v.own) == 0 { // growing to a large file's size would cost more than its solve
+		v.own, v.readings = make(map[int32][]float64, s.rows), make(map[int32]*models.Reading, s.rows)
+	}
 	var x []float64
 	visit := func(slot int32) {
 		at := v.clusterOf(slot)

@@ -24,6 +24,42 @@ type peak struct {
 //
 //	gap ≤ ½ ((1 − θ) ‖r‖ + ‖δ‖)² + (1 − θ) λ ‖Dx‖₁
 func (s *spline) certify(margin float64, peaks []peak) (certificate, []peak) {
+	c, found := s.scan(margin, peaks, nil)
+	if s.exacting {
+		return s.scan(margin, peaks, s.correction())
+	}
+	return c, found
+}
+
+// correction returns what the last scan's δ adds to u between the knots. That is
+// next to nothing, except before a long gap in time, across which the sums
+// magnify rounding by the gap to the power k.
+func (s *spline) correction() []float64 {
+	k, a := s.order, s.firstOff
+	delta := spline{order: k, t: s.t, y: make([]float64, len(s.y))}
+	pieces := make([]piece, len(s.pieces))
+	for j, p := range s.pieces {
+		q := &pieces[j]
+		q.start, q.shift, a[k] = p.start, p.shift, p.off/p.stiffness
+		for l := range k {
+			a[k] -= p.gain[l] * a[l]
+		}
+		q.a, a = a, q.next(k, &a)
+	}
+	u := make([]float64, len(s.y))
+	var sums vector
+	for j, p := range slices.Backward(s.pieces) {
+		delta.sum(&pieces[j], &sums, u[p.start:p.end])
+		for l := range k {
+			sums[l] -= sums[k] * p.gain[l]
+		}
+		sums[k] = 0
+	}
+	return u
+}
+
+// scan is certify, with a correction to u if there is one.
+func (s *spline) scan(margin float64, peaks []peak, correction []float64) (certificate, []peak) {
 	k, limit, largest := s.order, s.lambda*(1+margin), s.lambda
 	var sums vector
 	var loss, repair, variation float64
@@ -31,6 +67,12 @@ func (s *spline) certify(margin float64, peaks []peak) (certificate, []peak) {
 		p := s.pieces[j]
 		s.dual = slices.Grow(s.dual[:0], p.end-p.start)[:p.end-p.start]
 		squares, outside := s.sum(p, &sums, s.dual)
+		if correction != nil {
+			for i, v := range correction[p.start:p.end] {
+				s.dual[i] += v
+			}
+			outside = len(s.dual)
+		}
 		if loss += squares; outside > 1 || outside == 1 && !(math.Abs(s.dual[0]) > s.lambda) { // not only at the knot
 			var top float64
 			peaks, top = climb(peaks, s.dual[1:], p.start+1, limit)
@@ -41,7 +83,7 @@ func (s *spline) certify(margin float64, peaks []peak) (certificate, []peak) {
 			u, variation = s.lambda*p.sign, variation+s.jump(j)
 		}
 		off := sums[k] - u
-		repair += off * off / p.stiffness
+		p.off, repair = off, repair+off*off/p.stiffness
 		for l := range k {
 			sums[l] -= off * p.gain[l]
 		}
@@ -51,6 +93,12 @@ func (s *spline) certify(margin float64, peaks []peak) (certificate, []peak) {
 		repair += sums[m] * sums[m] / s.first.w[m]
 		for l := range m {
 			sums[l] -= sums[m] * s.first.u[m][l]
+		}
+	}
+	for m := range k {
+		s.firstOff[m] = sums[m] / s.first.w[m]
+		for l := range m {
+			s.firstOff[m] -= s.first.u[m][l] * s.firstOff[l]
 		}
 	}
 	var penalty float64

@@ -20,6 +20,7 @@ func (s *spline) exchange(b *budget) certificate {
 		var c certificate
 		c, peaks = s.certify(b.Tolerance/10, peaks[:0])
 		if !(c.objective < last) {
+			s.exacting = s.exacting || !c.within(b.Tolerance)
 			if reach > len(s.pieces) || c.within(b.Tolerance) {
 				idle++
 			} else {

@@ -65,6 +65,8 @@ type piece struct {
 	top, stiffness float64
 	gain           [maxOrder]float64
 
+	off float64 // by how much u missed its value at start, in the last scan
+
 	a      vector // the best fit with these knots
 	shown  vector // the last result's
 	intact bool   // it has the same readings as in that result

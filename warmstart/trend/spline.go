@@ -16,6 +16,9 @@ type spline struct {
 	pieces []*piece
 	first  triangle // the whole cost, in the first piece's coefficients
 
+	exacting bool   // rounding in the dual has held up a solve, so it is corrected
+	firstOff vector // the first piece's lower coefficients of the last scan's δ
+
 	spareT, spareY, dual []float64
 }
 
@@ -30,7 +33,7 @@ func (s *spline) load(t, y []float64, order int, lambda float64) (warm bool) {
 	if ratio := s.step / s.unit; !(ratio > 0.25 && ratio < 4) {
 		s.unit = math.Ldexp(1, math.Ilogb(s.step))
 	}
-	s.factor = 1
+	s.factor, s.exacting = 1, false
 	for m := range order {
 		s.factor *= float64(m+1) * s.step / s.unit
 	}
@@ -174,7 +177,8 @@ func (s *spline) evaluate(x []float64, p *piece, a *vector, origin float64) {
 // isRounding says that a loss is no more than the rounding error of a fit.
 func (s *spline) isRounding(loss float64) bool {
 	n := float64(len(s.y))
-	noise := 1e-15 * math.Sqrt(n) * (slices.Max(s.y) - slices.Min(s.y))
+	lo, hi := slices.Min(s.y), slices.Max(s.y)
+	noise := 1e-15*math.Sqrt(n)*(hi-lo) + 1e-16*max(hi, -lo)
 	return 2*loss <= n*noise*noise
 }
 

@@ -109,6 +109,16 @@ func TestLongSeriesAtHighOrders(t *testing.T) {
 	}
 }
 
+func TestLongGapsInTime(t *testing.T) {
+	for seed := range uint64(20) {
+		times, y := wave(seed, 300, false)
+		for i := range times {
+			times[i] += 1e4 * float64(i/70)
+		}
+		solved(t, new(Solver), times, y, Options{Order: 3, Lambda: math.Pow(2, float64(seed)-8)})
+	}
+}
+
 func TestUnitsDoNotMatter(t *testing.T) {
 	times, y := wave(3, 500, true)
 	for order := range maxOrder + 1 {
