@@ -47,6 +47,7 @@ var scenarios = []scenario{
 	{"kernel", details, bandwidth},
 	{"plain", details, tunedBesidePlain},
 	{"warm", details, warmBesideCold},
+	{"regress", details, regressWarmBesideCold},
 }
 
 // A bench is what the scenarios of one run share.

@@ -128,6 +128,7 @@ func TestDocumentedRoles(t *testing.T) {
 
 	sh.start("ingest fleet -" + device).send(twoPumps).exits(0)
 	sh.contains(sh.run("streamer get fleet --fresh"+viewer), "\na,", "\nb,")
+	sh.contains(sh.run("streamer predict fleet pumps.csv"+viewer), "id,cluster,", "\na,")
 	watch := sh.start("streamer watch fleet --json" + viewer)
 	watch.await(&watch.stdout, `"id":"a"`)
 

@@ -5,7 +5,7 @@ import "github.com/fusestream/fusestream/internal/sparse"
 const (
 	// analyseAfter is how many cheap iterations it takes to look into a factorisation.
 	analyseAfter = 60
-	// maxEntries bounds the memory of the matrix and of its factor.
+	// maxEntries bounds the memory of each preconditioner.
 	maxEntries = 1 << 26
 	// flopsPerValue is the work of a factorisation that takes as long as a cheap
 	// iteration spends on one coefficient of an edge.

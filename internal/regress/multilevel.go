@@ -55,7 +55,7 @@ func (t *multilevel) build(s *system) {
 func (t *multilevel) addLevel(s *system, sizes []int, joined func(e int) bool) {
 	group := slices.Repeat([]int{-1}, s.nodes())
 	for _, members := range components(s.nodes(), s.from, s.to, joined) {
-		if len(members) == sizes[members[0]] {
+		if len(members) == sizes[members[0]] || (len(t.blocks)+1)*s.d*s.d > maxEntries {
 			continue
 		}
 		sizes[members[0]] = len(members)

@@ -64,7 +64,7 @@ func newton(r *run) error {
 
 // warmBoost skips the first values of σ, which serve to find multipliers that a
 // warm start already has.
-const warmBoost = 10
+const warmBoost = 300
 
 type newtonState struct {
 	*lagrangian

@@ -199,7 +199,8 @@ func (s *Solver) Solve(ctx context.Context, opt Options) (Result, error) {
 	if opt.Method == models.MethodAuto {
 		effort.Name = models.MethodSSNAL
 	}
-	swallowed := opt.Beta > 0 && opt.Lambda > 0 && len(s.edges) > 0 && best.coupling <= 10*opt.Tolerance*best.objective
+	swallowed := r.status == models.StatusOptimal && opt.Beta > 0 && opt.Lambda > 0 && len(s.edges) > 0 &&
+		best.coupling <= 10*opt.Tolerance*best.objective
 	return Result{Certificate: c, Effort: effort, Swallowed: swallowed}, nil
 }
 
