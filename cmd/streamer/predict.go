@@ -44,7 +44,7 @@ func predictCommand() *cobra.Command {
 		}
 		b, _, err := table.ReadFile(args[1], p.spec)
 		if err != nil {
-			return err
+			return fmt.Errorf("reading the columns %s: %w", cli.List(p.spec.Columns, 10), err)
 		}
 		if err := p.run(cmd.Context(), b); err != nil {
 			return err

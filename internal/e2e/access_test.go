@@ -128,7 +128,6 @@ func TestDocumentedRoles(t *testing.T) {
 
 	sh.start("ingest fleet -" + device).send(twoPumps).exits(0)
 	sh.contains(sh.run("streamer get fleet --fresh"+viewer), "\na,", "\nb,")
-	sh.contains(sh.run("streamer predict fleet pumps.csv"+viewer), "id,cluster,", "\na,")
 	watch := sh.start("streamer watch fleet --json" + viewer)
 	watch.await(&watch.stdout, `"id":"a"`)
 
@@ -141,6 +140,7 @@ func TestDocumentedRoles(t *testing.T) {
 	sh.contains(sh.run("streamer status fleet"+viewer), "1 delta", "seq 3: ")
 	sh.contains(sh.run("streamer rejected fleet"+viewer), "seq 3, ", `\x1b[2Jnonsense`)
 	sh.contains(sh.run("streamer rejected fleet --json"+viewer), `"seq":3`)
+	sh.contains(sh.start("streamer predict fleet -"+viewer).send(`{"id": "new", "temp": 1}`).exits(0).stdout.String(), "id,cluster,temp\nnew,")
 
 	sh.write("pumps.csv", twoPumps)
 	for _, line := range []string{
