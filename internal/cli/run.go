@@ -38,8 +38,11 @@ func Shortfall(c models.Certificate) error {
 	if c.Status == models.StatusUncertified || c.Status == models.StatusUnsuitable {
 		return fmt.Errorf("%w (%s): the model's note says why", errShort, c.Status)
 	}
-	return Suggest(fmt.Errorf("%w (%s): the gap is %.3g, on an objective of %.7g", errShort, c.Status, c.Gap, c.Objective),
-		"Raise --max-iterations, --time-limit or --tolerance.")
+	advice := "Raise --max-iterations, --time-limit or --tolerance."
+	if c.Status == models.StatusStalled {
+		advice = "More iterations will not help: raise --tolerance, or try --solver auto or --scale standard."
+	}
+	return Suggest(fmt.Errorf("%w (%s): the gap is %.3g, on an objective of %.7g", errShort, c.Status, c.Gap, c.Objective), "%s", advice)
 }
 
 type suggestion struct {

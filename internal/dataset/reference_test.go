@@ -2,62 +2,116 @@ package dataset
 
 import (
 	"encoding/json"
+	"errors"
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/fusestream/fusestream/internal/table"
 	"github.com/fusestream/fusestream/models"
 )
 
+var allMethods = []models.Method{
+	models.MethodAuto, models.MethodDualADMM, models.MethodADMM, models.MethodAMA, models.MethodSSNAL,
+	models.MethodGDGA, models.MethodGDGAAGD, models.MethodGDGAKatyusha, models.MethodGDGASGD, models.MethodSLIN,
+}
+
+// sgdTolerance is what is asked of stochastic gradients, in place of 1e-6.
+const sgdTolerance = 1e-3
+
+// mustSolve lists, by the start of a case's name, the methods that may not refuse it.
+var mustSolve = map[string]string{
+	"cluster":     "auto dual-admm admm ama ssnal gdga",
+	"knn":         "auto dual-admm admm ama ssnal gdga",
+	"regularised": "auto dual-admm admm ama ssnal gdga",
+	"graph-trend": "auto admm gdga",
+	"trend":       "auto admm gdga",
+	"regress":     "auto dual-admm admm gdga",
+	"fused-lasso": "auto admm slin",
+	"group-lasso": "auto admm slin",
+	"fused-ridge": "auto admm slin gdga gdga-agd gdga-katyusha gdga-sgd",
+}
+
+// Every method either agrees with a case, or refuses it and names those that work.
 func TestReferenceCases(t *testing.T) {
-	for _, pattern := range []string{"cluster-*", "regularised-*", "knn-*"} {
-		dirs := must(filepath.Glob("../../testdata/reference/" + pattern))
-		if len(dirs) == 0 {
-			t.Fatalf("no case matches %s", pattern)
+	dirs := must(filepath.Glob("../../testdata/reference/*"))
+	if len(dirs) != 28 {
+		t.Fatalf("%d cases, want 28", len(dirs))
+	}
+	for _, dir := range dirs {
+		name := filepath.Base(dir)
+		spec := must(models.ParseSpec(must(os.ReadFile(filepath.Join(dir, "spec.json")))))
+		sieves := []models.Sieve{models.SieveAuto}
+		if spec.Task == models.TaskCluster {
+			sieves = append(sieves, models.SieveOff, models.SieveAS, models.SieveEAS)
 		}
-		for _, dir := range dirs {
-			for _, sieve := range []models.Sieve{models.SieveOff, models.SieveAS} {
-				t.Run(filepath.Base(dir)+"/sieve="+string(sieve), func(t *testing.T) { checkReference(t, dir, sieve) })
+		var needed []string
+		for prefix, methods := range mustSolve {
+			if strings.HasPrefix(name, prefix) {
+				needed = strings.Fields(methods)
+			}
+		}
+		for _, spec.Solver = range allMethods {
+			for _, spec.Sieve = range sieves {
+				t.Run(name+"/"+string(spec.Solver)+"/"+string(spec.Sieve), func(t *testing.T) {
+					err := checkReference(t, dir, spec)
+					if err != nil && (slices.Contains(needed, string(spec.Solver)) || !errors.Is(err, models.ErrInvalid) || !strings.Contains(err.Error(), "auto")) {
+						t.Error(err)
+					}
+				})
 			}
 		}
 	}
 }
 
-func checkReference(t *testing.T, dir string, sieve models.Sieve) {
-	spec := must(models.ParseSpec(must(os.ReadFile(filepath.Join(dir, "spec.json")))))
-	spec.Sieve = sieve
+func checkReference(t *testing.T, dir string, spec models.Spec) error {
+	if spec.Tolerance = 1e-6; spec.Solver == models.MethodGDGASGD {
+		spec.Tolerance = sgdTolerance
+	}
 	var links []models.Link
 	if spec.Graph == models.GraphEdges {
 		links = must(table.ReadLinks(filepath.Join(dir, "edges.csv")))
 	}
 	b, _, err := table.ReadFile(filepath.Join(dir, "data.csv"), spec)
 	if err != nil {
-		t.Fatal(err)
+		return err
+	}
+	m, err := SolveBatch(t.Context(), spec, links, b)
+	if err != nil {
+		return err
 	}
 	var want struct {
 		Objective float64
-		X         [][]float64
+		X         json.RawMessage
 		Labels    []int
 	}
 	if err := json.Unmarshal(must(os.ReadFile(filepath.Join(dir, "expected.json"))), &want); err != nil {
 		t.Fatal(err)
 	}
-	m := must(SolveBatch(t.Context(), spec, links, b))
 
 	// The expected objective is good to 1e-7, relative, and each x to about 1e-4.
 	c, slack := m.Certificate, 1e-7*want.Objective
-	if c.Status != models.StatusOptimal || c.Gap > 1e-6*c.Objective || want.Objective < c.Dual-slack || want.Objective > c.Objective+slack {
+	if c.Status != models.StatusOptimal || c.Gap > spec.Tolerance*c.Objective || want.Objective < c.Dual-slack || want.Objective > c.Objective+slack {
 		t.Errorf("certificate %+v does not agree with the objective %v", c, want.Objective)
 	}
-	var off float64
-	for i, x := range want.X {
-		for j := range x {
-			off = math.Hypot(off, max(0, math.Abs(m.Rows[i].X[j]-x[j])-1e-4))
-		}
+	got := m.Coefficients
+	for _, row := range m.Rows {
+		got = append(got, row.X...)
 	}
-	if off > *c.ErrorBound {
+	var x []float64
+	if err := json.Unmarshal([]byte("["+strings.NewReplacer("[", "", "]", "").Replace(string(want.X))+"]"), &x); err != nil || len(x) != len(got) {
+		t.Fatalf("%d values, want %d: %v", len(got), len(x), err)
+	}
+	var off float64
+	for k := range x {
+		off = math.Hypot(off, max(0, math.Abs(got[k]-x[k])-1e-4))
+	}
+	if c.ErrorBound == nil && (spec.Task != models.TaskLasso || *spec.Gamma > 0) {
+		t.Error("no error bound")
+	} else if c.ErrorBound != nil && off > *c.ErrorBound {
 		t.Errorf("x is off by %g, beyond the error bound %g", off, *c.ErrorBound)
 	}
 	for i := range want.Labels {
@@ -67,4 +121,5 @@ func checkReference(t *testing.T, dir string, sieve models.Sieve) {
 			}
 		}
 	}
+	return nil
 }
