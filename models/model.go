@@ -39,6 +39,10 @@ type Head struct {
 	// ChosenAt is how many rows there were when λ, φ or the scale were chosen from
 	// the data. They hold until there are twice as many.
 	ChosenAt int `json:"chosen_at,omitempty"`
+	// Choice is set when λ was chosen from the data.
+	Choice *Choice `json:"choice,omitempty"`
+	// LambdaMax is set along a path of clusterings: above it nothing more fuses.
+	LambdaMax *float64 `json:"lambda_max,omitempty"`
 	// RowCount is how many rows a model without clusters was fitted to.
 	RowCount int `json:"row_count,omitempty"`
 	// Knots is how many knots a trend has, over all series and columns. Order 0 on
@@ -97,6 +101,9 @@ type Cluster struct {
 	ID     int       `json:"id"`
 	Size   int       `json:"size"`
 	Center []float64 `json:"center"`
+	// Outlier flags a few stray rows, which do not count as a cluster. It is set
+	// only when λ is chosen.
+	Outlier bool `json:"outlier,omitempty"`
 }
 
 // A Row is the model's answer for one row of the data.
@@ -104,6 +111,8 @@ type Row struct {
 	ID      string    `json:"id"`
 	Cluster int       `json:"cluster,omitempty"` // 0 in a model without clusters
 	X       []float64 `json:"x,omitzero"`
+	// Outlier repeats the flag of the row's cluster.
+	Outlier bool `json:"outlier,omitempty"`
 	// Reading is set for a trend in time, and nil otherwise.
 	*Reading
 	// Prediction is set by predict, for a task with a target.

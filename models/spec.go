@@ -18,8 +18,9 @@ type Spec struct {
 	Position []string `json:"position,omitempty" help:"columns to build the graph on (default: the features)"`
 	Scale    Scale    `json:"scale,omitempty" help:"rescale columns: none or standard (default none)"`
 
-	Lambda *float64 `json:"lambda,omitempty" help:"penalty; larger gives fewer clusters or knots (default: chosen from the data)"`
-	Norm   Norm     `json:"norm,omitempty" help:"norm of the penalty: 2, 1 or inf (default 2)"`
+	Lambda   *float64 `json:"lambda,omitempty" help:"penalty; larger gives fewer clusters or knots (default: chosen from the data)"`
+	Clusters int      `json:"clusters,omitempty" help:"number of clusters to hold, in place of lambda (default: as many as last longest)"`
+	Norm     Norm     `json:"norm,omitempty" help:"norm of the penalty: 2, 1 or inf (default 2)"`
 
 	Graph   Graph    `json:"graph,omitempty" help:"how rows are joined: knn, grid, chain or edges (default knn; grid for images; chain for trend; edges when edges are given)"`
 	K       int      `json:"k,omitempty" help:"neighbours of a row in a knn graph (default 10)"`

@@ -27,7 +27,7 @@ var (
 
 var tasks = map[Task]rules{
 	TaskCluster: {
-		keys:  append([]string{"beta", "beta_norm"}, graphKeys...),
+		keys:  append([]string{"clusters", "beta", "beta_norm"}, graphKeys...),
 		norms: norms, graphs: graphs, methods: clusterMethods, sieves: sieves,
 	},
 	TaskRegress: {

@@ -43,6 +43,12 @@ var dependents = []struct {
 	stray      func(Spec) bool
 	clear      func(*Spec)
 }{
+	{"clusters", "lambda left out",
+		func(s Spec) bool { return s.Clusters != 0 && s.Lambda != nil },
+		func(s *Spec) { s.Clusters = 0 }},
+	{"lambda", "clusters left out",
+		func(s Spec) bool { return s.Clusters != 0 && s.Lambda != nil },
+		func(s *Spec) { s.Lambda = nil }},
 	{"k", "graph knn",
 		func(s Spec) bool { return s.K != 0 && !s.mayBeKNN() },
 		func(s *Spec) { s.K = 0 }},
@@ -75,6 +81,9 @@ func (s Spec) Validate() error {
 	); err != nil {
 		return err
 	}
+	if s.Clusters != 0 && s.Lambda != nil {
+		return Invalidf("spec: lambda and clusters each decide the other; leave one out")
+	}
 	for _, d := range dependents {
 		if d.stray(s) {
 			return Invalidf("spec: %s needs %s; set that, or leave %s out", d.key, d.needs, d.key)
@@ -93,7 +102,7 @@ func (s Spec) checkNumbers() error {
 		value *float64
 	}{
 		{"lambda", s.Lambda}, {"k", new(float64(s.K))}, {"phi", s.Phi}, {"beta", &s.Beta},
-		{"gamma", s.Gamma}, {"l1", &s.L1}, {"window", new(float64(s.Window))},
+		{"clusters", new(float64(s.Clusters))}, {"gamma", s.Gamma}, {"l1", &s.L1}, {"window", new(float64(s.Window))},
 		{"block", new(float64(s.Block))}, {"tolerance", &s.Tolerance},
 		{"max_iterations", new(float64(s.MaxIterations))}, {"time_limit", new(s.TimeLimit.seconds())},
 		{"threshold", s.Threshold}, {"max_drift", s.MaxDrift}, {"max_move", s.MaxMove},

@@ -122,11 +122,11 @@ func (v *View) Model() *Model {
 		m.Clusters = append(m.Clusters, c)
 	}
 	for id, r := range v.rows.all() {
+		c, _ := v.clusters.get(r.cluster)
 		if r.x == nil {
-			c, _ := v.clusters.get(r.cluster)
 			r.x = c.Center
 		}
-		m.Rows = append(m.Rows, Row{ID: id, Cluster: r.cluster, X: r.x, Reading: r.reading})
+		m.Rows = append(m.Rows, Row{ID: id, Cluster: r.cluster, X: r.x, Outlier: c.Outlier, Reading: r.reading})
 	}
 	if len(m.Rows) > 0 && m.Rows[0].Reading != nil {
 		m.SortRows()

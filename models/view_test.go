@@ -65,7 +65,7 @@ func TestViewFollowsUpdates(t *testing.T) {
 }
 
 func TestViewRefusesWhatDoesNotFollow(t *testing.T) {
-	clusters, rows := []Cluster{{1, 1, []float64{2}}}, []Row{{ID: "a", Cluster: 1, X: []float64{2}}}
+	clusters, rows := []Cluster{{ID: 1, Size: 1, Center: []float64{2}}}, []Row{{ID: "a", Cluster: 1, X: []float64{2}}}
 	v := NewView(nil)
 	if v.Apply(&Update{Head: Head{Version: 7}, Clusters: clusters}) == nil {
 		t.Error("an empty view took part of a model")
@@ -88,13 +88,13 @@ func TestViewRefusesWhatDoesNotFollow(t *testing.T) {
 
 func BenchmarkViewApply(b *testing.B) {
 	for _, n := range []int{1000, 1000000} {
-		m := &Model{Clusters: []Cluster{{0, n, []float64{0}}}}
+		m := &Model{Clusters: []Cluster{{Size: n, Center: []float64{0}}}}
 		for i := range n {
 			m.Rows = append(m.Rows, Row{ID: strconv.Itoa(i), X: m.Clusters[0].Center})
 		}
 		v := NewView(m)
 		b.Run(strconv.Itoa(n), func(b *testing.B) {
-			u := &Update{Clusters: []Cluster{{0, n, []float64{1}}}, Rows: m.Rows[:10]}
+			u := &Update{Clusters: []Cluster{{Size: n, Center: []float64{1}}}, Rows: m.Rows[:10]}
 			for b.Loop() {
 				u.Version = v.Head().Version + 1
 				if err := v.Apply(u); err != nil {

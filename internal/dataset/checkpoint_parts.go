@@ -93,9 +93,12 @@ func (v *view) encode(e *encoder) {
 		}
 	}
 	e.json(viewHeader{v.head, v.lastID, marked})
-	var counts []int // an id and a size for each place
+	var counts []int // an id and a size for each place; an outlier's size is negative
 	var vectors []float64
 	for _, c := range v.clusters {
+		if c.Outlier {
+			c.Size = -c.Size
+		}
 		counts, vectors = append(counts, c.ID, c.Size), append(vectors, c.Center...)
 	}
 	own := slices.Sorted(maps.Keys(v.own))
@@ -128,7 +131,7 @@ func (v *view) decode(d *decoder, s *store) {
 			continue
 		}
 		d.require(id > 0 && id <= v.lastID, "a cluster's id was never given out")
-		v.clusters[at].Cluster, v.byID[id] = models.Cluster{ID: id, Size: size, Center: vector()}, int32(at)
+		v.clusters[at].Cluster, v.byID[id] = models.Cluster{ID: id, Size: max(size, -size), Center: vector(), Outlier: size < 0}, int32(at)
 	}
 	if !d.require(len(v.byID)+len(v.free) == len(v.clusters) && len(member) <= len(s.ids), "the model does not fit the rows") {
 		return

@@ -45,8 +45,8 @@ func (e *clusterEngine) setRow(slot int32, row []float64) {
 
 func (e *clusterEngine) removeRow(slot int32) { e.solver.RemoveRow(int(slot)) }
 
-func (e *clusterEngine) choose(weight float64) float64 {
-	return defaultLambda(e.Spread, e.rows.rows, weight, e.spec.Graph == models.GraphKNN && len(e.spec.Position) == 0)
+func (e *clusterEngine) choose(_ context.Context, weight float64) (float64, *models.Choice, error) {
+	return defaultLambda(e.Spread, e.rows.rows, weight, e.spec.Graph == models.GraphKNN && len(e.spec.Position) == 0), nil, nil
 }
 
 func (e *clusterEngine) tune() error { return e.solver.SetOptions(e.options()) }

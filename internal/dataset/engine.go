@@ -61,9 +61,11 @@ type solution struct {
 	head models.Head
 	// A solution has a partition, or a fit, or neither if its model has no rows.
 	partition
-	fit    fit
-	marks  map[int32]marks // of the readings that have any, in the series that were solved; nil for other rows
-	events []models.Event  // of a solution without a partition
+	// outlier, if set, tells which labels are stray rows.
+	outlier func(label int32) bool
+	fit     fit
+	marks   map[int32]marks // of the readings that have any, in the series that were solved; nil for other rows
+	events  []models.Event  // of a solution without a partition
 	// With all set, labels are renumbered and anything may have changed. Else only
 	// rows may have a new label, and only labels a new size or centre; under a fit,
 	// only rows and the touched slots may have a new x.

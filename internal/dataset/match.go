@@ -17,6 +17,8 @@ type matching struct {
 	old      []int32         // the published clusters that may have changed
 	overlaps []overlap       // the largest first
 	heir     map[int32]int32 // by old cluster: the group that keeps its id
+
+	reflagged []int32 // the clusters that became outliers, or ceased to be
 }
 
 type placed struct{ slot, group int32 }

@@ -30,9 +30,9 @@ type networkTask interface {
 	setRow(slot int32, row []float64)
 	// removeRow drops a row and its edges.
 	removeRow(slot int32)
-	// choose returns a default λ, given the edges' total weight. The task has
-	// every row and edge by then.
-	choose(weight float64) float64
+	// choose returns a λ and how it was chosen, given the edges' total weight. The
+	// task has every row and edge by then.
+	choose(ctx context.Context, weight float64) (float64, *models.Choice, error)
 	// tune tells the solver of the values in force.
 	tune() error
 }
@@ -45,6 +45,7 @@ type networkState struct {
 	Scale    *models.Scaling `json:"scale,omitempty"`
 	Phi      *float64        `json:"phi,omitempty"` // nil leaves it to the graph
 	ChosenAt int             `json:"chosen_at"`
+	Choice   *models.Choice  `json:"choice,omitempty"`
 
 	Built      bool    `json:"built"`            // the graph and the solver have been given every row
 	Retune     bool    `json:"retune,omitempty"` // they have yet to hear of the values in force
@@ -110,6 +111,7 @@ func (n *network) adopt(h *models.Head) {
 		n.ChosenAt = 0
 		return
 	}
+	n.Choice = h.Choice
 	if n.ChosenAt == h.ChosenAt && n.Lambda == h.Lambda && reflect.DeepEqual(n.Scale, h.Scale) {
 		return
 	}
@@ -141,6 +143,9 @@ func (n *network) prepare(ctx context.Context) (head models.Head, whole bool, er
 	head = models.Head{Lambda: n.lambda(), Scale: n.Scale}
 	if n.spec.Weights == models.WeightsGaussian {
 		head.Phi = n.builder.Phi()
+	}
+	if n.spec.Lambda == nil {
+		head.Choice = n.Choice
 	}
 	if n.chooses() {
 		head.ChosenAt = n.ChosenAt

@@ -57,7 +57,7 @@ func (n *network) build(ctx context.Context, choose bool) error {
 	if g.order != nil {
 		n.task.sink().SetOrder(g.order)
 	}
-	return n.tuned(choose, weight)
+	return n.tuned(ctx, choose, weight)
 }
 
 // retune is build for a graph whose edges must stay, and its φ with them.
@@ -73,7 +73,7 @@ func (n *network) retune(ctx context.Context, choose bool) error {
 		return err
 	}
 	if !choose || n.spec.Lambda != nil {
-		return n.tuned(choose, 0)
+		return n.tuned(ctx, choose, 0)
 	}
 	// λ is chosen as for a file of these rows, on a graph made for the purpose.
 	config := n.graphConfig()
@@ -92,7 +92,7 @@ func (n *network) retune(ctx context.Context, choose bool) error {
 	if err := trial.Flush(ctx, &g); err != nil {
 		return err
 	}
-	return n.tuned(choose, g.weight())
+	return n.tuned(ctx, choose, g.weight())
 }
 
 func (n *network) chooseScale() {
@@ -106,10 +106,14 @@ func (n *network) chooseScale() {
 }
 
 // tuned ends a pass over every row, by choosing λ for the edges' total weight if asked.
-func (n *network) tuned(choose bool, weight float64) error {
+func (n *network) tuned(ctx context.Context, choose bool, weight float64) error {
 	n.Spread, n.SpreadAge = n.scaler().spread(n.rows), 0
 	if choose {
-		n.Lambda = n.task.choose(weight)
+		lambda, choice, err := n.task.choose(ctx, weight)
+		if err != nil {
+			return err
+		}
+		n.Lambda, n.Choice = lambda, choice
 		// Equal rows say nothing about the data to come, nor do unlinked ones about λ.
 		if n.Spread > 0 && (n.Lambda > 0 || n.spec.Lambda != nil) {
 			n.ChosenAt = n.rows.rows

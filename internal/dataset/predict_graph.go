@@ -60,7 +60,8 @@ func (e *clusterEngine) predict(ctx context.Context, v *view, values []float64) 
 	if err != nil {
 		return models.Row{}, err
 	}
-	return models.Row{Cluster: cluster, X: v.clusters[v.byID[cluster]].Center}, nil
+	c := v.clusters[v.byID[cluster]]
+	return models.Row{Cluster: cluster, X: c.Center, Outlier: c.Outlier}, nil
 }
 
 // predict gives a row the model that the penalty would, if the row had no loss:

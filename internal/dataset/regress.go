@@ -63,11 +63,11 @@ func (e *regressEngine) removeRow(slot int32) { e.solver.RemoveRow(slot) }
 
 // choose lets a row's edges hold against the typical pull of a row
 // away from the one model that fits all rows.
-func (e *regressEngine) choose(weight float64) float64 {
+func (e *regressEngine) choose(_ context.Context, weight float64) (float64, *models.Choice, error) {
 	if e.spec.Gamma == nil {
 		e.Gamma = e.solver.DefaultGamma(*e.spec.Intercept)
 	}
-	return defaultLambda(e.solver.Pull(e.Gamma)/2, e.rows.rows, weight, false)
+	return defaultLambda(e.solver.Pull(e.Gamma)/2, e.rows.rows, weight, false), nil, nil
 }
 
 // tune has nothing to do: each solve is given its options.

@@ -84,7 +84,7 @@ func (v *view) row(slot int32, s *store) models.Row {
 	if !ok {
 		x = c.Center
 	}
-	return models.Row{ID: s.ids[slot], Cluster: c.ID, X: x}
+	return models.Row{ID: s.ids[slot], Cluster: c.ID, X: x, Outlier: c.Outlier}
 }
 
 func (v *view) addCluster(id int) int32 {
@@ -183,8 +183,12 @@ func (v *view) publishClusters(m *matching, sol *solution, u *models.Update) {
 	for _, g := range m.groups {
 		c := &v.clusters[g.at]
 		c.label, v.byLabel = g.label, put(v.byLabel, g.label, g.at)
-		if center = sol.center(center[:0], g.label); c.Size != g.size || !identical(c.Center, center) {
-			c.Size, c.Center = g.size, slices.Clone(center)
+		outlier := sol.outlier != nil && sol.outlier(g.label)
+		if !g.fresh && outlier != c.Outlier {
+			m.reflagged = append(m.reflagged, g.at)
+		}
+		if center = sol.center(center[:0], g.label); c.Size != g.size || c.Outlier != outlier || !identical(c.Center, center) {
+			c.Size, c.Center, c.Outlier = g.size, slices.Clone(center), outlier
 			u.Clusters = append(u.Clusters, c.Cluster)
 		}
 	}
@@ -208,6 +212,20 @@ func (v *view) publishRows(m *matching, sol *solution, s *store, u *models.Updat
 		if at != v.clusterOf(r.slot) || !identical(own, v.own[r.slot]) {
 			v.setRow(r.slot, at, slices.Clone(own))
 			u.Rows = append(u.Rows, v.row(r.slot, s))
+		}
+	}
+	if len(m.reflagged) == 0 {
+		return
+	}
+	listed := make(map[string]bool, len(u.Rows))
+	for _, row := range u.Rows {
+		listed[row.ID] = true
+	}
+	for _, at := range m.reflagged {
+		for _, slot := range slices.Sorted(v.roster.slots(at)) {
+			if !listed[s.ids[slot]] {
+				u.Rows = append(u.Rows, v.row(slot, s))
+			}
 		}
 	}
 }
