@@ -113,6 +113,16 @@ func (s *Solver) SetEdge(i, j int, w float64) {
 	s.reweigh(e, w)
 }
 
+// Weight returns the weight of the edge between rows i and j, or 0 if there is none.
+func (s *Solver) Weight(i, j int) float64 {
+	if s.has(i) && s.has(j) {
+		if e := s.findEdge(s.node[i], s.node[j]); e != none {
+			return s.p.Weight[e]
+		}
+	}
+	return 0
+}
+
 // reweigh keeps the edge's flow as a share of its capacity if it was saturated,
 // and else as far as it fits.
 func (s *Solver) reweigh(e int32, w float64) {

@@ -145,7 +145,7 @@ func (s *Solver) hire(p *fuse.Problem) *team.Team {
 func (s *Solver) solveWhole(run *fuse.Run, aim float64) models.Certificate {
 	run.Crew = s.hire(s.p)
 	defer run.Crew.Stop()
-	s.tidy(run.Crew)
+	s.tidy(run.Crew, s.opt.Beta > 0) // a node with no row would share the dead band
 	if s.rows == 0 {
 		s.clusters.deal(fuse.Partition{}, nil, nil)
 		return models.Certify(models.StatusOptimal, 0, 0, 1)

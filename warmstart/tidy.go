@@ -13,10 +13,9 @@ type wear struct {
 func (s *Solver) worn(share int) bool { return s.wear.edits*share > s.p.Edges()+s.rows }
 
 // tidy drops what was removed, renumbers the nodes and arranges the edges, once
-// that pays. It leaves v and the labels to be recomputed.
-func (s *Solver) tidy(crew *team.Team) {
-	haunted := s.opt.Beta > 0 && len(s.row) > s.rows // empty nodes would share the dead band
-	if !haunted && !s.worn(100) && s.p.Loose()*100 <= s.p.Edges() {
+// that pays or, with dense set, if any node has no row. It leaves v and the labels to be recomputed.
+func (s *Solver) tidy(crew *team.Team, dense bool) {
+	if (!dense || len(s.row) == s.rows) && !s.worn(100) && s.p.Loose()*100 <= s.p.Edges() {
 		return
 	}
 	order := s.nodeOrder()

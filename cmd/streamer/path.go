@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -21,14 +22,17 @@ func pathCommand() *cobra.Command {
 Rising order is the fastest. A cluster keeps its id along the path.`,
 		Example: `  streamer path iris.csv
   streamer path iris.csv --lambdas 1,2,5 > path.csv
-  streamer path iris.csv --lambdas 1:0.2:10 --json`,
+  streamer path iris.csv --lambdas 1:0.2:10 --json
+  streamer path iris.csv --tree`,
 		Args: cli.Args("FILE"),
 	}
 	var lambdas lambdaList
-	cmd.Flags().Var(&lambdas, "lambdas", "values such as 1,2,5, or FROM:STEP:TO (default: doubling from 1/64 to 16 times --lambda)")
+	cmd.Flags().Var(&lambdas, "lambdas", "values such as 1,2,5, or FROM:STEP:TO (default: doubling, from the first merges to the last)")
 	asJSON := cmd.Flags().Bool("json", false, "print each whole model as a line of JSON")
 	asCSV := cmd.Flags().Bool("csv", false, "print the table as CSV (the default when piped)")
+	asTree := cmd.Flags().Bool("tree", false, "print the merge tree of a clustering, in place of its models")
 	problem := addProblemFlags(cmd)
+	cmd.MarkFlagsMutuallyExclusive("tree", "lambdas")
 	cmd.MarkFlagsMutuallyExclusive("json", "csv")
 	cmd.MarkFlagsMutuallyExclusive("lambda", "lambdas")
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
@@ -43,6 +47,13 @@ Rising order is the fastest. A cluster keeps its id along the path.`,
 		collectOftenIfLarge(batch)
 		p := pathPrinter{stdout: cmd.OutOrStdout(), stderr: cmd.ErrOrStderr(), json: *asJSON}
 		p.csv = *asCSV || !cli.IsTerminal(p.stdout)
+		if *asTree {
+			tree, err := dataset.MergeTree(cmd.Context(), spec, links, batch)
+			if err != nil {
+				return err
+			}
+			return p.printTree(tree)
+		}
 		err = dataset.SolvePath(cmd.Context(), spec, links, batch, lambdas, p.print)
 		return cmp.Or(err, p.shortfall)
 	}
@@ -73,13 +84,26 @@ func (p *pathPrinter) print(m *models.Model) error {
 	if p.json {
 		return cli.JSON(p.stdout, m)
 	}
-	header, line := "    LAMBDA  CLUSTERS      OBJECTIVE       GAP   SECONDS  STATUS\n", "%10.5g  %8d  %13.7g  %8.2g  %8.3f  %s\n"
+	what, count := "clusters", len(m.Clusters)
+	if m.Coefficients != nil {
+		what, count = "nonzero", len(slices.DeleteFunc(slices.Clone(m.Coefficients), func(x float64) bool { return x == 0 }))
+	} else if count == 0 {
+		what, count = "knots", m.Knots
+	}
+	header := fmt.Sprintf("    LAMBDA  %8s      OBJECTIVE       GAP   SECONDS  STATUS\n", strings.ToUpper(what))
+	line := "%10.5g  %8d  %13.7g  %8.2g  %8.3f  %s\n"
 	if p.csv {
-		header, line = "lambda,clusters,objective,gap,seconds,status\n", "%g,%d,%g,%g,%g,%s\n"
+		header, line = "lambda,"+what+",objective,gap,seconds,status\n", "%g,%d,%g,%g,%g,%s\n"
 	}
 	if !p.started {
-		p.started, line = true, header+line
+		if p.started, line = true, header+line; m.LambdaMax != nil {
+			p.tellTop(*m.LambdaMax)
+		}
 	}
-	_, err := fmt.Fprintf(p.stdout, line, m.Lambda, len(m.Clusters), c.Objective, c.Gap, m.Solver.Seconds, c.Status)
+	_, err := fmt.Fprintf(p.stdout, line, m.Lambda, count, c.Objective, c.Gap, m.Solver.Seconds, c.Status)
 	return err
+}
+
+func (p *pathPrinter) tellTop(lambda float64) {
+	fmt.Fprintf(p.stderr, "Above λ = %.4g nothing more fuses.\n", lambda)
 }

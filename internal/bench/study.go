@@ -8,12 +8,13 @@ import (
 	"strings"
 )
 
-// studies test the papers' claims. Each returns the rows of a table of
-// docs/methods.md, the header first.
+// studies test the claims of the papers and our own. Each returns the rows of a table in
+// docs/, the header first.
 var studies = map[string]func(*bench) [][]string{
 	"gdga":    gdgaStudy,
 	"sco":     deadBandStudy,
 	"sieving": sievingStudy,
+	"quality": qualityStudy,
 	"slin":    slinStudy,
 }
 

@@ -18,6 +18,14 @@ type clusterEngine struct {
 	solver   *warmstart.Solver
 	detector *drift.Detector
 	looks    lookHistory
+
+	unchosen int     // rows changed since λ was chosen or checked
+	settled  int     // the number of clusters that the last search reached
+	kept     []int32 // the labels that count, when a number of clusters is held
+
+	// Of the solve in hand, which may try many λ.
+	effort   models.Effort
+	remapped bool
 }
 
 func newClusterEngine(p problem) (engine, error) {
@@ -45,14 +53,13 @@ func (e *clusterEngine) setRow(slot int32, row []float64) {
 
 func (e *clusterEngine) removeRow(slot int32) { e.solver.RemoveRow(int(slot)) }
 
-func (e *clusterEngine) choose(_ context.Context, weight float64) (float64, *models.Choice, error) {
-	return defaultLambda(e.Spread, e.rows.rows, weight, e.spec.Graph == models.GraphKNN && len(e.spec.Position) == 0), nil, nil
-}
-
 func (e *clusterEngine) tune() error { return e.solver.SetOptions(e.options()) }
 
 func (e *clusterEngine) configure(spec models.Spec) error {
 	before := e.options()
+	if spec.Clusters != e.spec.Clusters || spec.Norm != e.spec.Norm {
+		e.ChosenAt, e.Choice = 0, nil
+	}
 	e.respec(spec)
 	if e.options() == before {
 		return nil
@@ -65,17 +72,38 @@ func (e *clusterEngine) solve(ctx context.Context) (*solution, error) {
 	if err != nil {
 		return nil, err
 	}
-	res, err := e.solver.Solve(ctx)
+	began := time.Now()
+	e.effort, e.remapped = models.Effort{}, false
+	e.unchosen += len(e.rows.touched)
+	if e.spec.Clusters == 0 {
+		e.setBridges(nil)
+	}
+	var res warmstart.Result
+	switch {
+	case e.spec.Clusters > 0:
+		res, err = e.solveHolding(ctx)
+	case e.spec.Lambda == nil && e.spec.Graph != models.GraphGrid:
+		res, err = e.solveLasting(ctx)
+	default:
+		res, err = e.solveAt(ctx, e.lambda())
+	}
 	if err != nil {
 		return nil, err
+	}
+	e.effort.Seconds = time.Since(began).Seconds()
+	if e.spec.Lambda == nil {
+		head.Lambda, head.Choice = e.Lambda, e.Choice
+		res.Notes = append(res.Notes, e.choiceNotes()...)
 	}
 	e.ErrorBound = *res.Certificate.ErrorBound * e.stretch()
 	res.Certificate.ErrorBound = new(e.ErrorBound)
 	e.detector.Reset(e.ErrorBound)
 	e.looks = lookHistory{}
 
-	head.Certificate, head.Solver, head.Notes = res.Certificate, res.Effort, slices.Clone(res.Notes)
-	return &solution{head: head, partition: e, all: res.All || whole, rows: res.Rows, labels: res.Labels}, nil
+	head.Certificate, head.Solver, head.Notes = res.Certificate, e.effort, slices.Clone(res.Notes)
+	sol := &solution{head: head, partition: e, all: res.All || whole, rows: res.Rows, labels: res.Labels}
+	e.flagOutliers(sol)
+	return sol, nil
 }
 
 func (e *clusterEngine) encode(out *encoder) { e.save(out, e.solver) }

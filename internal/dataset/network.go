@@ -46,6 +46,8 @@ type networkState struct {
 	Phi      *float64        `json:"phi,omitempty"` // nil leaves it to the graph
 	ChosenAt int             `json:"chosen_at"`
 	Choice   *models.Choice  `json:"choice,omitempty"`
+	// Bridges join parts of the graph, so that they can make fewer clusters.
+	Bridges []models.Edge `json:"bridges,omitempty"`
 
 	Built      bool    `json:"built"`            // the graph and the solver have been given every row
 	Retune     bool    `json:"retune,omitempty"` // they have yet to hear of the values in force

@@ -2,6 +2,7 @@ package dataset
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -12,8 +13,12 @@ import (
 // SolvePath solves the readings of one file at each λ in turn, on one graph and
 // each warm from the last, and hands emit the models as SolveBatch would give
 // them. A cluster keeps its id along the path. Without lambdas it takes a
-// geometric grid around the spec's λ, or the default one.
+// geometric grid: for a clustering, from the first merges to the last, which it
+// reports as LambdaMax; else around the spec's λ, or the chosen one.
 func SolvePath(ctx context.Context, spec models.Spec, links []models.Link, b *delta.Batch, lambdas []float64, emit func(*models.Model) error) error {
+	if spec.Clusters != 0 {
+		return models.Invalidf("a path tries many λ, so it takes no clusters: leave that out, or use solve")
+	}
 	for _, lambda := range lambdas {
 		spec.Lambda = &lambda
 		if err := spec.Validate(); err != nil {
@@ -25,6 +30,16 @@ func SolvePath(ctx context.Context, spec models.Spec, links []models.Link, b *de
 		return err
 	}
 	leftOut := d.leftOut()
+	var top *float64
+	if len(lambdas) == 0 && spec.Lambda == nil {
+		tree, err := d.tree(ctx)
+		if err != nil && !errors.Is(err, errNoTree) {
+			return err
+		}
+		if d.spec = spec; err == nil {
+			top, lambdas = &tree.LambdaMax, gridOver(tree)
+		}
+	}
 	if len(lambdas) == 0 {
 		centre, err := d.ownLambda(ctx)
 		if err != nil {
@@ -41,7 +56,7 @@ func SolvePath(ctx context.Context, spec models.Spec, links []models.Link, b *de
 			return err
 		}
 		m := d.fileModel()
-		m.Version, m.Trigger, m.ChosenAt = 0, nil, 0
+		m.Version, m.Trigger, m.ChosenAt, m.LambdaMax = 0, nil, 0, top
 		m.Notes = slices.Concat(m.Notes, leftOut)
 		if err := emit(m); err != nil {
 			return err
@@ -50,13 +65,11 @@ func SolvePath(ctx context.Context, spec models.Spec, links []models.Link, b *de
 	return nil
 }
 
-// ownLambda returns the λ that a solve would use. An engine chooses it as it
-// builds the graph, so the shortest solve reveals it, and the graph is kept.
+// ownLambda returns the λ that a solve would use. The graph is kept.
 func (d *Dataset) ownLambda(ctx context.Context) (float64, error) {
 	if d.spec.Lambda != nil {
 		return *d.spec.Lambda, nil
 	}
-	d.spec.MaxIterations = 1
 	sol, err := d.solve(ctx)
 	if err != nil {
 		return 0, err
@@ -71,4 +84,17 @@ func gridAround(centre float64) (lambdas []float64) {
 		lambdas = append(lambdas, math.Ldexp(centre, k))
 	}
 	return slices.Compact(lambdas) // a centre of 0 has no grid
+}
+
+// gridOver doubles up to just past the tree's top, from its lower quartile of merges.
+func gridOver(t *models.Tree) []float64 {
+	const past, most = 1.01, 24
+	lambdas := []float64{min(past*t.LambdaMax, models.MaxMagnitude)}
+	if t.LambdaMax == 0 {
+		return lambdas
+	}
+	for low := t.Merges[len(t.Merges)/4].Lambda; lambdas[0] > low && len(lambdas) < most; {
+		lambdas = slices.Insert(lambdas, 0, lambdas[0]/2)
+	}
+	return lambdas
 }

@@ -61,11 +61,15 @@ func TestPathKeepsClusterIDs(t *testing.T) {
 	}
 }
 
-func TestDefaultPathPassesTheDefaultLambda(t *testing.T) {
-	b := blobs(seeded(3), 30, [2]float64{0, 0}, [2]float64{9, 9}).batch()
-	path, want := pathOf(t, models.Spec{}, b), must(SolveBatch(t.Context(), models.Spec{}, nil, b)).Lambda
-	if len(path) != 11 || path[6].Lambda != want {
-		t.Errorf("got %d models from λ = %g, want 11 around %g", len(path), path[0].Lambda, want)
+func TestDefaultPathEndsWhereFusingDoes(t *testing.T) {
+	for _, norm := range []models.Norm{models.Norm1, models.Norm2, models.NormInf} {
+		spec, b := models.Spec{Norm: norm}, blobs(seeded(3), 30, [2]float64{0, 0}, [2]float64{1, 1}, [2]float64{9, 9}).batch()
+		path := pathOf(t, spec, b)
+		top := *path[0].LambdaMax
+		below := pathOf(t, spec, b, 0.99*top)[0]
+		if first, last := len(path[0].Clusters), len(path[len(path)-1].Clusters); first < 30 || last != 2 || len(below.Clusters) < 3 {
+			t.Errorf("norm %s: from %d clusters to %d, with %d just below λ = %g", norm, first, last, len(below.Clusters), top)
+		}
 	}
 	if path := pathOf(t, models.Spec{}, blobs(seeded(3), 1, [2]float64{0, 0}).batch()); len(path) != 1 {
 		t.Errorf("one row gave %d models", len(path))
@@ -79,5 +83,17 @@ func TestPathChecksEveryLambdaFirst(t *testing.T) {
 	})
 	if !errors.Is(err, models.ErrInvalid) {
 		t.Error(err)
+	}
+}
+
+func TestMergeTreeOfAChain(t *testing.T) {
+	b := points{"1": {0, 0}, "2": {0, 0}, "3": {10, 0}, "4": {11, 0}}.batch()
+	tree := must(MergeTree(t.Context(), models.Spec{Graph: models.GraphChain}, nil, b))
+	// 3 is pulled both ways, so 4 reaches it at λ = 1; the pairs meet at Σ(a − mean) = 10.5.
+	if got := asJSON(tree.Parents()); got != "[4,4,5,5,6,6,-1]" || math.Abs(tree.LambdaMax-10.5) > 0.02 {
+		t.Fatalf("parents %s, top %g", got, tree.LambdaMax)
+	}
+	if m := tree.Merges; m[0].Lambda != 0 || math.Abs(m[1].Lambda-1) > 0.1 || m[2].Lambda != tree.LambdaMax || m[2].Size != 4 {
+		t.Errorf("merges %+v", m)
 	}
 }

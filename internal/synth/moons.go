@@ -1,4 +1,4 @@
-// Package synth generates the seeded data of tests and benchmarks.
+// Package synth generates the seeded data of tests and benchmarks, and scores their answers.
 package synth
 
 import (

@@ -8,10 +8,10 @@ import (
 )
 
 // SetLambda changes λ, and scales the dual with it, so that the edges between
-// clusters stay saturated.
+// clusters stay saturated. After a leap up that would be a huge flow to undo.
 func (p *Problem) SetLambda(lambda float64) {
-	ratio := 0.0
-	if p.Lambda > 0 && lambda < 1e12*p.Lambda {
+	ratio := 1.0
+	if lambda < 8*p.Lambda {
 		ratio = lambda / p.Lambda
 	}
 	p.Lambda = lambda

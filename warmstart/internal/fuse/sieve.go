@@ -23,8 +23,8 @@ func (r *Run) sieve(p *Problem, goal Goal) (Point, models.Status) {
 			return pt, status
 		}
 		parts := j.parts
-		if setbacks == maxSetbacks || parts.Parts == p.Nodes() {
-			return r.direct(p, goal) // I = ∅
+		if setbacks == maxSetbacks || 2*parts.Parts > p.Nodes() {
+			return r.direct(p, goal) // I = ∅: the small problem would hardly be smaller
 		}
 		// Early partitions are wrong, so their problems deserve little accuracy.
 		aim := max(goal.Limit(pt.Objective)/4, min(pt.Gap, pt.Objective)/100)

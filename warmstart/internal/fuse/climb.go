@@ -1,0 +1,109 @@
+package fuse
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// rung is the ratio of one λ to the last while parts are merging.
+const rung = 1.2
+
+// Climb follows the clustering path up from where rows begin to fuse, until no
+// edge is left. At each λ that merges parts it tells where the last parts went.
+// What has fused is contracted for good, so the problem shrinks as λ grows, and
+// the rare splits of the exact path are missed. It leaves p as it is.
+func (r *Run) Climb(p *Problem, visit func(lambda float64, merged Partition)) {
+	if p.Nodes() == 0 {
+		visit(0, Partition{})
+		return
+	}
+	// Equal neighbours are fused from the start.
+	equal := p.Clusters(r.Crew, Point{Z: p.A})
+	visit(0, equal)
+	level := p.contract(r.Crew, equal, p.cut(equal)).Problem
+	clear(level.U)
+	level.Lambda = 0
+
+	for lambda := level.firstFusions(0.05); level.Edges() > 0 && r.Spent() == "" && lambda < 1e150; {
+		level.SetLambda(lambda)
+		pt, _ := r.Aside(150).direct(level, Goal{Relative: 1e-5, Steps: 20})
+		if merged := level.Clusters(r.Crew, pt); merged.Parts < level.Nodes() {
+			visit(lambda, merged)
+			level = level.contract(r.Crew, merged, level.cut(merged)).Problem
+		}
+		lambda = max(rung*lambda, level.firstFusions(0))
+	}
+}
+
+// cut returns the edges between parts.
+func (p *Problem) cut(parts Partition) []int32 {
+	return slices.DeleteFunc(p.live(), func(e int32) bool {
+		i, j := p.Edge(e)
+		return parts.Of[i] == parts.Of[j]
+	})
+}
+
+// firstFusions returns a λ below which at most the given share of the edges is
+// fused. A node moves by at most λ W / m, with W the weight of its edges, so
+//
+//	x_i = x_j  needs  λ ≥ ‖a_i − a_j‖_q / (W_i / m_i + W_j / m_j).
+func (p *Problem) firstFusions(share float64) float64 {
+	reach := make([]float64, p.Nodes())
+	for end, i := range p.Ends {
+		reach[i] += p.Weight[end/2] / p.mass(i)
+	}
+	// Only the least is exact: a sample does for the rest.
+	step := 1
+	if share > 0 {
+		step += p.Edges() / 10_000
+	}
+	d, least := make([]float64, p.Stride), []float64{math.Inf(1)}
+	for e := 0; e < p.Edges(); e += step {
+		i, j := p.Edge(int32(e))
+		need := p.Norm.Dual().Of(floats.SubTo(d, p.At(p.A, i), p.At(p.A, j))) / (reach[i] + reach[j])
+		if need > 0 && (share > 0 || need < least[len(least)-1]) {
+			least = append(least, need)
+		}
+	}
+	slices.Sort(least)
+	if len(least) == 1 {
+		return math.SmallestNonzeroFloat64
+	}
+	return least[int(share*float64(len(least)-1))]
+}
+
+// FusingBound returns a lower bound on the λ from which every connected component
+// is one cluster, or 0 if z has them so. With Ā a component's mean, any z gives
+//
+//	λ_max ≥ ⟨A − Ā, z⟩ / Σ w ‖z_i − z_j‖_p.
+//
+// At the solution for a smaller λ this is a Newton step towards λ_max.
+func (p *Problem) FusingBound(z []float64) (bound float64) {
+	parts := p.Components()
+	mean, level := make([]float64, len(p.A)), make([]float64, len(p.A))
+	none := make([]float64, len(p.A))
+	p.average(parts, none, mean, 0, p.Stride)
+	(&Problem{Stride: p.Stride, A: z}).average(parts, none, level, 0, p.Stride)
+	gain, cost := make([]float64, parts.Parts), make([]float64, parts.Parts)
+	for k, a := range p.A {
+		gain[parts.Of[k/p.Stride]] += (a - mean[k]) * (z[k] - level[k])
+	}
+	d := make([]float64, p.Stride)
+	for e, w := range p.Weight {
+		i, j := p.Edge(int32(e))
+		cost[parts.Of[i]] += w * p.Norm.Of(floats.SubTo(d, p.At(z, i), p.At(z, j)))
+	}
+	for c := range cost {
+		if cost[c] > 0 {
+			bound = max(bound, gain[c]/cost[c])
+		}
+	}
+	return bound
+}
+
+// Components returns the connected components of the graph.
+func (p *Problem) Components() Partition {
+	return p.components(nil, func(e int32) bool { return p.Weight[e] > 0 })
+}
