@@ -125,7 +125,7 @@ func (e *clusterEngine) choiceNotes() []string {
 	if c == nil || c.Rule != rulePersistence || c.From == 0 || c.To >= shortLife*c.From || c.Rows < fewRows {
 		return nil
 	}
-	return []string{"no grouping stands out: these clusters are only one of several that fit. Set clusters to the number that you want"}
+	return []string{"these clusters hold over only a short range of λ, so other groupings may fit as well. Set clusters if you know how many you want"}
 }
 
 // solveHolding solves for spec.Clusters clusters. It keeps λ while that gives
