@@ -48,14 +48,14 @@ func (n *network) build(ctx context.Context, choose bool) error {
 	for slot := range n.rows.ids {
 		n.feed(int32(slot))
 	}
-	var g edgeList
+	var g graph.List
 	if err := n.builder.Flush(ctx, &g); err != nil {
 		return err
 	}
-	weight := g.weight()
-	n.task.sink().SetEdges(g.edges)
-	if g.order != nil {
-		n.task.sink().SetOrder(g.order)
+	weight := g.Weight()
+	n.task.sink().SetEdges(g.Edges)
+	if g.Order != nil {
+		n.task.sink().SetOrder(g.Order)
 	}
 	return n.tuned(ctx, choose, weight)
 }
@@ -88,11 +88,11 @@ func (n *network) retune(ctx context.Context, choose bool) error {
 		_, point := n.scaled(n.rows.row(slot))
 		trial.Set(int(slot), n.rows.ids[slot], point)
 	}
-	var g edgeList
+	var g graph.List
 	if err := trial.Flush(ctx, &g); err != nil {
 		return err
 	}
-	return n.tuned(ctx, choose, g.weight())
+	return n.tuned(ctx, choose, g.Weight())
 }
 
 func (n *network) chooseScale() {
@@ -154,27 +154,4 @@ func (n *network) feed(slot int32) {
 		}
 	}
 	n.fed[slot] = live
-}
-
-// An edgeList collects the edges of a new graph.
-type edgeList struct {
-	edges []models.Edge
-	order []int32
-}
-
-func (l *edgeList) SetEdge(i, j int, w float64) {
-	if w > 0 {
-		l.edges = append(l.edges, models.Edge{From: int32(i), To: int32(j), Weight: w})
-	}
-}
-
-func (l *edgeList) SetEdges(edges []models.Edge) { l.edges = edges }
-
-func (l *edgeList) SetOrder(order []int32) { l.order = order }
-
-func (l *edgeList) weight() (total float64) {
-	for _, edge := range l.edges {
-		total += edge.Weight
-	}
-	return total
 }

@@ -62,11 +62,11 @@ func publishedGraph(t *testing.T, s *stream, p points) (links []models.Link) {
 	for slot, id := range ids {
 		builder.Set(slot, id, rows[id])
 	}
-	var g edgeList
+	var g graph.List
 	if err := builder.Flush(t.Context(), &g); err != nil {
 		t.Fatal(err)
 	}
-	for _, e := range g.edges {
+	for _, e := range g.Edges {
 		links = append(links, models.Link{From: ids[e.From], To: ids[e.To], Weight: e.Weight})
 	}
 	return links
