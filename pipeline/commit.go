@@ -8,6 +8,7 @@ import (
 	"math"
 
 	"github.com/fusestream/fusestream/client"
+	"github.com/fusestream/fusestream/internal/tally"
 	"github.com/fusestream/fusestream/internal/wire"
 	"github.com/fusestream/fusestream/models"
 )
@@ -40,6 +41,7 @@ func (s *session) commit(u *models.Update) error {
 	if err := s.view.Apply(u); err != nil {
 		return halt{err}
 	}
+	s.tally.Apply(u)
 	s.cursor = s.journal.head
 	s.showLocked(client.StateReady)
 	return nil
@@ -79,7 +81,8 @@ func (s *session) showLocked(state client.State) {
 		Solves: d.Solves, Skips: d.Skips, Rejected: d.Rejected, Late: d.Late,
 		// JSON has no infinity.
 		DeltaF: min(d.DeltaF, math.MaxFloat64), Bound: min(d.Bound, math.MaxFloat64),
-		Version: head.Version, Clusters: d.Clusters, Lambda: head.Lambda,
+		Version: head.Version, Lambda: head.Lambda, Choice: head.Choice,
+		Clusters: s.tally.Clusters, Outliers: s.tally.Outliers, Knots: head.Knots, Nonzero: tally.Nonzero(head.Coefficients),
 	}
 	if head.Version > 0 {
 		s.status.Certificate = &head.Certificate

@@ -12,6 +12,7 @@ import (
 
 	"github.com/fusestream/fusestream/client"
 	"github.com/fusestream/fusestream/internal/dataset"
+	"github.com/fusestream/fusestream/internal/tally"
 	"github.com/fusestream/fusestream/internal/wire"
 	"github.com/fusestream/fusestream/models"
 )
@@ -139,10 +140,11 @@ func (s *session) replay() error {
 	if err != nil {
 		return err
 	}
-	view := models.NewView(s.data.Model())
+	model := s.data.Model()
+	view, counts := models.NewView(model), tally.Of(model)
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.view = view
+	s.view, s.tally = view, counts
 	if latest != nil {
 		s.cursor = latest.Sequence
 	}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/fusestream/fusestream/client"
 	"github.com/fusestream/fusestream/drift"
+	"github.com/fusestream/fusestream/internal/tally"
 	"github.com/fusestream/fusestream/internal/wire"
 	"github.com/fusestream/fusestream/models"
 )
@@ -47,6 +48,7 @@ type runner struct {
 	status client.Status
 	spec   models.Spec
 	view   *models.View // nil until restored
+	tally  tally.Tally  // of the view
 	cursor uint64       // the log's record of the view's version
 }
 

@@ -14,7 +14,8 @@ func createCommand() *cobra.Command {
 		Example: `  streamer create fleet --columns temp,vibration --scale standard
   streamer create lobby --block 8 --color
   streamer create pipes --spec pipes.json --edges joints.csv`,
-		Args: cli.Args("NAME"),
+		Args:              cli.Args("NAME"),
+		ValidArgsFunction: cobra.NoFileCompletions, // the name is a new one
 	}
 	problem := addProblemFlags(cmd)
 	return cli.WithClient(cmd, func(c *client.Client, args []string) error {

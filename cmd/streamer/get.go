@@ -19,11 +19,13 @@ func getCommand() *cobra.Command {
 	fresh := cmd.Flags().Bool("fresh", false, "first solve for all that was acknowledged so far")
 	output := cli.AddOutputFlags(cmd)
 	return cli.WithClient(cmd, func(c *client.Client, args []string) error {
-		get := c.Get
+		get, doing := c.Get, "Fetching the model"
 		if *fresh {
-			get = c.GetFresh
+			get, doing = c.GetFresh, "Waiting for a fresh model"
 		}
+		stop := cli.Progress(cmd.ErrOrStderr(), doing)
 		model, err := get(cmd.Context(), args[0])
+		stop()
 		if err != nil {
 			return err
 		}

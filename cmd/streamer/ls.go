@@ -31,9 +31,9 @@ func lsCommand() *cobra.Command {
 			return nil
 		}
 		tw := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', 0)
-		fmt.Fprintln(tw, "NAME\tSTATE\tROWS\tCLUSTERS\tVERSION\tLAG\tWORKER")
+		fmt.Fprintln(tw, "NAME\tTASK\tSTATE\tROWS\tMODEL\tVERSION\tLAG\tWORKER")
 		for _, s := range list {
-			fmt.Fprintf(tw, "%s\t%s\t%d\t%d\t%d\t%d\t%s\n", s.Name, s.State, s.Rows, s.Clusters, s.Version, s.Lag, cli.Escape(s.Worker))
+			fmt.Fprintf(tw, "%s\t%s\t%s\t%d\t%s\t%d\t%d\t%s\n", s.Name, s.Task, s.State, s.Rows, contents(&s), s.Version, s.Lag, cli.Escape(s.Worker))
 		}
 		return tw.Flush()
 	})

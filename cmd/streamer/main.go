@@ -14,6 +14,8 @@ func main() {
 	root := &cobra.Command{
 		Use:   "streamer",
 		Short: "Keep a certified clustering right while its data change",
+		Long: `Find clusters, local regressions, trends or the columns that matter, in a file or
+in a stream, with a proof of how exact each answer is. No setting is needed.`,
 		Example: `  streamer demo                  see it work
   streamer solve readings.csv    cluster a file, with no server
   streamer serve                 run the service, then:
@@ -24,6 +26,7 @@ func main() {
 		demoCommand(), solveCommand(), pathCommand(), serveCommand(),
 		createCommand(), updateCommand(), lsCommand(), rmCommand(),
 		statusCommand(), rejectedCommand(), getCommand(), watchCommand(), predictCommand(),
+		completionCommand(),
 	)
 	os.Exit(cli.Run(root, os.Args[1:]))
 }

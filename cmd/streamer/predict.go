@@ -8,23 +8,17 @@ import (
 	"io"
 	"slices"
 	"strconv"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/fusestream/fusestream/client"
 	"github.com/fusestream/fusestream/internal/cli"
 	"github.com/fusestream/fusestream/internal/delta"
-	"github.com/fusestream/fusestream/internal/table"
 	"github.com/fusestream/fusestream/models"
 )
 
-const (
-	// predictRows bounds a request, which holds up the dataset while it is answered.
-	predictRows = 5000
-	// predictPatience is how long a request may take before the wait is explained.
-	predictPatience = 5 * time.Second
-)
+// predictRows bounds a request, which holds up the dataset while it is answered.
+const predictRows = 5000
 
 func predictCommand() *cobra.Command {
 	cmd := &cobra.Command{
@@ -42,7 +36,7 @@ func predictCommand() *cobra.Command {
 		if err := p.learnColumns(cmd.Context()); err != nil {
 			return err
 		}
-		b, _, err := table.ReadFile(args[1], p.spec)
+		b, _, err := readTable(cmd, args[1], p.spec)
 		if err != nil {
 			return fmt.Errorf("reading the columns %s: %w", cli.List(p.spec.Columns, 10), err)
 		}
@@ -103,10 +97,7 @@ func (p *prediction) run(ctx context.Context, b *delta.Batch) error {
 }
 
 func (p *prediction) ask(ctx context.Context, lines []byte) (*models.Model, error) {
-	slow := time.AfterFunc(predictPatience, func() {
-		cli.Note(p.stderr, fmt.Sprintf("waiting for %q to finish a solve", p.name))
-	})
-	defer slow.Stop()
+	defer cli.Progress(p.stderr, "Waiting for the dataset to answer")()
 	array := slices.Concat([]byte("["), bytes.ReplaceAll(bytes.TrimSpace(lines), []byte("\n"), []byte(",")), []byte("]"))
 	return p.client.Predict(ctx, p.name, json.RawMessage(array))
 }

@@ -18,11 +18,19 @@ import (
 func solveCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "solve FILE",
-		Short: "Cluster a table or an image, with no server",
-		Long:  "Cluster a CSV or JSON table (- for stdin), or a PNG or JPEG image.",
-		Example: `  streamer solve iris.csv
-  streamer solve iris.csv --lambda 2 --scale standard > clusters.csv
-  streamer solve photo.png --block 4 --color --json`,
+		Short: "Cluster a table or an image, or fit a model to it, with no server",
+		Long: `Cluster a CSV or JSON table (- for stdin), or a PNG or JPEG image. --task fits
+something else: regress, a linear model for each group of rows; trend, a line
+with a few bends; lasso, one linear model of the columns that matter.
+
+λ (--lambda) sets how simple the answer is: a larger one gives fewer clusters
+or bends. Left out, it is chosen from the data.`,
+		Example: `  streamer solve iris.csv --ignore label
+  streamer solve iris.csv --clusters 3 --scale standard > clusters.csv
+  streamer solve photo.png --block 4 --color --json
+  streamer solve houses.csv --task regress --target price --position lat,lon
+  streamer solve temperature.csv --task trend
+  streamer solve houses.csv --task lasso --target price`,
 		Args: cli.Args("FILE"),
 	}
 	output := cli.AddOutputFlags(cmd)
@@ -37,7 +45,9 @@ func solveCommand() *cobra.Command {
 			return err
 		}
 		collectOftenIfLarge(batch)
+		stop := cli.Progress(cmd.ErrOrStderr(), "Solving for "+cli.Count(batch.Len, "row"))
 		model, err := dataset.SolveBatch(cmd.Context(), spec, links, batch)
+		stop()
 		if err != nil {
 			return err
 		}
@@ -57,7 +67,7 @@ func collectOftenIfLarge(b *delta.Batch) {
 
 func readBatch(cmd *cobra.Command, path string, spec models.Spec) (*delta.Batch, error) {
 	if !isImage(path) {
-		batch, notes, err := table.ReadFile(path, spec)
+		batch, notes, err := readTable(cmd, path, spec)
 		cli.Note(cmd.ErrOrStderr(), notes...)
 		return batch, err
 	}
@@ -71,6 +81,13 @@ func readBatch(cmd *cobra.Command, path string, spec models.Spec) (*delta.Batch,
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	return batch, nil
+}
+
+func readTable(cmd *cobra.Command, path string, spec models.Spec) (*delta.Batch, []string, error) {
+	if path != "-" || !cli.IsTerminal(os.Stdin) { // else someone is typing it
+		defer cli.Progress(cmd.ErrOrStderr(), "Reading")()
+	}
+	return table.ReadFile(path, spec)
 }
 
 // isImage leaves a pipe unread, and errors to the table reader.

@@ -45,6 +45,20 @@ func statusCommand() *cobra.Command {
 	})
 }
 
+// contents says in a few words what a dataset's model holds.
+func contents(s *client.Status) string {
+	switch {
+	case s.Version == 0:
+		return "none yet"
+	case !s.Task.HasRows():
+		return cli.InUse(s.Nonzero, len(s.Columns))
+	case s.Task.HasClusters() || s.Clusters > 0:
+		return cli.Groups(s.Clusters, s.Outliers)
+	default:
+		return cli.Count(s.Knots, "knot")
+	}
+}
+
 func writeStatus(w io.Writer, s *client.Status, rejections []client.Rejection) error {
 	tw := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	line := func(label, format string, args ...any) {
@@ -67,7 +81,10 @@ func writeStatus(w io.Writer, s *client.Status, rejections []client.Rejection) e
 	line("input", "applied to seq %d, lag %d, %s", s.Applied, s.Lag, cli.Count(s.Late, "late reading"))
 	line("decisions", "%s, %s", cli.Count(s.Solves, "solve"), cli.Count(s.Skips, "skip"))
 	if c := s.Certificate; c != nil {
-		line("model", "v%d, %s at λ = %.4g", s.Version, cli.Count(s.Clusters, "cluster"), s.Lambda)
+		line("model", "v%d, %s at λ = %.4g", s.Version, contents(s), s.Lambda)
+		if s.Choice != nil {
+			line("λ", "chosen at %s, %s", cli.Count(s.Choice.Rows, "row"), cli.Chosen(s.Choice))
+		}
 		line("certificate", "%s, objective %.7g, gap %.2g", c.Status, c.Objective, c.Gap)
 		line("drift", "delta_f %.3g, bound %.3g", s.DeltaF, s.Bound)
 	} else {

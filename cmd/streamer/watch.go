@@ -28,6 +28,9 @@ func watchCommand() *cobra.Command {
 
 // watch prints a dataset's updates until ctx ends, which is no error.
 func watch(ctx context.Context, cmd *cobra.Command, c *client.Client, name string, asJSON bool) error {
+	if status, err := c.Status(ctx, name); err == nil && status.Version == 0 { // the watch reports errors
+		cmd.PrintErrf("%s has no model yet. Waiting for the first.\n", name)
+	}
 	var narrator cli.Narrator
 	for update, err := range c.Watch(ctx, name) {
 		switch {

@@ -174,6 +174,9 @@ func redactURLs(s string) string { return urlUserInfo.ReplaceAllString(s, "$1") 
 // connected client.
 func WithClient(cmd *cobra.Command, run func(c *client.Client, args []string) error) *cobra.Command {
 	conn := AddConnectionFlags(cmd.Flags())
+	if cmd.ValidArgsFunction == nil {
+		cmd.ValidArgsFunction = conn.completeArgs
+	}
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		// The server reports a forbidden subject out of band, and the request would
 		// only time out.

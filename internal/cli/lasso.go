@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"text/tabwriter"
 
+	"github.com/fusestream/fusestream/internal/tally"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -16,28 +17,23 @@ const summaryRuns = 20
 func lassoStyle() style {
 	return style{
 		contents: func(m *models.Model) string {
-			var used int
-			for _, x := range m.Coefficients {
-				if x != 0 {
-					used++
-				}
-			}
-			return fmt.Sprintf("%d of %s in use, from %s", used, Count(len(m.Coefficients), "coefficient"), Count(m.RowCount, "row"))
+			return InUse(tally.Nonzero(m.Coefficients), len(m.Coefficients)) + ", from " + Count(m.RowCount, "row")
 		},
+		steer:   func(*models.Model) string { return "To change that, set --lambda: a larger λ gives a simpler model." },
 		summary: writeLassoSummary,
 		csv:     writeLassoCSV,
 	}
 }
 
+// InUse returns "3 of 4 coefficients in use".
+func InUse(nonzero, all int) string {
+	return fmt.Sprintf("%d of %s in use", nonzero, Count(all, "coefficient"))
+}
+
 // writeLassoSummary gives a line to each run of equal coefficients other than 0.
 func writeLassoSummary(w io.Writer, m *models.Model) error {
 	tw := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(tw, headline(m))
-	fmt.Fprintf(tw, "The objective is %.7g", m.Certificate.Objective)
-	if bound := m.Certificate.ErrorBound; bound != nil {
-		fmt.Fprintf(tw, ", and the coefficients lie within %.2g of the exact answer", *bound)
-	}
-	fmt.Fprintln(tw, ".\n\nCOLUMNS\tCOEFFICIENT")
+	fmt.Fprintln(tw, opening(m)+"\nCOLUMNS\tCOEFFICIENT")
 	if m.Intercept != nil {
 		fmt.Fprintf(tw, "%s\t%.6g\n", lassoIntercept, *m.Intercept)
 	}

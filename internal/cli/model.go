@@ -33,7 +33,7 @@ type Output struct {
 func AddOutputFlags(cmd *cobra.Command) *Output {
 	o := &Output{cmd: cmd}
 	cmd.Flags().BoolVar(&o.json, "json", false, "print the whole model as JSON")
-	cmd.Flags().BoolVar(&o.csv, "csv", false, "print each row's cluster as CSV (the default when piped)")
+	cmd.Flags().BoolVar(&o.csv, "csv", false, "print the whole model as CSV (the default when piped)")
 	cmd.MarkFlagsMutuallyExclusive("json", "csv")
 	return o
 }
@@ -49,6 +49,9 @@ func (o *Output) Print(m *models.Model) error {
 	case o.csv || !terminal:
 		// CSV has no place for the certificate.
 		fmt.Fprintln(stderr, headline(m))
+		if m.Choice != nil {
+			fmt.Fprintf(stderr, "λ was chosen %s.\n", Chosen(m.Choice))
+		}
 		err = styleOf(m.Task).csv(stdout, m, terminal)
 	default:
 		err = styleOf(m.Task).summary(stdout, m)
@@ -71,25 +74,27 @@ func proof(h *models.Head) string {
 
 func writeSummary(w io.Writer, m *models.Model) error {
 	tw := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(tw, headline(m))
-	fmt.Fprintf(tw, "The objective is %.7g", m.Certificate.Objective)
-	if bound := m.Certificate.ErrorBound; bound != nil {
-		fmt.Fprintf(tw, ", and the model lies within %.2g of the exact answer", *bound)
-	}
+	fmt.Fprint(tw, opening(m))
 
 	columns := m.XNames()[:min(len(m.XNames()), summaryColumns)]
-	fmt.Fprint(tw, ".\n\nCLUSTER\tSIZE\t")
+	fmt.Fprint(tw, "\nCLUSTER\tSIZE\t")
 	for _, name := range columns {
 		fmt.Fprint(tw, Escape(name), "\t")
 	}
 	fmt.Fprintln(tw, "ROWS")
 
 	members := map[int][]string{}
+	var outliers []string
 	for _, row := range m.Rows {
-		members[row.Cluster] = append(members[row.Cluster], row.ID)
+		if row.Outlier {
+			outliers = append(outliers, row.ID)
+		} else {
+			members[row.Cluster] = append(members[row.Cluster], row.ID)
+		}
 	}
-	largest := slices.SortedStableFunc(slices.Values(m.Clusters), func(a, b models.Cluster) int { return b.Size - a.Size })
-	largest = largest[:min(len(largest), summaryClusters)]
+	clusters := slices.DeleteFunc(slices.Clone(m.Clusters), func(c models.Cluster) bool { return c.Outlier })
+	slices.SortStableFunc(clusters, func(a, b models.Cluster) int { return b.Size - a.Size })
+	largest := clusters[:min(len(clusters), summaryClusters)]
 	for _, c := range largest {
 		fmt.Fprintf(tw, "%d\t%d\t", c.ID, c.Size)
 		for j := range columns {
@@ -97,11 +102,17 @@ func writeSummary(w io.Writer, m *models.Model) error {
 		}
 		fmt.Fprintln(tw, List(members[c.ID], summaryMembers))
 	}
-	if more := len(m.Clusters) - len(largest); more > 0 {
+	if more := len(clusters) - len(largest); more > 0 {
 		fmt.Fprintf(tw, "and %s\n", Count(more, "smaller cluster"))
 	}
 	if more := len(m.XNames()) - len(columns); more > 0 {
 		fmt.Fprintf(tw, "and %s\n", Count(more, "more column"))
+	}
+	if m.Target != "" {
+		fmt.Fprintf(tw, "\nEach line holds the coefficients that predict %s in that cluster.\n", Escape(m.Target))
+	}
+	if len(outliers) > 0 {
+		fmt.Fprintf(tw, "\nOutliers, in groups too small to count as clusters: %s.\n", List(outliers, summaryClusters))
 	}
 	fmt.Fprintln(tw, "\nAdd --csv or --json for every row.")
 	return tw.Flush()
@@ -112,25 +123,43 @@ func writeCSV(w io.Writer, m *models.Model, terminal bool) error {
 	if terminal {
 		text = Escape
 	}
-	record := []string{"id", "cluster"}
-	for _, name := range m.XNames() {
-		record = append(record, text(name))
-	}
+	record := append([]string{"id"}, clusterHeader(m, text)...)
 	cw := csv.NewWriter(w)
 	if err := cw.Write(record); err != nil {
 		return err
 	}
 	for _, row := range m.Rows {
-		record = append(record[:0], text(row.ID), strconv.Itoa(row.Cluster))
-		for _, v := range row.X {
-			record = append(record, strconv.FormatFloat(v, 'g', -1, 64))
-		}
+		record = appendCluster(append(record[:0], text(row.ID)), m, row, -1)
 		if err := cw.Write(record); err != nil {
 			return err
 		}
 	}
 	cw.Flush()
 	return cw.Error()
+}
+
+// clusterHeader names the fields that appendCluster adds. The outlier column
+// comes last, so that the others keep their places whether or not λ was chosen.
+func clusterHeader(m *models.Model, text func(string) string) []string {
+	header := []string{"cluster"}
+	for _, name := range m.XNames() {
+		header = append(header, text(name))
+	}
+	if m.Choice != nil {
+		header = append(header, "outlier")
+	}
+	return header
+}
+
+func appendCluster(record []string, m *models.Model, row models.Row, digits int) []string {
+	record = append(record, strconv.Itoa(row.Cluster))
+	for _, v := range row.X {
+		record = append(record, strconv.FormatFloat(v, 'g', digits, 64))
+	}
+	if m.Choice != nil {
+		record = append(record, strconv.FormatBool(row.Outlier))
+	}
+	return record
 }
 
 var plainNumber = regexp.MustCompile(`^[+-]\d+(\.\d+)?$`)

@@ -43,10 +43,7 @@ func predictionRecords(m *models.Model, text func(string) string, digits int) []
 		header = append(header, "prediction")
 	}
 	if m.Task.HasClusters() {
-		header = append(header, "cluster")
-		for _, name := range m.XNames() {
-			header = append(header, text(name))
-		}
+		header = append(header, clusterHeader(m, text)...)
 	}
 	records := [][]string{header}
 	for _, row := range m.Rows {
@@ -55,10 +52,7 @@ func predictionRecords(m *models.Model, text func(string) string, digits int) []
 			record = append(record, strconv.FormatFloat(*row.Prediction, 'g', digits, 64))
 		}
 		if m.Task.HasClusters() {
-			record = append(record, strconv.Itoa(row.Cluster))
-		}
-		for _, v := range row.X {
-			record = append(record, strconv.FormatFloat(v, 'g', digits, 64))
+			record = appendCluster(record, m, row, digits)
 		}
 		records = append(records, record)
 	}

@@ -9,7 +9,6 @@ import (
 	"io/fs"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"strings"
 	"syscall"
 
@@ -60,9 +59,8 @@ func Suggest(err error, format string, args ...any) error {
 // Run executes the command line args and returns the exit status.
 func Run(root *cobra.Command, args []string) int {
 	root.SilenceErrors, root.SilenceUsage = true, true
-	if info, ok := debug.ReadBuildInfo(); ok {
-		root.Version = info.Main.Version
-	}
+	root.Version = programVersion()
+	addCompletions(root)
 	// Cobra's own errors have no type: whatever fails before a command has
 	// started is a matter of usage.
 	started := false

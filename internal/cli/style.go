@@ -3,6 +3,7 @@ package cli
 import (
 	"io"
 
+	"github.com/fusestream/fusestream/internal/tally"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -10,8 +11,10 @@ import (
 type style struct {
 	// contents says in a few words what a model holds.
 	contents func(*models.Model) string
-	summary  func(io.Writer, *models.Model) error
-	csv      func(w io.Writer, m *models.Model, terminal bool) error
+	// steer says how to get a coarser or a finer model.
+	steer   func(*models.Model) string
+	summary func(io.Writer, *models.Model) error
+	csv     func(w io.Writer, m *models.Model, terminal bool) error
 }
 
 func styleOf(task models.Task) style {
@@ -25,10 +28,18 @@ func styleOf(task models.Task) style {
 	}
 }
 
+func grouped(t tally.Tally) string {
+	return Count(t.Rows, "row") + " in " + Groups(t.Clusters, t.Outliers)
+}
+
 func clusterStyle() style {
 	return style{
-		contents: func(m *models.Model) string {
-			return Count(len(m.Rows), "row") + " in " + Count(len(m.Clusters), "cluster")
+		contents: func(m *models.Model) string { return grouped(tally.Of(m)) },
+		steer: func(m *models.Model) string {
+			if m.Task == models.TaskCluster {
+				return "For another grouping, set --clusters, or --lambda: a larger λ gives fewer clusters."
+			}
+			return "To change that, set --lambda: a larger λ gives fewer clusters."
 		},
 		summary: writeSummary,
 		csv:     writeCSV,

@@ -18,7 +18,8 @@ import (
 const summaryKnots = 10
 
 func trendStyle() style {
-	return style{contents: trendContents, summary: writeTrendSummary, csv: writeTrendCSV}
+	steer := func(*models.Model) string { return "To change that, set --lambda: a larger λ gives a smoother trend." }
+	return style{contents: trendContents, steer: steer, summary: writeTrendSummary, csv: writeTrendCSV}
 }
 
 func inTime(m *models.Model) bool { return len(m.Rows) > 0 && m.Rows[0].Reading != nil }
@@ -69,11 +70,7 @@ func writeTrendSummary(w io.Writer, m *models.Model) error {
 		return clusterStyle().summary(w, m)
 	}
 	tw := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	fmt.Fprintf(tw, "%s\nThe objective is %.7g", headline(m), m.Certificate.Objective)
-	if bound := m.Certificate.ErrorBound; bound != nil {
-		fmt.Fprintf(tw, ", and the fit lies within %.2g of the exact one", *bound)
-	}
-	fmt.Fprintln(tw, ".")
+	fmt.Fprint(tw, opening(m))
 	if inTime(m) {
 		writeKnots(tw, m)
 	} else if len(m.Rows) > 0 {

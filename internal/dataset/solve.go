@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/fusestream/fusestream/drift"
@@ -128,6 +129,7 @@ func (d *Dataset) solve(ctx context.Context) (*solution, error) {
 	}
 	spec := d.resolved()
 	sol.head.Format, sol.head.Task, sol.head.Order = models.Format, spec.Task, spec.Order
+	sol.head.Notes = append(slices.Clip(sol.head.Notes), d.hints()...)
 	sol.head.Columns, sol.head.Frame = append([]string{}, d.rows.features()...), d.rows.frame
 	return sol, nil
 }

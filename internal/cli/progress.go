@@ -1,0 +1,49 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"time"
+	"unicode/utf8"
+)
+
+// progressEvery is also how long work may take before it is worth a mention.
+const progressEvery = 500 * time.Millisecond
+
+// Progress shows on a terminal what is being done and for how long, until stop
+// wipes the line. Nothing else may write to the terminal meanwhile.
+func Progress(w io.Writer, doing string) (stop func()) {
+	if !IsTerminal(w) {
+		return func() {}
+	}
+	ticker := time.NewTicker(progressEvery)
+	wipe := drawProgress(w, doing, time.Now(), ticker.C)
+	return func() {
+		ticker.Stop()
+		wipe()
+	}
+}
+
+func drawProgress(w io.Writer, doing string, start time.Time, ticks <-chan time.Time) (wipe func()) {
+	quit, done := make(chan struct{}), make(chan struct{})
+	go func() {
+		defer close(done)
+		for width := 0; ; {
+			select {
+			case now := <-ticks:
+				line := fmt.Sprintf("%s... %d s", doing, now.Sub(start)/time.Second)
+				width = utf8.RuneCountInString(line)
+				fmt.Fprint(w, "\r", line)
+			case <-quit:
+				if width > 0 {
+					fmt.Fprintf(w, "\r%*s\r", width, "")
+				}
+				return
+			}
+		}
+	}()
+	return func() {
+		close(quit)
+		<-done
+	}
+}
