@@ -14,7 +14,7 @@ func main() {
 	root := &cobra.Command{
 		Use:   "streamer",
 		Short: "Keep a certified clustering right while its data change",
-		Long: `Find clusters, local regressions, trends or the columns that matter, in a file or
+		Long: `Find clusters, local regressions, trends or a sparse linear model, in a file or
 in a stream, with a proof of how exact each answer is. No setting is needed.`,
 		Example: `  streamer demo                  see it work
   streamer solve readings.csv    cluster a file, with no server

@@ -21,7 +21,7 @@ func solveCommand() *cobra.Command {
 		Short: "Cluster a table or an image, or fit a model to it, with no server",
 		Long: `Cluster a CSV or JSON table (- for stdin), or a PNG or JPEG image. --task fits
 something else: regress, a linear model for each group of rows; trend, a line
-with a few bends; lasso, one linear model of the columns that matter.
+with a few bends; lasso, one simple linear model for all rows.
 
 λ (--lambda) sets how simple the answer is: a larger one gives fewer clusters
 or bends. Left out, it is chosen from the data.`,

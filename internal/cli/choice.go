@@ -45,6 +45,10 @@ func opening(m *models.Model) string {
 		s += fmt.Sprintf("λ was chosen %s.\n%s\n", Chosen(m.Choice), styleOf(m.Task).steer(m))
 	}
 	s += fmt.Sprintf("The objective is %.7g", m.Certificate.Objective)
+	if c := m.Certificate; c.Status == models.StatusOptimal && c.Gap > 0 && c.Objective > 0 {
+		// A gap of millions alarms, until it is set beside an objective of trillions.
+		s += fmt.Sprintf(", at most %.2g%% above the best possible", 100*c.Gap/c.Objective)
+	}
 	if bound := m.Certificate.ErrorBound; bound != nil {
 		s += fmt.Sprintf(", and the model lies within %.2g of the exact answer", *bound)
 	}

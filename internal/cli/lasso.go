@@ -19,7 +19,9 @@ func lassoStyle() style {
 		contents: func(m *models.Model) string {
 			return InUse(tally.Nonzero(m.Coefficients), len(m.Coefficients)) + ", from " + Count(m.RowCount, "row")
 		},
-		steer:   func(*models.Model) string { return "To change that, set --lambda: a larger λ gives a simpler model." },
+		steer: func(*models.Model) string {
+			return "A larger --lambda gives neighbouring columns equal coefficients, and a larger --l1 drops columns."
+		},
 		summary: writeLassoSummary,
 		csv:     writeLassoCSV,
 	}
@@ -38,6 +40,7 @@ func writeLassoSummary(w io.Writer, m *models.Model) error {
 		fmt.Fprintf(tw, "%s\t%.6g\n", lassoIntercept, *m.Intercept)
 	}
 	var runs int
+	var fused bool
 	var unused []string
 	for from, to := 0, 0; from < len(m.Coefficients); from = to {
 		x := m.Coefficients[from]
@@ -50,6 +53,7 @@ func writeLassoSummary(w io.Writer, m *models.Model) error {
 		}
 		name := Escape(m.Columns[from])
 		if to-from > 1 {
+			fused = true
 			name = fmt.Sprintf("%s to %s (%d)", name, Escape(m.Columns[to-1]), to-from)
 		}
 		if runs++; runs <= summaryRuns {
@@ -58,6 +62,9 @@ func writeLassoSummary(w io.Writer, m *models.Model) error {
 	}
 	if runs > summaryRuns {
 		fmt.Fprintf(tw, "and %s\n", Count(runs-summaryRuns, "more value"))
+	}
+	if fused {
+		fmt.Fprintln(tw, "\nColumns on one line stand next to each other in the data, and share a coefficient.")
 	}
 	if len(unused) > 0 {
 		fmt.Fprintf(tw, "\nExactly 0: %s.\n", List(unused, summaryColumns))

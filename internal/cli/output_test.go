@@ -18,12 +18,14 @@ func TestSummarySetsOutliersApart(t *testing.T) {
 		Clusters: []models.Cluster{{ID: 1, Size: 1, Center: []float64{0}}, {ID: 2, Size: 1, Center: []float64{77}, Outlier: true}},
 		Rows:     []models.Row{{ID: "a", Cluster: 1, X: []float64{0}}, {ID: "far", Cluster: 2, X: []float64{77}, Outlier: true}},
 	}
+	m.Certificate = models.Certificate{Status: models.StatusOptimal, Objective: 2e12, Gap: 1e8}
 	var out strings.Builder
 	if err := writeSummary(&out, m); err != nil {
 		t.Fatal(err)
 	}
 	for phrase, want := range map[string]bool{
 		"1 cluster and 1 outlier": true, "lasts longest": true, "from 1 to 9": true, "--clusters": true, "clusters: far.": true, "77": false,
+		"at most 0.005% above": true,
 	} {
 		if strings.Contains(out.String(), phrase) != want {
 			t.Errorf("%q shown: %v\n%s", phrase, !want, &out)
@@ -70,7 +72,7 @@ func TestProgressWipesItself(t *testing.T) {
 	}
 }
 
-func TestCompletedValuesAreValid(t *testing.T) {
+func TestFlagValuesComeFromTheHelp(t *testing.T) {
 	set := pflag.NewFlagSet("", pflag.ContinueOnError)
 	AddSpecFlags(set)
 	for name, want := range map[string]string{

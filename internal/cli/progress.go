@@ -8,7 +8,7 @@ import (
 )
 
 // progressEvery is also how long work may take before it is worth a mention.
-const progressEvery = 500 * time.Millisecond
+const progressEvery = time.Second
 
 // Progress shows on a terminal what is being done and for how long, until stop
 // wipes the line. Nothing else may write to the terminal meanwhile.
