@@ -48,7 +48,9 @@ Rising order is the fastest. A cluster keeps its id along the path.`,
 		p := pathPrinter{stdout: cmd.OutOrStdout(), stderr: cmd.ErrOrStderr(), json: *asJSON}
 		p.csv = *asCSV || !cli.IsTerminal(p.stdout)
 		if *asTree {
+			stop := cli.Progress(p.stderr, "Tracing the merges")
 			tree, err := dataset.MergeTree(cmd.Context(), spec, links, batch)
+			stop()
 			if err != nil {
 				return err
 			}
