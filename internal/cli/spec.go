@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"bytes"
 	"encoding/csv"
 	"encoding/json"
 	"errors"
@@ -14,6 +13,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/fusestream/fusestream/internal/table"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -58,10 +58,14 @@ func (f *SpecFlags) Patch() ([]byte, error) {
 		if err != nil {
 			return nil, models.Invalidf("--spec: %v", err)
 		}
+		text, err := table.Decode(data)
+		if err != nil {
+			return nil, models.Invalidf("%s: %v", f.file, err)
+		}
 		var keys map[string]json.RawMessage
-		if err := json.Unmarshal(bytes.TrimPrefix(data, []byte("\ufeff")), &keys); err != nil {
+		if err := json.Unmarshal([]byte(text), &keys); err != nil {
 			if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-				return nil, models.Invalidf("%s, line %d: %v", f.file, 1+bytes.Count(data[:syntax.Offset], []byte("\n")), err)
+				return nil, models.Invalidf("%s, line %d: %v", f.file, 1+strings.Count(text[:syntax.Offset], "\n"), err)
 			}
 			return nil, models.Invalidf(`%s: a spec is a JSON object, such as {"lambda": 1.5}`, f.file)
 		}

@@ -30,7 +30,8 @@ type Reader struct {
 	notation notation
 	clock    clock
 	rows     int
-	totals   bool     // a row of totals has been noted
+	totals   totals
+	legacy   bool     // an id that is not UTF-8 has been noted
 	held     []string // a row that changed the columns, and so opens the next batch
 	err      error
 }

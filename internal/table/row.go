@@ -52,8 +52,11 @@ func cellAt(cells []string, i int) string {
 	return cells[i]
 }
 
-// add appends a row to b. After an error b is unchanged.
+// add appends a row to b, unless it is a row of totals. After an error b is unchanged.
 func (r *Reader) add(b *delta.Batch, cells []string) error {
+	if r.passTotals(cells) {
+		return nil
+	}
 	s, roles := r.sheet, &r.roles
 	op, ok := parseOp(cellAt(cells, roles.op))
 	if !ok {
@@ -87,9 +90,10 @@ func (r *Reader) add(b *delta.Batch, cells []string) error {
 		values = append(values, v)
 	}
 
-	if first := cellAt(cells, 0); !r.totals && (strings.EqualFold(first, "total") || strings.EqualFold(first, "sum")) {
-		r.totals = true
-		s.notes = append(s.notes, fmt.Sprintf("line %d looks like a row of totals, and is read as data", s.rec.line))
+	r.totals.add(roles.values, values[len(b.Values):])
+	if !r.legacy && roles.id >= 0 && id != cells[roles.id] {
+		r.legacy = true
+		s.notes = append(s.notes, fmt.Sprintf("line %d is not UTF-8, and its id is read as Windows-1252: %.40q; if that is wrong, save the file as UTF-8", s.rec.line, id))
 	}
 	b.Columns, b.Values, b.IDs, b.Numbered = roles.names, values, append(grow(b.IDs, 1), id), roles.id < 0
 	if roles.time >= 0 {

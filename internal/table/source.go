@@ -130,6 +130,12 @@ func withEncoding(r io.Reader, head []byte) io.Reader {
 	return transform.NewReader(r, unicode.UTF16(order, unicode.UseBOM).NewDecoder())
 }
 
+// Decode returns a whole file's text as UTF-8, by the rules for a table.
+func Decode(data []byte) (string, error) {
+	text, err := io.ReadAll(withEncoding(bytes.NewReader(data), data[:min(len(data), 2)]))
+	return toUTF8(strings.TrimPrefix(string(text), "\ufeff")), err
+}
+
 // toUTF8 returns a copy of s, read as Windows-1252 if it is not UTF-8.
 func toUTF8(s string) string {
 	if utf8.ValidString(s) {

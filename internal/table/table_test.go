@@ -168,6 +168,28 @@ func TestNotesNameWhatIsAssumed(t *testing.T) {
 	}
 }
 
+func TestTotalsAreLeftOutOnlyIfTheyAddUp(t *testing.T) {
+	for text, want := range map[string]int{
+		"id,x,y\na,1,5\nb,2,\nTOTAL:,3,5\n":             2,
+		"date,x\n2024-03-01,1\n2024-03-02,2\nTotal,3\n": 2,
+		"x,y\n1,5\n2,6\nSum,11\n":                       2,
+		"id,x\na,1\nb,2\nTotal,4\n":                     3,
+		"id,time,x\na,1,1\nb,1,2\ntotal,1,3\n":          3,
+	} {
+		b, notes, err := read(text, models.Spec{})
+		if err != nil || b.Len != want || !strings.Contains(fmt.Sprint(notes), "line 4") {
+			t.Errorf("%q: got %+v, %q, %v; want %d rows and a note", text, b, notes, err, want)
+		}
+	}
+}
+
+func TestAssumedCodePageIsNoted(t *testing.T) {
+	_, notes, err := read("id,x\na,1\n\xe9,2\n\xe8,3\n", models.Spec{})
+	if err != nil || len(notes) != 1 || !strings.Contains(notes[0], "line 3 is not UTF-8") {
+		t.Errorf("got %q, %v", notes, err)
+	}
+}
+
 func TestLateColumnIsAFeature(t *testing.T) {
 	const n = 4 * firstLook / 8
 	r, err := NewReader(strings.NewReader("x,y\n"+strings.Repeat(",123456\n", n)+"5,6\n"), "f", models.Spec{})
