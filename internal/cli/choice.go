@@ -11,6 +11,8 @@ var rules = map[string]string{
 	"persistence": "for the grouping that lasts longest as λ grows",
 	"clusters":    "to give the number of clusters asked for",
 	"spread":      "from the spread of the values",
+	"bic":         "to weigh a close fit against a simple one (BIC)",
+	"roughness":   "from the roughness of the values",
 }
 
 // Chosen says in plain words how λ was chosen.

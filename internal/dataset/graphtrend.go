@@ -35,7 +35,7 @@ func (e *graphTrendEngine) setRow(slot int32, row []float64) { e.solver.SetRow(i
 func (e *graphTrendEngine) removeRow(slot int32) { e.solver.RemoveRow(int(slot)) }
 
 func (e *graphTrendEngine) choose(context.Context, float64) (float64, *models.Choice, error) {
-	return e.solver.DefaultLambda(), nil, nil
+	return e.solver.DefaultLambda(), &models.Choice{Rule: "roughness", Rows: e.rows.rows}, nil
 }
 
 // tune has nothing to do: each solve is given the values in force.

@@ -31,6 +31,7 @@ type seriesState struct {
 	Lambda     float64         `json:"lambda"`
 	Scale      *models.Scaling `json:"scale,omitempty"`
 	ChosenAt   int             `json:"chosen_at"` // the rows when they were chosen; 0 asks for a new choice
+	Choice     *models.Choice  `json:"choice,omitempty"`
 	Spread     float64         `json:"spread"`
 	ErrorBound float64         `json:"error_bound"`
 }
@@ -70,6 +71,7 @@ func (e *seriesEngine) configure(spec models.Spec) error {
 
 func (e *seriesEngine) adopt(h *models.Head) {
 	e.Lambda, e.Scale, e.ChosenAt, e.stale = h.Lambda, h.Scale, h.ChosenAt, true
+	e.Choice = h.Choice
 	if (e.spec.Scale == models.ScaleStandard) != (scaler{h.Scale}).fits(e.rows.dim) {
 		e.Scale, e.ChosenAt = nil, 0
 	}
@@ -105,14 +107,16 @@ func (e *seriesEngine) changes() map[string]float64 {
 func (e *seriesEngine) solve(ctx context.Context) (*solution, error) {
 	s := e.rows
 	if e.chooses() && (s.rows >= 2*e.ChosenAt || e.spec.Lambda == nil && e.Lambda == 0) {
-		e.choose()
+		if err := e.choose(ctx); err != nil {
+			return nil, err
+		}
 	}
 	if e.spec.Lambda != nil {
-		e.Lambda = *e.spec.Lambda
+		e.Lambda, e.Choice = *e.spec.Lambda, nil
 	}
 	e.fitted = append(e.fitted, make([]float64, len(s.values)-len(e.fitted))...)
 	sol := &solution{fit: e, all: e.stale, marks: map[int32]marks{}}
-	sol.head = models.Head{Lambda: e.Lambda, Order: e.spec.Order, Scale: e.Scale, Solver: models.Effort{Name: e.spec.Solver}}
+	sol.head = models.Head{Lambda: e.Lambda, Choice: e.Choice, Order: e.spec.Order, Scale: e.Scale, Solver: models.Effort{Name: e.spec.Solver}}
 	if e.chooses() {
 		sol.head.ChosenAt = e.ChosenAt
 	}

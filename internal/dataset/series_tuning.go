@@ -1,14 +1,16 @@
 package dataset
 
 import (
+	"context"
 	"math"
 	"slices"
 
 	"github.com/fusestream/fusestream/models"
+	"github.com/fusestream/fusestream/warmstart/trend"
 )
 
 // choose takes from the data whatever the spec leaves open.
-func (e *seriesEngine) choose() {
+func (e *seriesEngine) choose(ctx context.Context) error {
 	s := e.rows
 	lambda, scale := e.Lambda, e.Scale
 	if e.spec.Scale == models.ScaleStandard {
@@ -24,48 +26,33 @@ func (e *seriesEngine) choose() {
 		}
 	}
 	if e.spec.Lambda == nil {
-		var lambdas []float64
-		for _, slots := range s.series {
-			for c := range s.dim {
-				e.t, e.y = s.column(e.t[:0], e.y[:0], slots, c)
-				if own := defaultSeriesLambda(e.y, *e.spec.Order); own > 0 {
-					lambdas = append(lambdas, own/scaler{e.Scale}.deviation(c))
-				}
-			}
+		if err := e.chooseLambda(ctx); err != nil {
+			e.Scale = scale
+			return err
 		}
-		e.Lambda = middle(lambdas)
 	}
 	e.ChosenAt, e.stale = s.rows, e.stale || e.Lambda != lambda || e.Scale != scale
+	return nil
 }
 
-// defaultSeriesLambda returns a λ that smooths noise away over about √n readings.
-// The dual of noise σ on a piece of L readings grows as σ L^(k+½), so
-//
-//	λ = c_k σ L^(k+½),   L = √n
-//
-// σ comes from the second differences, by their median so that jumps do not count.
-func defaultSeriesLambda(y []float64, order int) float64 {
-	var bends []float64
-	var mean float64
-	for i := 2; i < len(y); i++ {
-		bends = append(bends, math.Abs((y[i]-y[i-1])-(y[i-1]-y[i-2])))
-		mean += bends[i-2] / float64(len(y)-2)
+// chooseLambda judges by a few series, spread evenly over their names.
+func (e *seriesEngine) chooseLambda(ctx context.Context) error {
+	const columns = 32 // about so many in all
+	s, chooser := e.rows, trend.Chooser{Order: *e.spec.Order}
+	names := s.seriesNames()
+	for i := 0; i < len(names); i += 1 + len(names)*s.dim/columns {
+		for c := range s.dim {
+			e.t, e.y = s.column(e.t[:0], e.y[:0], s.series[names[i]], c)
+			chooser.Add(e.t, e.y, scaler{e.Scale}.deviation(c))
+		}
 	}
-	const perSigma = 1.652 // the median of |y₀ − 2y₁ + y₂| for normal noise
-	sigma := middle(bends) / perSigma
-	if sigma == 0 { // coarse readings, which seldom change
-		sigma = mean / perSigma
+	lambda, choice, err := chooser.Choose(ctx)
+	if err != nil {
+		return err
 	}
-	return [...]float64{2, 0.5, 0.1, 0.02}[order] * sigma * math.Pow(float64(len(y)), (float64(order)+0.5)/2)
-}
-
-// middle sorts v and returns its middle value, or 0.
-func middle(v []float64) float64 {
-	if len(v) == 0 {
-		return 0
-	}
-	slices.Sort(v)
-	return v[len(v)/2]
+	choice.Rows = s.rows
+	e.Lambda, e.Choice = lambda, choice
+	return nil
 }
 
 // scatter returns the mean of y and the sum of squares about it.
