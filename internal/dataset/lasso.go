@@ -30,6 +30,7 @@ type lassoState struct {
 	Lambda   float64         `json:"lambda"`
 	Scale    *models.Scaling `json:"scale,omitempty"`
 	ChosenAt int             `json:"chosen_at"`
+	Choice   *models.Choice  `json:"choice,omitempty"`
 
 	// The last solution: in the solver's units, and as published.
 	lasso.Iterate
@@ -109,7 +110,7 @@ func (e *lassoEngine) configure(spec models.Spec) error {
 func (e *lassoEngine) adopt(h *models.Head) {
 	e.ChosenAt = 0
 	if scaled := e.spec.Scale == models.ScaleStandard; scaled == (scaler{h.Scale}).fits(e.rows.dim) {
-		if e.Lambda, e.ChosenAt = h.Lambda, h.ChosenAt; scaled {
+		if e.Lambda, e.ChosenAt, e.Choice = h.Lambda, h.ChosenAt, h.Choice; scaled {
 			e.Scale = h.Scale
 		}
 	}
@@ -134,7 +135,9 @@ func (e *lassoEngine) prepare(ctx context.Context) (*lasso.Loss, error) {
 	case !choosesLambda(e.spec):
 		e.Lambda = 0
 	case choose:
-		e.Lambda = defaultLassoLambda(loss)
+		if err := e.choose(ctx, loss); err != nil {
+			return nil, err
+		}
 	}
 	if choose {
 		e.ChosenAt = e.rows.rows
@@ -202,6 +205,9 @@ func (e *lassoEngine) head(res lasso.Result, notes []string) models.Head {
 	}
 	if *e.spec.Intercept {
 		h.Intercept = new(e.Intercept)
+	}
+	if choosesLambda(e.spec) {
+		h.Choice = e.Choice
 	}
 	if choosesLambda(e.spec) || e.Scale != nil {
 		h.ChosenAt = e.ChosenAt

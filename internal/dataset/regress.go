@@ -61,15 +61,6 @@ func (e *regressEngine) setRow(slot int32, row []float64) { e.solver.SetRow(slot
 
 func (e *regressEngine) removeRow(slot int32) { e.solver.RemoveRow(slot) }
 
-// choose lets a row's edges hold against the typical pull of a row
-// away from the one model that fits all rows.
-func (e *regressEngine) choose(_ context.Context, weight float64) (float64, *models.Choice, error) {
-	if e.spec.Gamma == nil {
-		e.Gamma = e.solver.DefaultGamma(*e.spec.Intercept)
-	}
-	return defaultLambda(e.solver.Pull(e.Gamma)/2, e.rows.rows, weight, false), nil, nil
-}
-
 // tune has nothing to do: each solve is given its options.
 func (e *regressEngine) tune() error { return nil }
 
