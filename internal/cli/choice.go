@@ -8,11 +8,13 @@ import (
 
 // rules completes "λ was chosen …" for each models.Choice.Rule.
 var rules = map[string]string{
-	"persistence": "for the grouping that lasts longest as λ grows",
-	"clusters":    "to give the number of clusters asked for",
-	"spread":      "from the spread of the values",
-	"bic":         "to weigh a close fit against a simple one (BIC)",
-	"roughness":   "from the roughness of the values",
+	"persistence":      "for the grouping that lasts longest as λ grows",
+	"clusters":         "to give the number of clusters asked for",
+	"cross-validation": "by cross-validation",
+	"pull":             "by a rule of thumb",
+	"spread":           "from the spread of the values",
+	"bic":              "to weigh a close fit against a simple one (BIC)",
+	"roughness":        "from the roughness of the values",
 }
 
 // Chosen says in plain words how λ was chosen.

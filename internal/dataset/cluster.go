@@ -75,7 +75,7 @@ func (e *clusterEngine) solve(ctx context.Context) (*solution, error) {
 	began := time.Now()
 	e.effort, e.remapped = models.Effort{}, false
 	e.unchosen += len(e.rows.touched)
-	if e.spec.Clusters == 0 {
+	if e.mendBridges(); e.spec.Lambda != nil {
 		e.setBridges(nil)
 	}
 	var res warmstart.Result

@@ -90,7 +90,17 @@ func (e *clusterEngine) solveLasting(ctx context.Context) (warmstart.Result, err
 			return res, nil
 		}
 	}
+	e.Choice = nil // until the solve is done
+	e.setBridges(nil)
 	h, islands, err := e.survey(ctx)
+	var hidden []models.Edge
+	if err == nil {
+		hidden, err = e.hiddenEdges(ctx, h)
+	}
+	if len(hidden) > 0 {
+		e.setBridges(hidden)
+		h, islands, err = e.survey(ctx)
+	}
 	if err != nil {
 		return e.solveUnchosen(ctx, err)
 	}
@@ -99,7 +109,6 @@ func (e *clusterEngine) solveLasting(ctx context.Context) (warmstart.Result, err
 	if !found {
 		p = all[len(all)-1]
 	}
-	e.Choice = nil // until the solve is done
 	res, err := e.solveAt(ctx, p.Lambda())
 	if err == nil {
 		e.Choice = &models.Choice{Rule: rulePersistence, From: p.From, To: p.To, Rows: e.rows.rows, MinSize: e.census().MinSize}
@@ -118,21 +127,26 @@ func (e *clusterEngine) solveUnchosen(ctx context.Context, cause error) (warmsta
 	return res, err
 }
 
-// choiceNotes tells the user when the choice deserves little trust.
-func (e *clusterEngine) choiceNotes() []string {
+// choiceNotes tells what the user should know of a lasting partition.
+func (e *clusterEngine) choiceNotes() (notes []string) {
 	const shortLife, fewRows = 2, 20
 	c := e.Choice
-	if c == nil || c.Rule != rulePersistence || c.From == 0 || c.To >= shortLife*c.From || c.Rows < fewRows {
+	if c == nil || c.Rule != rulePersistence {
 		return nil
 	}
-	return []string{"these clusters hold over only a short range of λ, so other groupings may fit as well. Set clusters if you know how many you want"}
+	if n := len(e.Bridges); n > 0 {
+		notes = append(notes, fmt.Sprintf("repeated rows had cut the neighbour graph apart, so edges were added to mend it: %d", n))
+	}
+	if c.From > 0 && c.To < shortLife*c.From && c.Rows >= fewRows {
+		notes = append(notes, "these clusters hold over only a short range of λ, so other groupings may fit as well. Set clusters if you know how many you want")
+	}
+	return notes
 }
 
 // solveHolding solves for spec.Clusters clusters. It keeps λ while that gives
 // them, and searches the path when it does not.
 func (e *clusterEngine) solveHolding(ctx context.Context) (res warmstart.Result, err error) {
 	k := e.spec.Clusters
-	e.mendBridges()
 	var c choose.Census
 	if e.Choice != nil {
 		if res, err = e.solveAt(ctx, e.Lambda); err != nil {
@@ -195,32 +209,6 @@ func (e *clusterEngine) search(ctx context.Context, k int) (warmstart.Result, er
 		}
 		return res, nil
 	}
-}
-
-// mendBridges puts the bridges back if the graph was made anew, and forgets those
-// that lost an end or whose place a true edge has taken.
-func (e *clusterEngine) mendBridges() {
-	e.Bridges = slices.DeleteFunc(e.Bridges, func(b models.Edge) bool {
-		for _, slot := range []int32{b.From, b.To} {
-			if slot < 0 || int(slot) >= len(e.fed) || !e.fed[slot] {
-				return true
-			}
-		}
-		w := e.solver.Weight(int(b.From), int(b.To))
-		if w == 0 {
-			e.solver.SetEdge(int(b.From), int(b.To), b.Weight)
-		}
-		return w != 0 && w != b.Weight
-	})
-}
-
-func (e *clusterEngine) setBridges(bridges []models.Edge) {
-	e.mendBridges()
-	for _, b := range e.Bridges {
-		e.solver.SetEdge(int(b.From), int(b.To), 0)
-	}
-	e.Bridges = bridges
-	e.mendBridges()
 }
 
 // flagOutliers marks the stray labels of a solution and, when a number of clusters

@@ -34,8 +34,16 @@ func (e *graphTrendEngine) setRow(slot int32, row []float64) { e.solver.SetRow(i
 
 func (e *graphTrendEngine) removeRow(slot int32) { e.solver.RemoveRow(int(slot)) }
 
-func (e *graphTrendEngine) choose(context.Context, float64) (float64, *models.Choice, error) {
-	return e.solver.DefaultLambda(), &models.Choice{Rule: "roughness", Rows: e.rows.rows}, nil
+func (e *graphTrendEngine) choose(ctx context.Context, _ float64) (float64, *models.Choice, error) {
+	if e.spec.Lambda != nil {
+		return *e.spec.Lambda, nil, nil
+	}
+	lambda, rms, err := e.solver.CrossValidate(ctx)
+	choice := &models.Choice{Rule: "cross-validation", Score: rms, Rows: e.rows.rows}
+	if rms == 0 {
+		choice.Rule = "roughness"
+	}
+	return lambda, choice, err
 }
 
 // tune has nothing to do: each solve is given the values in force.

@@ -10,7 +10,7 @@ import (
 func TestTrendChoiceGrowsAndSurvivesACrash(t *testing.T) {
 	for rule, spec := range map[string]models.Spec{
 		"bic":       {Task: models.TaskTrend, Order: new(0)},
-		"roughness": {Task: models.TaskTrend, Order: new(1), Graph: models.GraphKNN},
+		"cross-validation": {Task: models.TaskTrend, Order: new(1), Graph: models.GraphKNN},
 	} {
 		rng, s := seeded(1), newStream(t, spec)
 		readings := func(from, to int) (message string) {

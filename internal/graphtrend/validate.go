@@ -1,0 +1,69 @@
+package graphtrend
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/fusestream/fusestream/models"
+)
+
+// CrossValidate returns the λ, from 1/16 to 16 times DefaultLambda, that best
+// predicts hidden rows, and its root mean square error there. An eighth of the rows
+// are hidden behind the mean of their neighbours. Of near ties the larger λ wins. The
+// error is 0 if there are too few rows to tell.
+func (s *Solver) CrossValidate(ctx context.Context) (lambda, rms float64, err error) {
+	const fewest, tie = 8, 1.02
+	lambda = s.DefaultLambda()
+	state, err := s.MarshalBinary()
+	if err != nil || lambda == 0 {
+		return lambda, 0, err
+	}
+	trial := New(len(s.columns), s.order)
+	if err := trial.UnmarshalBinary(state); err != nil {
+		return 0, 0, err
+	}
+
+	d, rng := s.operator, rand.New(rand.NewPCG(1, 1))
+	bends := make([][]float64, len(s.columns))
+	for c, col := range s.columns {
+		bends[c] = d.perRow()
+		d.laplacian(bends[c], col.y)
+	}
+	var hidden []int
+	row := make([]float64, len(s.columns))
+	for i := range bends[0] {
+		degree := floats.Sum(d.square[d.start[i]:d.start[i+1]])
+		if rng.IntN(8) > 0 || degree == 0 {
+			continue
+		}
+		for c, col := range s.columns {
+			row[c] = col.y[i] - bends[c][i]/degree
+		}
+		trial.SetRow(i, row)
+		hidden = append(hidden, i)
+	}
+	if len(hidden) < fewest {
+		return lambda, 0, nil
+	}
+
+	least := math.Inf(1)
+	for try, last := lambda/16, min(16*lambda, models.MaxMagnitude); try <= last; try *= 4 {
+		if _, err := trial.Solve(ctx, Options{Lambda: try, Method: models.MethodAuto, Tolerance: 1e-2, MaxIterations: 1000}); err != nil {
+			return 0, 0, err
+		}
+		var miss float64
+		for _, i := range hidden {
+			for c, x := range trial.X(row[:0], i) {
+				miss = math.Hypot(miss, x-s.columns[c].y[i])
+			}
+		}
+		if miss /= math.Sqrt(float64(len(hidden) * len(row))); miss > tie*least {
+			break
+		}
+		lambda, rms, least = try, miss, min(least, miss)
+	}
+	return lambda, rms, nil
+}
