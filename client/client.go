@@ -104,6 +104,11 @@ func (c *Client) GetFresh(ctx context.Context, name string) (*models.Model, erro
 	return ask[models.Model](ctx, c, wire.OpGet, name, wire.Get{Fresh: true})
 }
 
+// Readings returns the rows as they stand. It waits for a solve that is under way.
+func (c *Client) Readings(ctx context.Context, name string) (*models.Readings, error) {
+	return ask[models.Readings](ctx, c, wire.OpReadings, name, nil)
+}
+
 // Predict applies the published model to new rows, and changes nothing. Readings
 // is anything that encodes as a JSON object or an array of them; a target is not
 // needed. The reply has the model's head, and a row for each reading, in order.

@@ -17,6 +17,7 @@ const (
 	OpStatus   = "status"
 	OpGet      = "get"
 	OpPredict  = "predict"
+	OpReadings = "readings"
 	OpUpdates  = "updates"
 	OpRejected = "rejected"
 	OpChunk    = "chunk"

@@ -1,0 +1,102 @@
+// Package scene lays a model over its readings, as something to draw. The live
+// page and the plots both draw from it.
+package scene
+
+import (
+	"math"
+
+	"github.com/fusestream/fusestream/models"
+)
+
+// A Scene has one of its parts set, or none if there is nothing to show.
+type Scene struct {
+	Points *Points `json:"points,omitempty"`
+	Frame  *Frame  `json:"frame,omitempty"`
+	Trend  *Trend  `json:"trend,omitempty"`
+	Bars   *Bars   `json:"bars,omitempty"`
+}
+
+// Bars are the coefficients of a lasso.
+type Bars struct {
+	Names  []string     `json:"names"`
+	Values models.Cells `json:"values"`
+}
+
+// New returns the scene of a model. Readings may be newer than the model, and may
+// be nil for a lasso; a row that either lacks is left out.
+func New(m *models.Model, r *models.Readings) *Scene {
+	if len(m.Coefficients) > 0 {
+		return &Scene{Bars: &Bars{Names: m.Columns, Values: m.Coefficients}}
+	}
+	rows := join(m, r)
+	switch {
+	case len(rows) == 0:
+		return &Scene{}
+	case rows[0].Reading != nil:
+		return &Scene{Trend: newTrend(m, rows)}
+	case m.Frame != nil:
+		return &Scene{Frame: newFrame(m, rows)}
+	}
+	return &Scene{Points: newPoints(m, r, rows)}
+}
+
+// A joined row is the model's answer with the readings behind it.
+type joined struct {
+	*models.Row
+	values []float64
+}
+
+func join(m *models.Model, r *models.Readings) []joined {
+	if r == nil || len(r.Columns) < len(m.Columns) || len(r.Values) != len(r.IDs)*len(r.Columns) {
+		return nil
+	}
+	index := make(map[string]int, len(r.IDs))
+	for i, id := range r.IDs {
+		index[id] = i
+	}
+	rows := make([]joined, 0, len(m.Rows))
+	for k := range m.Rows {
+		if i, ok := index[m.Rows[k].ID]; ok {
+			rows = append(rows, joined{&m.Rows[k], r.Row(i)})
+		}
+	}
+	return rows
+}
+
+// group returns a row's cluster id, negated for an outlier, or 0 for none.
+func group(row *models.Row) int {
+	if row.Outlier {
+		return -row.Cluster
+	}
+	return row.Cluster
+}
+
+// Palette holds the colours of clusters, which read on light and on dark.
+var Palette = []string{
+	"#3b82f6", "#f59e0b", "#10b981", "#ef4444", "#8b5cf6", "#06b6d4",
+	"#ec4899", "#84cc16", "#b45309", "#6366f1", "#14b8a6", "#eab308",
+}
+
+// Colour returns a cluster's colour. It lasts as long as the id does.
+func Colour(cluster int) string {
+	if cluster <= 0 {
+		return "#8b93a1"
+	}
+	return Palette[(cluster-1)%len(Palette)]
+}
+
+// coarsen rounds values to about a hundred-thousandth of their range, which no
+// picture can tell, so that they are short in JSON.
+func coarsen(values []float64) {
+	low, high := math.Inf(1), math.Inf(-1)
+	for _, v := range values {
+		if !math.IsNaN(v) {
+			low, high = min(low, v), max(high, v)
+		}
+	}
+	if per := math.Pow(10, 5-math.Floor(math.Log10(high-low))); per >= 1 && per < 1e22 {
+		for k, v := range values {
+			values[k] = math.Round(v*per) / per
+		}
+	}
+}
