@@ -5,6 +5,7 @@ import (
 
 	"github.com/fusestream/fusestream/client"
 	"github.com/fusestream/fusestream/internal/cli"
+	"github.com/fusestream/fusestream/models"
 )
 
 func getCommand() *cobra.Command {
@@ -13,11 +14,13 @@ func getCommand() *cobra.Command {
 		Short: "Print a dataset's model",
 		Example: `  streamer get fleet
   streamer get fleet > clusters.csv
+  streamer get fleet --plot fleet.png
   streamer get fleet --fresh --json`,
 		Args: cli.Args("NAME"),
 	}
 	fresh := cmd.Flags().Bool("fresh", false, "first solve for all that was acknowledged so far")
 	output := cli.AddOutputFlags(cmd)
+	picture := addPlotFlag(cmd, "the model")
 	return cli.WithClient(cmd, func(c *client.Client, args []string) error {
 		get, doing := c.Get, "Fetching the model"
 		if *fresh {
@@ -29,6 +32,12 @@ func getCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		return output.Print(model)
+		var readings *models.Readings
+		if picture.wanted() && model.Task.HasRows() {
+			if readings, err = c.Readings(cmd.Context(), args[0]); err != nil {
+				return err
+			}
+		}
+		return printAndPlot(output, picture, model, readings)
 	})
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/fusestream/fusestream/internal/cli"
 	"github.com/fusestream/fusestream/internal/dataset"
+	"github.com/fusestream/fusestream/internal/plot"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -23,7 +24,8 @@ Rising order is the fastest. A cluster keeps its id along the path.`,
 		Example: `  streamer path iris.csv
   streamer path iris.csv --lambdas 1,2,5 > path.csv
   streamer path iris.csv --lambdas 1:0.2:10 --json
-  streamer path iris.csv --tree`,
+  streamer path iris.csv --plot path.png
+  streamer path iris.csv --tree --plot tree.svg`,
 		Args: cli.Args("FILE"),
 	}
 	var lambdas lambdaList
@@ -31,6 +33,7 @@ Rising order is the fastest. A cluster keeps its id along the path.`,
 	asJSON := cmd.Flags().Bool("json", false, "print each whole model as a line of JSON")
 	asCSV := cmd.Flags().Bool("csv", false, "print the table as CSV (the default when piped)")
 	asTree := cmd.Flags().Bool("tree", false, "print the merge tree of a clustering, in place of its models")
+	picture := addPlotFlag(cmd, "the path, or the tree,")
 	problem := addProblemFlags(cmd)
 	cmd.MarkFlagsMutuallyExclusive("tree", "lambdas")
 	cmd.MarkFlagsMutuallyExclusive("json", "csv")
@@ -54,10 +57,23 @@ Rising order is the fastest. A cluster keeps its id along the path.`,
 			if err != nil {
 				return err
 			}
-			return p.printTree(tree)
+			return cmp.Or(picture.save(func() *plot.Figure { return plot.Tree(tree) }), p.printTree(tree))
 		}
-		err = dataset.SolvePath(cmd.Context(), spec, links, batch, lambdas, p.print)
-		return cmp.Or(err, p.shortfall)
+		readings, err := picture.readings(spec, links, batch)
+		if err != nil {
+			return err
+		}
+		path := plot.NewPath(readings)
+		err = dataset.SolvePath(cmd.Context(), spec, links, batch, lambdas, func(m *models.Model) error {
+			if picture.wanted() {
+				path.Add(m)
+			}
+			return p.print(m)
+		})
+		if err != nil {
+			return err
+		}
+		return cmp.Or(picture.save(path.Figure), p.shortfall)
 	}
 	return cmd
 }

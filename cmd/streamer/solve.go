@@ -27,6 +27,7 @@ with a few bends; lasso, one simple linear model for all rows.
 or bends. Left out, it is chosen from the data.`,
 		Example: `  streamer solve iris.csv --ignore label
   streamer solve iris.csv --clusters 3 --scale standard > clusters.csv
+  streamer solve iris.csv --ignore label --plot iris.png
   streamer solve photo.png --block 4 --color --json
   streamer solve houses.csv --task regress --target price --position lat,lon
   streamer solve temperature.csv --task trend
@@ -34,6 +35,7 @@ or bends. Left out, it is chosen from the data.`,
 		Args: cli.Args("FILE"),
 	}
 	output := cli.AddOutputFlags(cmd)
+	picture := addPlotFlag(cmd, "the model")
 	problem := addProblemFlags(cmd)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		spec, links, err := problem.read()
@@ -45,13 +47,17 @@ or bends. Left out, it is chosen from the data.`,
 			return err
 		}
 		collectOftenIfLarge(batch)
+		readings, err := picture.readings(spec, links, batch)
+		if err != nil {
+			return err
+		}
 		stop := cli.Progress(cmd.ErrOrStderr(), "Solving for "+cli.Count(batch.Len, "row"))
 		model, err := dataset.SolveBatch(cmd.Context(), spec, links, batch)
 		stop()
 		if err != nil {
 			return err
 		}
-		return output.Print(model)
+		return printAndPlot(output, picture, model, readings)
 	}
 	return cmd
 }

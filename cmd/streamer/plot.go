@@ -1,0 +1,56 @@
+package main
+
+import (
+	"cmp"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fusestream/fusestream/internal/cli"
+	"github.com/fusestream/fusestream/internal/dataset"
+	"github.com/fusestream/fusestream/internal/delta"
+	"github.com/fusestream/fusestream/internal/plot"
+	"github.com/fusestream/fusestream/models"
+)
+
+// A plotFile is the value of --plot, empty if none is wanted. Setting it checks
+// the path, so that a mistake shows before a long solve.
+type plotFile string
+
+func addPlotFlag(cmd *cobra.Command, what string) *plotFile {
+	f := new(plotFile)
+	cmd.Flags().Var(f, "plot", "also draw "+what+" in this .png or .svg file")
+	return f
+}
+
+func (f *plotFile) Set(path string) error {
+	*f = plotFile(path)
+	return plot.Check(path)
+}
+
+func (f *plotFile) String() string { return string(*f) }
+
+func (*plotFile) Type() string { return "file" }
+
+func (f *plotFile) wanted() bool { return *f != "" }
+
+// readings returns the rows to draw under a file's models, or nil if none are needed.
+func (f *plotFile) readings(spec models.Spec, links []models.Link, b *delta.Batch) (*models.Readings, error) {
+	if !f.wanted() || !spec.Task.HasRows() {
+		return nil, nil
+	}
+	return dataset.FileReadings(spec, links, b)
+}
+
+// printAndPlot prints even if the plot fails, and plots even a model that stopped short.
+func printAndPlot(output *cli.Output, f *plotFile, m *models.Model, r *models.Readings) error {
+	// The plot comes first: a closed pipe ends the process.
+	return cmp.Or(f.save(func() *plot.Figure { return plot.Model(m, r) }), output.Print(m))
+}
+
+// save draws a figure if one is wanted.
+func (f *plotFile) save(figure func() *plot.Figure) error {
+	if !f.wanted() {
+		return nil
+	}
+	return figure().Save(string(*f))
+}

@@ -1,0 +1,91 @@
+// Package plot draws models, paths and merge trees as PNG or SVG files.
+package plot
+
+import (
+	"bytes"
+	"errors"
+	"image/color"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgimg"
+	"gonum.org/v1/plot/vg/vgsvg"
+
+	"github.com/fusestream/fusestream/models"
+)
+
+// Lengths are in points, of which a PNG gives each two pixels.
+const (
+	width       = 720
+	usualHeight = 480
+	margin      = 18
+	heading     = 46
+	dpi         = 144
+)
+
+// A Figure is a picture under a title and a line of explanation.
+type Figure struct {
+	title, caption string
+	height         vg.Length
+	body           func(draw.Canvas)
+}
+
+// Check says why a figure could not be saved at path. It leaves the path as it was.
+func Check(path string) error {
+	if ext := extension(path); ext != ".png" && ext != ".svg" {
+		return models.Invalidf("cannot plot to %q: the name must end in .png or .svg", path)
+	}
+	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err == nil {
+		return errors.Join(f.Close(), os.Remove(path))
+	}
+	if errors.Is(err, fs.ErrExist) {
+		if f, err = os.OpenFile(path, os.O_WRONLY, 0); err == nil {
+			return f.Close()
+		}
+	}
+	return models.Invalidf("cannot plot to %q: %v", path, errors.Unwrap(err))
+}
+
+func extension(path string) string { return strings.ToLower(filepath.Ext(path)) }
+
+// svgMends adds fonts for machines without Liberation, and corrects the type that
+// the library gives its PNG images. Users' text cannot match: its quotes are escaped.
+var svgMends = strings.NewReplacer(
+	`"font-family:Liberation Sans;`, `"font-family:Liberation Sans,Arial,sans-serif;`,
+	`"data:image/jpg;`, `"data:image/png;`,
+)
+
+// Save writes the figure to a path that passed Check.
+func (f *Figure) Save(path string) error {
+	var canvas vg.CanvasWriterTo
+	svg := extension(path) == ".svg"
+	if svg {
+		canvas = vgsvg.New(width, f.height)
+	} else {
+		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, f.height), vgimg.UseDPI(dpi))}
+	}
+	f.draw(draw.New(canvas))
+	var out bytes.Buffer
+	if _, err := canvas.WriteTo(&out); err != nil {
+		return err
+	}
+	data := out.Bytes()
+	if svg {
+		data = []byte(svgMends.Replace(out.String()))
+	}
+	return os.WriteFile(path, data, 0o666)
+}
+
+func (f *Figure) draw(c draw.Canvas) {
+	c.SetColor(color.White)
+	c.Fill(c.Path())
+	c = draw.Crop(c, margin, -margin, margin, -margin)
+	c.FillText(lettering(16, ink), vg.Point{X: c.Min.X, Y: c.Max.Y - 6}, f.title)
+	c.FillText(lettering(10, muted), vg.Point{X: c.Min.X, Y: c.Max.Y - 25}, f.caption)
+	f.body(draw.Crop(c, 0, 0, 0, -heading))
+}
