@@ -23,16 +23,20 @@ func TestTrendChoiceGrowsAndSurvivesACrash(t *testing.T) {
 			}
 			return message
 		}
-		check := func(when string, rows int) {
+		check := func(when, rule string, rows int) {
 			if c := s.Model().Choice; c == nil || c.Rule != rule && (rows > 3 || c.Rule != "roughness") || c.Rows != rows {
 				t.Fatalf("%s: the choice is %+v, want %s at %d rows", when, c, rule, rows)
 			}
 		}
 		s.publish(readings(0, 3))
-		check("at first", 3)
+		if spec.Graph == "" {
+			check("at first", rule, 3)
+		} else {
+			check("with too few rows to hide any", "roughness", 3)
+		}
 		checkpoint, more := s.checkpoint(), readings(3, 200)
 		grown := s.publish(more)
-		check("grown", 200)
+		check("grown", rule, 200)
 
 		s.restore(checkpoint)
 		s.seq = s.Status().Applied
@@ -44,6 +48,6 @@ func TestTrendChoiceGrowsAndSurvivesACrash(t *testing.T) {
 		if u := s.publish(readings(200, 201)); u.Lambda != grown.Lambda || u.Lambda <= 0 {
 			t.Errorf("%s: λ went from %g to %g", rule, grown.Lambda, u.Lambda)
 		}
-		check("after a crash", 200)
+		check("after a crash", rule, 200)
 	}
 }
