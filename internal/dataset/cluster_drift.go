@@ -29,18 +29,22 @@ type lookHistory struct {
 func (e *clusterEngine) stretch() float64 { return e.scaler().stretch(e.rows.dim) }
 
 func (e *clusterEngine) moved(slot int32) {
-	dim, scale, stretch := e.rows.dim, e.scaler(), e.stretch()
-	now, was := e.rows.row(slot), e.rows.solvedRow(slot)
-	b := e.buffer[:0]
+	e.looks.readings++
+	e.noteMove(e.detector, slot, e.solver.V(int(slot)))
+}
+
+// noteMove gives a detector a row's move since the last solve, which left the row
+// v. It measures in the units that clusterEngine.stretch explains.
+func (n *network) noteMove(detector *drift.Detector, slot int32, v []float64) {
+	dim, scale := n.rows.dim, n.scaler()
+	stretch, now, was := scale.stretch(dim), n.rows.row(slot), n.rows.solvedRow(slot)
+	b := append(n.buffer[:0], v...) // v may be the buffer itself
 	for c := range dim {
+		b[c] /= stretch // which leaves ⟨Δ, V⟩ in the objective's units
 		b = append(b, finite(finite((now[c]-was[c])/scale.deviation(c))*stretch))
 	}
-	for _, v := range e.solver.V(int(slot)) {
-		b = append(b, v/stretch) // which leaves ⟨Δ, V⟩ in the objective's units
-	}
-	e.buffer = b
-	e.looks.readings++
-	e.detector.Move(int(slot), b[:dim], b[dim:])
+	n.buffer = b
+	detector.Move(int(slot), b[len(v):], b[:dim])
 }
 
 // finite caps a move that a tiny deviation has blown up at the largest that two

@@ -78,18 +78,9 @@ func (e *graphTrendEngine) x(dst []float64, slot int32) []float64 {
 	return e.scaler().unscale(dst, e.buffer)
 }
 
-// moved measures in the units that clusterEngine.stretch explains.
 func (e *graphTrendEngine) moved(slot int32) {
-	dim, scale := e.rows.dim, e.scaler()
-	stretch, was := scale.stretch(dim), e.rows.solvedRow(slot)
-	e.buffer = e.solver.V(append(e.buffer[:0], e.rows.row(slot)[:dim]...), int(slot))
-	move, v := e.buffer[:dim], e.buffer[dim:]
-	for c := range dim {
-		move[c] = finite(finite((move[c]-was[c])/scale.deviation(c)) * stretch)
-		v[c] /= stretch
-	}
 	e.looks.readings++
-	e.detector.Move(int(slot), move, v)
+	e.noteMove(e.detector, slot, e.solver.V(e.buffer[:0], int(slot)))
 }
 
 func (e *graphTrendEngine) drift() (drift.Measure, float64) {
