@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 	"slices"
-	"sync/atomic"
 
 	"github.com/fusestream/fusestream/internal/team"
 )
@@ -30,7 +29,6 @@ type Cholesky struct {
 	levels   [][]strip // each depends on the earlier ones alone
 	values   []float64
 	diagonal []float64 // the matrix's, then the reciprocal of the factor's
-	dropped  atomic.Int64
 	x, dense []float64
 }
 
@@ -73,7 +71,6 @@ func (f *Cholesky) Factorize(ctx context.Context, values []float64) error {
 			f.diagonal[p.first+c] = f.values[p.offset+c*p.height+c]
 		}
 	}
-	f.dropped.Store(0)
 	var threads *team.Team
 	if f.flops > parallelFlops {
 		threads = team.Start(0)
@@ -97,9 +94,6 @@ func (f *Cholesky) Factorize(ctx context.Context, values []float64) error {
 	}
 	return nil
 }
-
-// Dropped returns the number of pivots that the last factorisation lost.
-func (f *Cholesky) Dropped() int { return int(f.dropped.Load()) }
 
 // gather subtracts from a strip the products of the panels before it.
 func (f *Cholesky) gather(s strip) {
@@ -185,7 +179,6 @@ func (f *Cholesky) pivot(j int, value float64) {
 		return
 	}
 	f.diagonal[j] = 0
-	f.dropped.Add(1)
 }
 
 // Solve replaces the right-hand side b with the solution.

@@ -94,8 +94,8 @@ func TestAgreesWithDense(t *testing.T) {
 				t.Fatal(err)
 			}
 			got := b.RawVector().Data
-			if f.Solve(got); !floats.EqualApprox(got, x, 1e-10) || f.Dropped() > 0 {
-				t.Fatalf("trial %d: off by %g, %d pivots dropped", trial, floats.Distance(got, x, 2), f.Dropped())
+			if f.Solve(got); !floats.EqualApprox(got, x, 1e-10) || dropped(f) > 0 {
+				t.Fatalf("trial %d: off by %g, %d pivots dropped", trial, floats.Distance(got, x, 2), dropped(f))
 			}
 		}
 	}
@@ -107,8 +107,8 @@ func TestSingularSystem(t *testing.T) {
 		t.Fatal(err)
 	}
 	x := []float64{2, -2}
-	if f.Solve(x); x[0]-x[1] != 2 || f.Dropped() != 1 {
-		t.Errorf("x = %v with %d pivots dropped", x, f.Dropped())
+	if f.Solve(x); x[0]-x[1] != 2 || dropped(f) != 1 {
+		t.Errorf("x = %v with %d pivots dropped", x, dropped(f))
 	}
 }
 
@@ -149,4 +149,14 @@ func BenchmarkFactorize(b *testing.B) {
 			b.ReportMetric(float64(f.Entries()), "entries")
 		})
 	}
+}
+
+// dropped counts the pivots that the last factorisation lost.
+func dropped(f *Cholesky) (n int) {
+	for _, reciprocal := range f.diagonal {
+		if reciprocal == 0 {
+			n++
+		}
+	}
+	return n
 }

@@ -88,18 +88,8 @@ func (in input) Progress() (read, total int64) { return in.src.read.Load(), in.s
 
 func (in input) named(err error) error { return fmt.Errorf("%s: %w", in.name, err) }
 
-// Open reads the top of the table at path, or of standard input for "-". Errors
-// caused by the table match models.ErrInvalid.
-func Open(path string, spec models.Spec) (*Reader, error) {
-	in, err := openInput(path)
-	if err != nil {
-		return nil, err
-	}
-	return start(in, spec, false)
-}
-
-// NewReader is Open for any reader, which errors call by name. It blocks until
-// the first row has arrived.
+// NewReader reads the top of a table, which errors call by name. It blocks until
+// the first row has arrived. Errors caused by the table match models.ErrInvalid.
 func NewReader(r io.Reader, name string, spec models.Spec) (*Reader, error) {
 	return start(newInput(r, name), spec, false)
 }
@@ -211,11 +201,6 @@ func ReadFile(path string, spec models.Spec) (*delta.Batch, []string, error) {
 		return nil, nil, err
 	}
 	return readAll(in, spec)
-}
-
-// ReadAll is ReadFile for any reader, which errors call by name.
-func ReadAll(r io.Reader, name string, spec models.Spec) (*delta.Batch, []string, error) {
-	return readAll(newInput(r, name), spec)
 }
 
 func readAll(in input, spec models.Spec) (_ *delta.Batch, _ []string, err error) {

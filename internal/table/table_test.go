@@ -33,7 +33,7 @@ func show(b *delta.Batch) string {
 }
 
 func read(text string, spec models.Spec) (*delta.Batch, []string, error) {
-	return ReadAll(strings.NewReader(text), "f", spec)
+	return readAll(newInput(strings.NewReader(text), "f"), spec)
 }
 
 const clean = "id,x,y\n007,1.5,2000.25\né,-3,\n"
@@ -78,7 +78,7 @@ func dialects() map[string]string {
 func TestDialectsReadAlike(t *testing.T) {
 	for name, text := range dialects() {
 		for _, r := range []io.Reader{strings.NewReader(text), iotest.OneByteReader(strings.NewReader(text))} {
-			b, _, err := ReadAll(r, "f", models.Spec{})
+			b, _, err := readAll(newInput(r, "f"), models.Spec{})
 			if err != nil {
 				t.Errorf("%s: %v", name, err)
 			} else if got := show(b); got != "[x y] [007 é] [1.5 2000.25 -3 NaN]" {
