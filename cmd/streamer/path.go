@@ -39,6 +39,9 @@ Rising order is the fastest. A cluster keeps its id along the path.`,
 	cmd.MarkFlagsMutuallyExclusive("json", "csv")
 	cmd.MarkFlagsMutuallyExclusive("lambda", "lambdas")
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		if err := picture.spare(args[0]); err != nil {
+			return err
+		}
 		spec, links, err := problem.read()
 		if err != nil {
 			return err

@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"os"
 
 	"github.com/spf13/cobra"
 
@@ -32,6 +33,16 @@ func (f *plotFile) String() string { return string(*f) }
 func (*plotFile) Type() string { return "file" }
 
 func (f *plotFile) wanted() bool { return *f != "" }
+
+// spare refuses to draw over the input, which may be a PNG too.
+func (f *plotFile) spare(input string) error {
+	in, errIn := os.Stat(input)
+	out, errOut := os.Stat(string(*f))
+	if errIn == nil && errOut == nil && os.SameFile(in, out) {
+		return models.Invalidf("--plot would overwrite the input %s: choose another name", input)
+	}
+	return nil
+}
 
 // readings returns the rows to draw under a file's models, or nil if none are needed.
 func (f *plotFile) readings(spec models.Spec, links []models.Link, b *delta.Batch) (*models.Readings, error) {

@@ -38,6 +38,9 @@ or bends. Left out, it is chosen from the data.`,
 	picture := addPlotFlag(cmd, "the model")
 	problem := addProblemFlags(cmd)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		if err := picture.spare(args[0]); err != nil {
+			return err
+		}
 		spec, links, err := problem.read()
 		if err != nil {
 			return err

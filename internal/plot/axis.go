@@ -77,7 +77,7 @@ func decadeTicks(lo, hi float64) (ticks []plot.Tick) {
 	for e := math.Floor(math.Log10(lo)); e <= math.Log10(hi); e += math.Ceil(decades / mostTicks) {
 		for _, m := range multiples {
 			if v := m * math.Pow(10, e); v >= lo && v <= hi {
-				ticks = append(ticks, plot.Tick{Value: v, Label: strconv.FormatFloat(v, 'g', 6, 64)})
+				ticks = append(ticks, plot.Tick{Value: v, Label: number(v)})
 			}
 		}
 	}

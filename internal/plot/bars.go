@@ -38,7 +38,7 @@ func barsFigure(m *models.Model, s *scene.Bars) *Figure {
 				style.XAlign, colour, aside = text.XRight, hue(2), -aside
 			}
 			p.FillPolygon(colour, []vg.Point{p.at(0, y-0.33), p.at(v, y-0.33), p.at(v, y+0.33), p.at(0, y+0.33)})
-			p.FillText(style, p.at(v, y).Add(vg.Point{X: aside}), fmt.Sprintf("%.4g", v))
+			p.FillText(style, p.at(v, y).Add(vg.Point{X: aside}), number(v))
 		}
 		p.StrokeLine2(stroke(ink, 0.7), p.x(0), p.Min.Y, p.x(0), p.Max.Y)
 	})

@@ -4,6 +4,7 @@ package plot
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"image/color"
 	"io/fs"
 	"os"
@@ -14,8 +15,6 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
 	"gonum.org/v1/plot/vg/vgsvg"
-
-	"github.com/fusestream/fusestream/models"
 )
 
 // Lengths are in points, of which a PNG gives each two pixels.
@@ -37,7 +36,7 @@ type Figure struct {
 // Check says why a figure could not be saved at path. It leaves the path as it was.
 func Check(path string) error {
 	if ext := extension(path); ext != ".png" && ext != ".svg" {
-		return models.Invalidf("cannot plot to %q: the name must end in .png or .svg", path)
+		return errors.New("the name must end in .png or .svg")
 	}
 	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err == nil {
@@ -48,7 +47,7 @@ func Check(path string) error {
 			return f.Close()
 		}
 	}
-	return models.Invalidf("cannot plot to %q: %v", path, errors.Unwrap(err))
+	return fmt.Errorf("cannot write there: %w", errors.Unwrap(err))
 }
 
 func extension(path string) string { return strings.ToLower(filepath.Ext(path)) }

@@ -19,7 +19,7 @@ func frameFigure(m *models.Model, s *scene.Frame) *Figure {
 	zoom := max(1, int(block.Dots(dpi)+0.5))
 	label := "The fit"
 	if len(m.Clusters) > 0 {
-		label = "Its segments, each tinted over its fitted shade"
+		label = "Its segments; a brighter outline is a larger step"
 	}
 	body := func(c draw.Canvas) {
 		panel := func(x vg.Length, label string, img image.Image) {
@@ -29,11 +29,14 @@ func frameFigure(m *models.Model, s *scene.Frame) *Figure {
 		}
 		panel(c.Min.X, "The frame", enlarge(s, zoom, func(at int, _, _ bool) color.NRGBA { return rgb(s.Picture, at) }))
 		panel(c.Center().X+gutter/2, label, enlarge(s, zoom, func(at int, top, left bool) color.NRGBA {
-			border := top && s.Cluster[at] != s.Cluster[at-s.Cols] || left && s.Cluster[at] != s.Cluster[at-1]
-			if border && zoom > 2 {
-				return ink
+			switch {
+			case zoom <= 2: // outlines would hide the blocks
+			case top && s.Cluster[at] != s.Cluster[at-s.Cols]:
+				return outline(rgb(s.Fit, at), rgb(s.Fit, at-s.Cols))
+			case left && s.Cluster[at] != s.Cluster[at-1]:
+				return outline(rgb(s.Fit, at), rgb(s.Fit, at-1))
 			}
-			return tint(rgb(s.Fit, at), s.Cluster[at])
+			return rgb(s.Fit, at)
 		}))
 	}
 	title := fmt.Sprintf("%s in %d × %d blocks", summary(m), s.Cols, s.Rows)
@@ -44,13 +47,11 @@ func rgb(cells []byte, at int) color.NRGBA {
 	return color.NRGBA{cells[3*at], cells[3*at+1], cells[3*at+2], 0xff}
 }
 
-func tint(shade color.NRGBA, cluster int) color.NRGBA {
-	if cluster <= 0 {
-		return shade
-	}
-	h := hue(cluster)
-	mix := func(a, b uint8) uint8 { return uint8((3*int(a) + 2*int(b)) / 5) }
-	return color.NRGBA{mix(shade.R, h.R), mix(shade.G, h.G), mix(shade.B, h.B), 0xff}
+// outline is as strong as the step between two segments, so that objects stand
+// out from the terraces of a smooth slope.
+func outline(a, b color.NRGBA) color.NRGBA {
+	gap := func(x, y uint8) float64 { return float64(max(x, y) - min(x, y)) }
+	return blend(a, hue(2), min(1, 0.1+max(gap(a.R, b.R), gap(a.G, b.G), gap(a.B, b.B))/20))
 }
 
 // enlarge gives each block zoom × zoom pixels, which viewers would otherwise blur.

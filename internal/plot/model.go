@@ -29,7 +29,7 @@ func Model(m *models.Model, r *models.Readings) *Figure {
 		f.title = name(m.Dataset) + ": " + f.title
 	}
 	c := m.Certificate
-	f.caption = fmt.Sprintf("λ = %.4g; %s, with a gap of %.2g on %.4g. %s", m.Lambda, c.Status, c.Gap, c.Objective, f.caption)
+	f.caption = fmt.Sprintf("λ = %s; %s, with a gap of %.2g on %s. %s", number(m.Lambda), c.Status, c.Gap, number(c.Objective), f.caption)
 	return f
 }
 

@@ -61,7 +61,7 @@ func (p *Path) Figure() *Figure {
 	default:
 		f = p.countFigure()
 	}
-	f.caption = fmt.Sprintf("λ from %.3g to %.3g. %s", p.steps[0].lambda, p.steps[len(p.steps)-1].lambda, f.caption)
+	f.caption = fmt.Sprintf("λ from %s to %s. %s", number(p.steps[0].lambda), number(p.steps[len(p.steps)-1].lambda), f.caption)
 	return f
 }
 

@@ -18,7 +18,7 @@ import (
 
 const (
 	mostDots   = 5000 // keeps an SVG near a megabyte
-	mostLabels = 40
+	mostLabels = 50
 	mostKeys   = 12
 )
 
@@ -102,8 +102,7 @@ func clusterKeys(s *scene.Points, centres []scene.Centre) (keys []key) {
 func levelColours(levels []float64) (func(i int) color.NRGBA, []key) {
 	lo, hi := slices.Min(levels), slices.Max(levels)
 	shade := func(t float64) color.NRGBA {
-		mix := func(a, b float64) uint8 { return uint8(a + t*(b-a)) }
-		return color.NRGBA{mix(29, 250), mix(78, 160), mix(216, 20), 0xff}
+		return blend(color.NRGBA{0x1d, 0x4e, 0xd8, 0xff}, color.NRGBA{0xfa, 0xa0, 0x14, 0xff}, t)
 	}
 	var keys []key
 	for _, t := range []float64{1, 0.75, 0.5, 0.25, 0} {

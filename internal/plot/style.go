@@ -28,10 +28,21 @@ func hue(cluster int) color.NRGBA {
 	return color.NRGBA{uint8(rgb >> 16), uint8(rgb >> 8), uint8(rgb), 0xff}
 }
 
+// blend moves from one colour toward another, by a share of the way.
+func blend(from, to color.NRGBA, share float64) color.NRGBA {
+	mix := func(a, b uint8) uint8 { return uint8(float64(a) + share*(float64(b)-float64(a))) }
+	return color.NRGBA{mix(from.R, to.R), mix(from.G, to.G), mix(from.B, to.B), 0xff}
+}
+
 // pale mixes c with white, keeping the given share of it.
 func pale(c color.NRGBA, share float64) color.NRGBA {
-	mix := func(v uint8) uint8 { return uint8(255 - share*float64(255-v)) }
-	return color.NRGBA{mix(c.R), mix(c.G), mix(c.B), 0xff}
+	return blend(color.NRGBA{0xff, 0xff, 0xff, 0xff}, c, share)
+}
+
+// number rounds to four digits, with no exponent below a thousand million.
+func number(v float64) string {
+	v, _ = strconv.ParseFloat(strconv.FormatFloat(v, 'g', 4, 64), 64) // what was formatted parses
+	return strconv.FormatFloat(v, 'g', 9, 64)
 }
 
 func sans(size vg.Length) font.Font {

@@ -1,9 +1,13 @@
 package plot
 
 import (
+	"cmp"
 	"fmt"
+	"image/color"
+	"maps"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/plot/vg"
 
@@ -79,9 +83,23 @@ func (p *Path) telling() (best int) {
 	return best
 }
 
+// bySize colours clusters from the largest down. The ids left along a path are
+// far apart, so their own colours would often clash.
+func bySize(places []place) map[int]color.NRGBA {
+	sizes, colours := map[int]int{}, map[int]color.NRGBA{}
+	for _, p := range places {
+		sizes[p.cluster]++
+	}
+	for rank, id := range slices.SortedFunc(maps.Keys(sizes), func(a, b int) int { return cmp.Or(sizes[b]-sizes[a], a-b) }) {
+		colours[id] = hue(rank + 1)
+	}
+	return colours
+}
+
 func (p *Path) traceFigure() *Figure {
 	s, telling := p.plane, p.telling()
 	c, single := planeChart(s), len(p.head.Columns) == 1
+	colours := bySize(p.steps[telling].places)
 	var lambdas []float64
 	if single {
 		c, lambdas = p.overLambda(name(s.XLabel))
@@ -109,19 +127,19 @@ func (p *Path) traceFigure() *Figure {
 			if starts[i] = at(0, i); !single {
 				starts[i] = pen.at(s.X[i], s.Y[i])
 			}
-			pen.StrokeLines(stroke(pale(hue(place.cluster), 0.6), 0.7), trace(i, starts[i], 0, telling))
+			pen.StrokeLines(stroke(pale(colours[place.cluster], 0.6), 0.7), trace(i, starts[i], 0, telling))
 			if _, ok := first[place.cluster]; !ok {
 				first[place.cluster] = i
 			}
 		}
 		for i, place := range p.steps[telling].places {
-			pen.dot(starts[i], 0.75*dotRadius(len(starts)), hue(place.cluster))
+			pen.dot(starts[i], 0.75*dotRadius(len(starts)), colours[place.cluster])
 		}
 		for i, place := range p.steps[telling].places {
 			if first[place.cluster] == i {
 				pen.StrokeLines(stroke(ink, 1.1), trace(i, at(telling, i), telling, len(p.steps)-1))
 				if len(first) <= mostKeys {
-					pen.ring(at(telling, i), hue(place.cluster))
+					pen.ring(at(telling, i), colours[place.cluster])
 				}
 			}
 		}
@@ -129,8 +147,8 @@ func (p *Path) traceFigure() *Figure {
 			pen.labelRows(s)
 		}
 	})
-	caption := fmt.Sprintf("Each row's fit moves inward from its dot. Colours show the %s at λ = %.3g; dark lines go on from there.",
-		cli.Count(p.steps[telling].count, "cluster"), p.steps[telling].lambda)
+	caption := fmt.Sprintf("Each row's fit moves inward from its dot. Colours show the %s at λ = %s; dark lines go on from there.",
+		cli.Count(p.steps[telling].count, "cluster"), number(p.steps[telling].lambda))
 	title := "Cluster path of " + cli.Count(len(s.IDs), "row")
 	if len(s.IDs) == mostTraces && len(p.readings.IDs) > mostTraces {
 		title += fmt.Sprintf(", sampled from %d", len(p.readings.IDs))

@@ -13,7 +13,7 @@ import (
 )
 
 // mostLeaves is how many lines a dendrogram has room for.
-const mostLeaves = 48
+const mostLeaves = 60
 
 // A branch is a node of a tree as it is drawn.
 type branch struct {
@@ -101,7 +101,7 @@ func grow(t *models.Tree, nodes []int, least int) (branches []*branch) {
 			break
 		}
 		if node < len(t.Rows) {
-			b.label = name(t.Rows[node])
+			b.label = "row " + name(t.Rows[node])
 			continue
 		}
 		m := t.Merges[node-len(t.Rows)]
