@@ -24,7 +24,7 @@ func TestTrendChoiceGrowsAndSurvivesACrash(t *testing.T) {
 			return message
 		}
 		check := func(when, rule string, rows int) {
-			if c := s.Model().Choice; c == nil || c.Rule != rule && (rows > 3 || c.Rule != "roughness") || c.Rows != rows {
+			if c := s.Model().Choice; c == nil || c.Rule != rule || c.Rows != rows {
 				t.Fatalf("%s: the choice is %+v, want %s at %d rows", when, c, rule, rows)
 			}
 		}
