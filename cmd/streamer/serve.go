@@ -59,7 +59,7 @@ func serve(ctx context.Context, f *serveFlags, log *slog.Logger) (err error) {
 		return err
 	}
 	if site != nil {
-		stopHTTP, err := serveHTTP(site, f.set.Changed("http"), s.worker, log)
+		_, stopHTTP, err := serveHTTP(site, f.set.Changed("http"), s, f.conn.Prefix, log)
 		if err != nil {
 			return errors.Join(err, s.close())
 		}

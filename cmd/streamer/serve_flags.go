@@ -47,7 +47,7 @@ func addServeFlags(set *pflag.FlagSet) *serveFlags {
 	set.StringVar(&access.ClientCA, "server-ca", "", "require client certificates signed by the authority in this `file`")
 	set.BoolVar(&access.Anonymous, "allow-anonymous", false, "listen beyond loopback even without credentials")
 
-	set.StringVar(&f.http.Address, "http", "127.0.0.1:8080", "`address` of /healthz, /readyz and /metrics; empty for none")
+	set.StringVar(&f.http.Address, "http", defaultHTTP, "`address` of the live page, /healthz, /readyz and /metrics; empty for none")
 	set.StringVar(&f.http.Token, "http-token", "", "`token` that HTTP requests must carry ($"+httpTokenEnv+")")
 
 	set.StringVar(&f.worker.Name, "name", "", "this worker's `name`, unique among the workers (default: generated)")

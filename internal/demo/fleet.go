@@ -1,53 +1,31 @@
-// Package demo generates streams that show what the service does.
 package demo
 
 import (
-	"context"
 	"fmt"
 	"math/rand/v2"
-	"time"
 
-	"github.com/fusestream/fusestream/client"
 	"github.com/fusestream/fusestream/models"
 )
 
-// Story tells the viewer what the fleet will do.
-const Story = `60 pumps report temperature and vibration ten times a second, in three groups.
-Their noise needs no solve. Every 15 s, eight pumps run hot, and then recover.`
-
 const (
 	pumps  = 60
-	faulty = 8 // the first pumps of the first group
-	tick   = 100 * time.Millisecond
+	faulty = 8   // the first pumps of the first group
 	period = 150 // ticks
 )
 
 // groups holds each group's usual temperature (°C) and vibration (mm/s).
 var groups = [...][2]float64{{60, 3}, {45, 6}, {52, 14}}
 
-// Spec returns the spec of the fleet's dataset.
-func Spec() models.Spec {
-	return models.Spec{
-		Columns: []string{"temp", "vibration"},
-		K:       6, Lambda: new(8.0),
-		MaxDrift: new(1.0), MaxMove: new(3.0), Threshold: new(10.0),
-	}
-}
-
-// Stream publishes the fleet's readings to a dataset until ctx ends.
-func Stream(ctx context.Context, c *client.Client, dataset string) error {
+func fleetSource() Source {
 	f := newFleet()
-	ticker := time.NewTicker(tick)
-	defer ticker.Stop()
-	for step := 0; ; step++ {
-		if _, err := c.Publish(ctx, dataset, f.readings(step)); err != nil && ctx.Err() == nil {
-			return err
-		}
-		select {
-		case <-ctx.Done():
-			return nil
-		case <-ticker.C:
-		}
+	return Source{
+		Name: Fleet,
+		Spec: models.Spec{
+			Columns: []string{"temp", "vibration"},
+			K:       6, Lambda: new(8.0),
+			MaxDrift: new(1.0), MaxMove: new(3.0), Threshold: new(10.0),
+		},
+		next: func(step int) ([]byte, error) { return f.readings(step), nil },
 	}
 }
 

@@ -113,11 +113,11 @@ func TestWorkerOnOwnNATS(t *testing.T) {
 func TestDemo(t *testing.T) {
 	sh := newShell(t)
 	sh.env = append(sh.env, "TMPDIR="+sh.dir)
-	demo := sh.start("streamer demo --listen 127.0.0.1:0")
+	demo := sh.start("streamer demo --listen 127.0.0.1:0 --http 127.0.0.1:0")
 	demo.await(&demo.stdout, `(?s)60 rows in 3 clusters.*60 rows in 4 clusters`)
 	sh.contains(sh.run(demo.await(&demo.stderr, `streamer get .*`)[0]), "pump-1,")
 	demo.signal(syscall.SIGINT).exits(0, "skipped")
-	sh.run("streamer demo --listen 127.0.0.1:0 --duration 300ms")
+	sh.run("streamer demo --listen 127.0.0.1:0 --http 127.0.0.1:0 --duration 300ms")
 	if left, err := os.ReadDir(sh.dir); err != nil || len(left) > 0 {
 		t.Errorf("left behind: %v, %v", left, err)
 	}

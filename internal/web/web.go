@@ -1,4 +1,5 @@
-// Package web serves the service's HTTP address: health checks and metrics.
+// Package web serves the service's HTTP address: health checks, metrics and the
+// live page, behind its access rules.
 package web
 
 import (
@@ -48,15 +49,17 @@ func New(cfg Config) (*Site, error) {
 	return &Site{cfg: cfg, addr: addr}, nil
 }
 
-// Serve answers requests about w in the background, until stop is called.
-func (s *Site) Serve(w Worker) (stop func(), err error) {
+// Serve answers requests about w, and for the page, in the background until stop
+// is called.
+func (s *Site) Serve(w Worker, page http.Handler) (url string, stop func(), err error) {
 	listener, err := net.Listen("tcp", s.addr.String())
 	if err != nil {
-		return nil, err
+		return "", nil, err
 	}
 	log := s.cfg.Logger
 	server := &http.Server{
-		Handler:           s.handler(w),
+		Handler:           s.handler(w, page),
+		WriteTimeout:      2 * time.Minute,
 		ReadHeaderTimeout: 10 * time.Second,
 		IdleTimeout:       2 * time.Minute,
 		ErrorLog:          slog.NewLogLogger(log.Handler(), slog.LevelWarn),
@@ -66,12 +69,14 @@ func (s *Site) Serve(w Worker) (stop func(), err error) {
 			log.Error("HTTP stopped", "error", err)
 		}
 	}()
-	log.Info("serving HTTP", "http", "http://"+listener.Addr().String())
-	return func() { _ = server.Close() }, nil
+	url = "http://" + listener.Addr().String()
+	log.Info("serving HTTP", "http", url)
+	return url, func() { _ = server.Close() }, nil
 }
 
-func (s *Site) handler(worker Worker) http.Handler {
+func (s *Site) handler(worker Worker, page http.Handler) http.Handler {
 	private := http.NewServeMux()
+	private.Handle("/", page)
 	private.Handle("GET /metrics", s.metrics(worker))
 
 	mux := http.NewServeMux()

@@ -60,7 +60,7 @@ func TestAccess(t *testing.T) {
 		{guarded, "http://plant.example/metrics", "Basic YTprZXk=", 200}, // a:key
 		{guarded, "http://plant.example/metrics", "Basic a2V5OmE=", 401}, // key:a
 	} {
-		h := newSite(t, c.cfg).handler(&fakeWorker{unready: errors.New("draining")})
+		h := newSite(t, c.cfg).handler(&fakeWorker{unready: errors.New("draining")}, http.NotFoundHandler())
 		if got := get(h, c.url, c.authorization).Code; got != c.want {
 			t.Errorf("%+v: got %d", c, got)
 		}
@@ -69,7 +69,7 @@ func TestAccess(t *testing.T) {
 
 func TestSeriesFollowTheirDataset(t *testing.T) {
 	site, worker := newSite(t, Config{Address: ":0"}), &fakeWorker{}
-	h := site.handler(worker)
+	h := site.handler(worker, http.NotFoundHandler())
 	scrape := func(statuses ...client.Status) string {
 		worker.statuses = statuses
 		return get(h, "http://localhost/metrics", "").Body.String()

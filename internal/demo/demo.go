@@ -1,0 +1,50 @@
+// Package demo generates streams that show what the service does.
+package demo
+
+import (
+	"context"
+	"time"
+
+	"github.com/fusestream/fusestream/client"
+	"github.com/fusestream/fusestream/models"
+)
+
+// Fleet is the name of the dataset of pumps.
+const Fleet = "fleet"
+
+// Story tells the viewer what will happen.
+const Story = `fleet    60 pumps in three groups. Their noise needs no solve; every 15 s eight run hot, split off, and rejoin.
+scene    A camera, with three objects that move.
+signal   A tank's level, whose slope changes every few seconds.`
+
+const tick = 100 * time.Millisecond
+
+// A Source is a dataset and its deltas.
+type Source struct {
+	Name string
+	Spec models.Spec
+	next func(step int) ([]byte, error)
+}
+
+// Sources returns the demo's datasets.
+func Sources() []Source { return []Source{fleetSource(), sceneSource(), signalSource()} }
+
+// Stream publishes ten deltas a second until ctx ends.
+func (s Source) Stream(ctx context.Context, c *client.Client) error {
+	ticker := time.NewTicker(tick)
+	defer ticker.Stop()
+	for step := 0; ; step++ {
+		payload, err := s.next(step)
+		if err == nil {
+			_, err = c.Publish(ctx, s.Name, payload)
+		}
+		if err != nil && ctx.Err() == nil {
+			return err
+		}
+		select {
+		case <-ctx.Done():
+			return nil
+		case <-ticker.C:
+		}
+	}
+}

@@ -1,0 +1,161 @@
+package page
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/fusestream/fusestream/client"
+	"github.com/fusestream/fusestream/internal/cli"
+	"github.com/fusestream/fusestream/internal/scene"
+	"github.com/fusestream/fusestream/models"
+)
+
+const (
+	idleLimit                  = time.Minute
+	keptEvents, keptRejections = 12, 5
+	// A scene is made anew no sooner than this many times its cost, which bounds
+	// what any number of browsers take from the service.
+	restPerCost = 4
+)
+
+// A follower keeps one dataset's model and recent story.
+type follower struct {
+	page   *Page
+	name   string
+	ctx    context.Context
+	cancel context.CancelFunc
+	idle   *time.Timer
+
+	mu     sync.Mutex
+	view   *models.View
+	events []event
+
+	reading    sync.Mutex
+	rejections []client.Rejection
+	rejected   uint64 // the count when they were last read
+
+	drawing  sync.Mutex
+	readings *models.Readings
+	drawn    []byte
+	drawnAt  [2]uint64 // version and seq
+	rested   time.Time
+}
+
+type event struct {
+	At   int64  `json:"at"`
+	Text string `json:"text"`
+}
+
+func newFollower(p *Page, name string) *follower {
+	f := &follower{page: p, name: name, view: models.NewView(nil)}
+	f.ctx, f.cancel = context.WithCancel(p.ctx)
+	f.idle = time.AfterFunc(idleLimit, f.cancel)
+	return f
+}
+
+// run ends on any error: the next request starts another follower.
+func (f *follower) run() {
+	defer f.cancel()
+	defer f.idle.Stop()
+	var narrator cli.Narrator
+	for u, err := range f.page.client.Watch(f.ctx, f.name) {
+		var told strings.Builder
+		if err != nil || narrator.Tell(&told, io.Discard, u) != nil || f.apply(u, told.String()) != nil {
+			return
+		}
+	}
+}
+
+// apply takes an update, and what a watch would print of it: a headline and then
+// a line an event.
+func (f *follower) apply(u *models.Update, told string) error {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if f.view.Head().Version > 0 {
+		f.page.history.solved(u)
+	}
+	for _, line := range strings.Split(strings.TrimSpace(told), "\n")[1:] {
+		f.events = append(f.events[max(len(f.events)+1-keptEvents, 0):], event{time.Now().UnixMilli(), strings.TrimSpace(line)})
+	}
+	return f.view.Apply(u)
+}
+
+type state struct {
+	Status     *client.Status     `json:"status"`
+	Proof      []string           `json:"proof"`
+	Decisions  []decision         `json:"decisions"`
+	Events     []event            `json:"events"`
+	Rejections []client.Rejection `json:"rejections"`
+	// Scene changes whenever the picture might.
+	Scene string `json:"scene"`
+}
+
+func (f *follower) state(ctx context.Context, status *client.Status) state {
+	s := state{Status: status, Decisions: f.page.history.of(f.name), Rejections: f.lastRejections(ctx, status.Rejected)}
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	head := f.view.Head()
+	s.Proof, s.Events, s.Scene = proof(&head, status), append([]event{}, f.events...), fmt.Sprint(head.Version, "/", status.Applied)
+	return s
+}
+
+// lastRejections reads on from those that it has, a page a call.
+func (f *follower) lastRejections(ctx context.Context, count uint64) []client.Rejection {
+	f.reading.Lock()
+	defer f.reading.Unlock()
+	if count != f.rejected {
+		var after uint64
+		if n := len(f.rejections); n > 0 {
+			after = f.rejections[n-1].Seq
+		}
+		more, err := f.page.client.RejectedAfter(ctx, f.name, after)
+		if err == nil && len(more) == 0 {
+			f.rejected = count
+		}
+		f.rejections = append(f.rejections, more...)
+		f.rejections = f.rejections[max(len(f.rejections)-keptRejections, 0):]
+	}
+	return append([]client.Rejection{}, f.rejections...)
+}
+
+// picture returns the scene as JSON, with the state's mark of what it shows.
+func (f *follower) picture(status *client.Status) ([]byte, error) {
+	f.drawing.Lock()
+	defer f.drawing.Unlock()
+	f.mu.Lock()
+	current := f.drawn != nil && (f.drawnAt == [2]uint64{f.view.Head().Version, status.Applied} || time.Now().Before(f.rested))
+	f.mu.Unlock()
+	if current {
+		return f.drawn, nil
+	}
+
+	began := time.Now()
+	if status.Task.HasRows() && (f.readings == nil || f.readings.Seq != status.Applied) {
+		// During a long solve the last readings will do.
+		ctx, cancel := context.WithTimeout(f.ctx, patience)
+		defer cancel()
+		if readings, err := f.page.client.Readings(ctx, f.name); err == nil {
+			f.readings = readings
+		} else if f.readings == nil {
+			return nil, err
+		}
+	}
+	f.mu.Lock()
+	m := f.view.Model()
+	f.mu.Unlock()
+	if f.drawnAt = [2]uint64{m.Version, status.Applied}; f.readings != nil {
+		f.drawnAt[1] = f.readings.Seq
+	}
+	var err error
+	f.drawn, err = json.Marshal(struct {
+		*scene.Scene
+		Mark string `json:"mark"`
+	}{scene.New(m, f.readings), fmt.Sprint(f.drawnAt[0], "/", f.drawnAt[1])})
+	f.rested = time.Now().Add(restPerCost * min(time.Since(began), time.Second))
+	return f.drawn, err
+}

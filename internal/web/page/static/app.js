@@ -1,0 +1,145 @@
+// Polls the service and keeps the page in step. Users' text goes in as text, never as markup.
+/** @import { Drawing, Scene, State, Status } from "./types.js" */
+import { palette, surface, write } from "./chart.js";
+import { drawDrift, driftLegend } from "./drift.js";
+import { drawFrame } from "./frame.js";
+import { drawPoints } from "./points.js";
+import { drawBars, drawTrend } from "./series.js";
+
+const byId = (/** @type {string} */ id) => /** @type {HTMLElement} */ (document.getElementById(id));
+const canvas = (/** @type {string} */ id) => /** @type {HTMLCanvasElement} */ (byId(id));
+
+/** @param {string} tag @param {...(string | Node)} children */
+function make(tag, ...children) {
+  const element = document.createElement(tag);
+  element.append(...children);
+  return element;
+}
+
+/** Leaves an element alone if nothing changed, so that clicks and selections survive.
+ * @param {string} id @param {Node[]} children */
+function fill(id, children) {
+  const old = byId(id).childNodes;
+  if (old.length !== children.length || children.some((child, k) => !child.isEqualNode(old[k]))) byId(id).replaceChildren(...children);
+}
+
+/** @param {string} id @param {[string, string][]} entries */
+function showLegend(id, entries) {
+  fill(id, entries.map(([colour, text]) => {
+    const swatch = make("i");
+    swatch.style.background = colour;
+    return colour ? make("li", swatch, text) : make("li", text);
+  }));
+}
+
+/** @param {number} n @param {string} noun */
+const count = (n, noun) => `${n.toLocaleString()} ${noun}${n === 1 ? "" : "s"}`;
+
+/** @param {Status} s */
+function contents(s) {
+  if (s.task === "lasso") return `one model for ${count(s.rows, "row")}`;
+  if (s.task === "trend" && !s.clusters) return `${count(s.rows, "reading")} with ${count(s.knots ?? 0, "knot")}`;
+  return `${count(s.rows, "row")} in ${count(s.clusters, "cluster")}${s.outliers ? `, with ${count(s.outliers, "outlier")}` : ""}`;
+}
+
+/** @type {{name: string, datasets: Status[], listedAt: number, state?: State, scene?: Scene, drawing?: Drawing, pointer?: [number, number]}} */
+const shown = { name: "", datasets: [], listedAt: 0 };
+
+function showList() {
+  fill("datasets", shown.datasets.map((s) => {
+    const link = make("a", s.name, make("small", s.task));
+    link.setAttribute("href", `#${s.name}`);
+    if (s.name === shown.name) link.setAttribute("aria-current", "page");
+    return link;
+  }));
+  byId("empty").hidden = shown.name !== "";
+  byId("dataset").hidden = shown.name === "";
+}
+
+function showState() {
+  if (!shown.state) return;
+  const { status: s, proof, decisions, events, rejections } = shown.state;
+  byId("title").textContent = `${s.name}: ${contents(s)}${s.incomplete ? ` (${s.incomplete} more lack a value)` : ""}`;
+  byId("trouble").textContent = `${s.state}: ${s.error}`;
+  byId("trouble").hidden = !s.error;
+  const counts = { Solves: s.solves, Skips: s.skips, Version: s.version, Lag: s.lag };
+  fill("counts", Object.entries(counts).flatMap(([name, n]) => [make("dt", name), make("dd", n.toLocaleString())]));
+  byId("proof").className = s.certificate?.status === "optimal" ? "" : "short";
+  fill("proof", proof.map((line) => make("p", line)));
+  fill("events", events.toReversed().map((e) => make("li", make("small", new Date(e.at).toLocaleTimeString([], { hourCycle: "h23" })), e.text)));
+  fill("rejections", rejections.toReversed().map((r) => make("li", make("small", `seq ${r.seq}`), r.cause)));
+  drawDrift(canvas("delta"), decisions, "delta_f", "threshold");
+  drawDrift(canvas("bound"), decisions, "bound", "max_drift");
+  showLegend("reasons", driftLegend(decisions));
+}
+
+function showScene() {
+  const s = surface(canvas("scene")), { points, frame, trend, bars } = shown.scene ?? {};
+  shown.drawing = (points && drawPoints(s, points, shown.name)) ?? (frame && drawFrame(s, frame)) ?? (trend && drawTrend(s, trend)) ?? (bars && drawBars(s, bars));
+  if (!shown.drawing) write(s.g, shown.state?.status.rows ? "Waiting for the model." : `No rows yet. Try: ingest ${shown.name} FILE`, s.width / 2, s.height / 2, "center");
+  showLegend("legend", shown.drawing?.legend ?? []);
+  showTip();
+}
+
+function showTip() {
+  const tip = byId("tip"), [x, y] = shown.pointer ?? [0, 0];
+  tip.textContent = (shown.pointer && shown.drawing?.hover(x, y)) || "";
+  tip.hidden = !tip.textContent;
+  tip.style.left = `${Math.max(0, Math.min(x + 12, canvas("scene").clientWidth - tip.offsetWidth))}px`;
+  tip.style.top = `${y + 14}px`;
+}
+
+/** @param {string} path */
+async function ask(path) {
+  // Unlike a relative address, this one drops any credentials in the page's own, which fetch refuses.
+  const response = await fetch(new URL(`api/datasets${path}`, location.origin + location.pathname), { signal: AbortSignal.timeout(20_000) });
+  if (!response.ok) throw new Error(await response.text());
+  return response.json();
+}
+
+async function poll() {
+  if (Date.now() - shown.listedAt > 2000 || !shown.name) {
+    const list = await ask("");
+    shown.datasets = list.datasets;
+    shown.listedAt = Date.now();
+    palette.splice(0, palette.length, ...list.palette);
+  }
+  const name = (shown.datasets.find((s) => `#${s.name}` === location.hash) ?? shown.datasets[0])?.name ?? "";
+  if (name !== shown.name) Object.assign(shown, { name, state: undefined, scene: undefined });
+  showList();
+  if (!name) return;
+  /** @type {State} */
+  const state = await ask(`/${name}`);
+  shown.state = state;
+  showState();
+  if (!shown.scene) showScene();
+  if (state.scene !== shown.scene?.mark) {
+    shown.scene = await ask(`/${name}/scene`);
+    showScene();
+  }
+}
+
+/** Asks again only once the last answer is drawn, and rests as long as that took. */
+async function run() {
+  const began = performance.now();
+  let live = true;
+  try {
+    if (!document.hidden) await poll();
+  } catch (error) {
+    [live, shown.listedAt, byId("link").title] = [false, 0, String(error)];
+  }
+  byId("link").textContent = live ? "live" : "reconnecting";
+  byId("link").className = live ? "live" : "";
+  setTimeout(run, live && shown.name ? Math.min(Math.max(100, performance.now() - began), 2000) : 1000);
+}
+
+const redraw = () => { showState(); showScene(); };
+addEventListener("resize", redraw);
+matchMedia("(prefers-color-scheme: dark)").addEventListener("change", redraw);
+for (const type of /** @type {const} */ (["pointermove", "pointerdown", "pointerleave"])) {
+  canvas("scene").addEventListener(type, (e) => {
+    if (type !== "pointerleave" || e.pointerType !== "touch") shown.pointer = type === "pointerleave" ? undefined : [e.offsetX, e.offsetY];
+    showTip();
+  });
+}
+run();

@@ -1,0 +1,91 @@
+// Rows in a plane, coloured by cluster.
+/** @import { Drawing, Points } from "./types.js" */
+/** @import { Range, Surface } from "./chart.js" */
+import { axes, channels, colourOf, dot, extent, nameOf, short, stroke, tone, write } from "./chart.js";
+
+const manyRows = 5000, namedClusters = 12;
+
+/** The view widens with the rows and seldom narrows, so that they move and the axes do not.
+ * @type {Map<string, Range>} */
+const held = new Map();
+
+/** @param {string} key @param {number[]} values */
+function steady(key, values) {
+  const now = extent(values, 0.07), old = held.get(key) ?? now;
+  /** @type {Range} */
+  const both = [Math.min(now[0], old[0]), Math.max(now[1], old[1])];
+  const range = both[1] - both[0] > 3 * (now[1] - now[0]) ? now : both;
+  held.set(key, range);
+  return range;
+}
+
+/** @param {number} share from 0 to 1 */
+function heat(share) {
+  const cold = channels("#3b82f6"), hot = channels("#ef4444");
+  return "#" + cold.map((c, k) => Math.round(c + (hot[k] - c) * share).toString(16).padStart(2, "0")).join("");
+}
+
+/** Sets pixels directly, since a path for each of 100,000 rows would stutter.
+ * @param {Surface} s @param {number[]} xs @param {number[]} ys @param {(row: number) => string} colour */
+function speckle({ g, ratio }, xs, ys, colour) {
+  const { width, height } = g.canvas, image = g.getImageData(0, 0, width, height), side = Math.ceil(1.5 * ratio);
+  const pixels = new Uint32Array(image.data.buffer), packed = new Map();
+  xs.forEach((x, i) => {
+    const hex = colour(i), at = Math.round(ys[i] * ratio) * width + Math.round(x * ratio);
+    if (!packed.has(hex)) packed.set(hex, new Uint32Array(Uint8Array.of(...channels(hex), 255).buffer)[0]);
+    const value = packed.get(hex);
+    for (let k = 0; k < side * side; k++) pixels[at + Math.floor(k / side) * width + (k % side)] = value;
+  });
+  g.putImageData(image, 0, 0);
+}
+
+/** @param {Surface} s @param {Points} p @param {string} dataset @returns {Drawing} */
+export function drawPoints(s, p, dataset) {
+  const { g, width, height } = s, box = { left: 50, top: 20, right: width - 12, bottom: height - 36 };
+  const { x, y } = axes(g, box, steady(`${dataset} x`, p.x), steady(`${dataset} y`, p.y), "numbers");
+  write(g, p.x_label, (box.left + box.right) / 2, height - 8, "center");
+  write(g, p.y_label, 0, 7, "left");
+
+  const xs = p.x.map(x), ys = p.y.map(y), { level } = p, [low, high] = extent(level ?? [], 0);
+  const colour = (/** @type {number} */ i) => (level ? heat(Math.round((32 * (level[i] - low)) / (high - low)) / 32) : colourOf(p.cluster[i]));
+  if (xs.length > manyRows) {
+    speckle(s, xs, ys, colour);
+  } else {
+    const r = xs.length > 500 ? 2.5 : 4.5;
+    g.globalAlpha = 0.8;
+    xs.forEach((px, i) => {
+      if (p.cluster[i] >= 0) return dot(g, px, ys[i], r, colour(i));
+      stroke(g, [[px - r, ys[i] - r], [px + r, ys[i] + r]], colour(i), 2);
+      stroke(g, [[px - r, ys[i] + r], [px + r, ys[i] - r]], colour(i), 2);
+    });
+    g.globalAlpha = 1;
+  }
+
+  const largest = p.centres.toSorted((a, b) => b.size - a.size).slice(0, namedClusters).sort((a, b) => a.id - b.id);
+  for (const c of largest) {
+    const cx = x(c.x), cy = y(c.y), r = 6;
+    const diamond = /** @type {[number, number][]} */ ([[cx, cy - r], [cx + r, cy], [cx, cy + r], [cx - r, cy], [cx, cy - r]]);
+    stroke(g, diamond, tone("card"), 5);
+    g.fillStyle = colourOf(c.id);
+    g.fill();
+    stroke(g, diamond, tone("ink"), 1.5);
+  }
+  /** @type {Drawing["legend"]} */
+  const legend = level ? [[heat(0), `fit ${short(low)}`], [heat(1), `fit ${short(high)}`]]
+    : largest.map((c) => [colourOf(c.id), `cluster ${c.id}: ${c.size.toLocaleString()}`]);
+  if (p.centres.length > largest.length) legend.push(["", `and ${p.centres.length - largest.length} smaller`]);
+  if (largest.length) legend.push(["", "◇ centre"]);
+  if (p.cluster.some((c) => c < 0)) legend.push(["", "× outlier"]);
+
+  return {
+    legend,
+    hover(px, py) {
+      let nearest = -1, least = 16 ** 2;
+      xs.forEach((rx, i) => {
+        const square = (rx - px) ** 2 + (ys[i] - py) ** 2;
+        if (square < least) [nearest, least] = [i, square];
+      });
+      return nearest < 0 ? "" : `${p.ids[nearest]}  ${level ? short(level[nearest]) : nameOf(p.cluster[nearest])}`;
+    },
+  };
+}

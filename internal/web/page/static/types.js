@@ -1,0 +1,20 @@
+// What the service sends. A cluster is negated for an outlier, and 0 for none.
+
+/** @typedef {{name: string, state: string, error?: string, task: string, rows: number, incomplete: number, lag: number,
+ *   solves: number, skips: number, version: number, clusters: number, outliers?: number, knots?: number,
+ *   certificate?: {status: string}}} Status */
+/** @typedef {{at: number, delta_f: number, threshold: number, bound: number, max_drift: number, reason?: string}} Decision */
+/** @typedef {{status: Status, proof: string[], decisions: Decision[], events: {at: number, text: string}[],
+ *   rejections: {seq: number, cause: string}[], scene: string}} State */
+/** @typedef {{x_label: string, y_label: string, ids: string[], x: number[], y: number[], cluster: number[],
+ *   level?: number[], centres: {id: number, size: number, x: number, y: number}[]}} Points */
+/** @typedef {{rows: number, cols: number, picture: string, fit: string, cluster: number[]}} Frame */
+/** @typedef {{name: string, time: number[], reading: (number | null)[], fit: number[], knots: number[]}} Line */
+/** @typedef {{dated: boolean, lines: Line[], more: number}} Trend */
+/** @typedef {{names: string[], values: number[]}} Bars */
+/** @typedef {{points?: Points, frame?: Frame, trend?: Trend, bars?: Bars, mark: string}} Scene */
+
+/** What a view leaves behind: its key, as colours and names, and what lies under the pointer.
+ * @typedef {{legend: [string, string][], hover: (x: number, y: number) => string}} Drawing */
+
+export {};
