@@ -3,12 +3,12 @@ package plot
 import (
 	"cmp"
 	"fmt"
+	"image"
 	"image/color"
 	"math"
 	"slices"
 
 	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 
 	"github.com/fusestream/fusestream/internal/cli"
@@ -117,16 +117,36 @@ func (p pen) ring(at vg.Point, c color.Color) {
 	p.dot(at, 3.4, c)
 }
 
-// labelRows names the rows if they are few, each on the side that faces the middle.
+// labelRows names the rows if they are few, each on the side where it covers least.
 func (p pen) labelRows(s *scene.Points) {
 	if len(s.IDs) > mostLabels {
 		return
 	}
+	const aside, half = 8, 4 // from the dot; half the height of a label or a dot
+	box := func(at vg.Point, w vg.Length) image.Rectangle {
+		return image.Rect(int(at.X), int(at.Y-half), int(at.X+w), int(at.Y+half))
+	}
+	var taken []image.Rectangle
+	for i := range s.IDs {
+		taken = append(taken, box(p.at(s.X[i], s.Y[i]).Sub(vg.Point{X: half}), 2*half))
+	}
+	style := lettering(8, ink)
 	for i, id := range s.IDs {
-		style, at, aside := lettering(8, ink), p.at(s.X[i], s.Y[i]), vg.Length(8)
-		if at.X > p.Min.X+0.75*p.Size().X {
-			style.XAlign, aside = text.XRight, -aside
+		at, w := p.at(s.X[i], s.Y[i]), style.Width(name(id))
+		covered := func(offset vg.Point) (area int) {
+			start := at.Add(offset)
+			if start.X < p.Min.X || start.X+w > p.Max.X {
+				return math.MaxInt32
+			}
+			for _, other := range taken {
+				both := other.Intersect(box(start, w))
+				area += both.Dx() * both.Dy()
+			}
+			return area
 		}
-		p.FillText(style, at.Add(vg.Point{X: aside}), name(id))
+		sides := []vg.Point{{X: aside}, {X: -aside - w}, {X: -w / 2, Y: 10}, {X: -w / 2, Y: -10}}
+		start := at.Add(slices.MinFunc(sides, func(a, b vg.Point) int { return covered(a) - covered(b) }))
+		p.FillText(style, start, name(id))
+		taken = append(taken, box(start, w))
 	}
 }
