@@ -21,14 +21,20 @@ func (w *Worker) predict(c *call) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	r.mu.Lock()
-	err = r.lacksModel()
-	r.mu.Unlock()
-	if err != nil {
-		return nil, err
-	}
 	var reply *models.Model
 	if err := r.do(c.ctx, func(s *session) (err error) {
+		// Rows that are acknowledged deserve a first model, not "no model yet".
+		if s.data.Status().Version == 0 {
+			if err := s.freshen(); err != nil {
+				return err
+			}
+		}
+		r.mu.Lock()
+		err = r.lacksModel()
+		r.mu.Unlock()
+		if err != nil {
+			return refusal{codeOf(err), err}
+		}
 		if reply, err = s.data.Predict(c.ctx, readings); err != nil {
 			return refusal{codeOf(err), fmt.Errorf("dataset %q: %w", s.name, err)}
 		}

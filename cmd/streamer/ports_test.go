@@ -7,7 +7,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/fusestream/fusestream/internal/cli"
 	"github.com/fusestream/fusestream/internal/web"
+	"github.com/fusestream/fusestream/pipeline"
 )
 
 func TestTakenPorts(t *testing.T) {
@@ -28,10 +30,19 @@ func TestTakenPorts(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if _, err := serveHTTP(site, true, nil, log); err == nil {
+	s, err := startService(t.Context(), &cli.Connection{}, pipeline.ServerConfig{Store: t.TempDir(), Listen: "127.0.0.1:0"}, pipeline.Config{Logger: slog.New(slog.DiscardHandler)})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer func() {
+		if err := s.close(); err != nil {
+			t.Error(err)
+		}
+	}()
+	if _, _, err := serveHTTP(site, true, s, "", log); err == nil {
 		t.Error("an address that the user chose was given up silently")
 	}
-	stop, err := serveHTTP(site, false, nil, log)
+	_, stop, err := serveHTTP(site, false, s, "", log)
 	if err != nil || !strings.Contains(logged.String(), "WARN") {
 		t.Fatalf("the default address: error %v, log %q", err, &logged)
 	}

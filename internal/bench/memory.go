@@ -6,7 +6,6 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
-	"time"
 
 	"github.com/fusestream/fusestream/internal/synth"
 )
@@ -21,13 +20,12 @@ func peakMemory(dim int, gigabytes float64) func(*bench) []result {
 			header += fmt.Sprint(",c", c)
 		}
 		file := b.writeRows("million.csv", header+"\n", synth.WideMoons(1_000_000, dim, 1), dim, ",")
-		began := time.Now()
 		state := b.execute(streamer, "solve", file, "--lambda=1", "--weights=gaussian", fmt.Sprint("--phi=", phi), "--tolerance=1e-4", "--json")
 		peak := must(peakBytes(state)) / 1e9
 		return []result{{
 			work:   fmt.Sprintf("`streamer solve` on moons 1M × %d, to 1e-4", dim),
 			target: fmt.Sprintf("%g GB", gigabytes),
-			figure: fmt.Sprintf("**%.2f GB** resident at most; %s from file to JSON", peak, duration(time.Since(began).Seconds())),
+			figure: fmt.Sprintf("**%.2f GB** resident at most", peak),
 			met:    peak <= gigabytes,
 		}}
 	}

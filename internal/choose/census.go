@@ -42,5 +42,5 @@ func Count(sizes []int) (c Census) {
 }
 
 // Grouped reports whether the partition says anything: most rows have company,
-// and there is more than one cluster.
-func (c Census) Grouped() bool { return c.Typical > 1 && c.Clusters > 1 }
+// three in four are in clusters, and there is more than one cluster.
+func (c Census) Grouped() bool { return c.Typical > 1 && c.Clusters > 1 && c.Covered >= 0.75 }

@@ -33,7 +33,7 @@ func TestReadmeTable(t *testing.T) {
 	sh.contains(sh.run(command("streamer get")), "pump-1,", "pump-2,")
 	sh.contains(sh.run(command("streamer status")), "optimal")
 	watch := sh.start(command("streamer watch"))
-	watch.await(&watch.stdout, "2 rows in")
+	watch.await(&watch.stdout, "4 rows in 2 clusters")
 }
 
 func TestReadmePlainClient(t *testing.T) {

@@ -212,3 +212,12 @@ func TestTrendsWithKnownAnswers(t *testing.T) {
 		check(step, "--order 0 --lambda "+lambda, 0.5, 0.5, 0.5, 0.5)
 	}
 }
+
+func TestPredictWaitsForTheFirstModel(t *testing.T) {
+	sh := newShell(t)
+	sh.serve()
+	sh.write("rows.csv", blobHeader+strings.Join(cornerLines(4, 1, 0), ""))
+	sh.write("new.csv", blobHeader+"new,20,20\n")
+	sh.run("ingest d rows.csv --solver admm --tolerance 1e-10") // a slow first solve
+	sh.contains(sh.run("streamer predict d new.csv"), "new,")
+}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"strconv"
+	"time"
 
 	"github.com/fusestream/fusestream/client"
 	"github.com/fusestream/fusestream/internal/cli"
@@ -34,5 +35,13 @@ func proof(h *models.Head, now *client.Status) []string {
 	if h.Choice != nil {
 		penalty += ", chosen " + cli.Chosen(h.Choice)
 	}
-	return append(append(lines, fmt.Sprintf("%s. The solve took %.2f ms.", penalty, 1000*h.Solver.Seconds)), h.Notes...)
+	took := time.Duration(h.Solver.Seconds * float64(time.Second))
+	if took = took.Round(time.Microsecond); took > 10*time.Millisecond {
+		took = took.Round(time.Millisecond)
+	}
+	lines = append(lines, fmt.Sprintf("%s. The solve took %v.", penalty, took))
+	for _, note := range h.Notes {
+		lines = append(lines, "Note: "+note+".")
+	}
+	return lines
 }

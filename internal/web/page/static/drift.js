@@ -32,14 +32,14 @@ export function drawDrift(canvas, decisions, measure, limit) {
   // One leap must not flatten all the rest.
   const values = decisions.map((d) => d[measure]).sort((a, b) => a - b);
   const top = 1.25 * Math.max(last[limit], values[Math.floor(0.95 * (values.length - 1))]) || 1;
-  const box = { left: 44, top: 6, right: width - 22, bottom: height - 20 };
+  const box = { left: 44, top: 6, right: width - 32, bottom: height - 20 };
   const { x, y } = axes(g, box, extent([decisions[0].at / 1000, last.at / 1000, last.at / 1000 - 5], 0), [0, top], "dates");
   const place = (/** @type {Decision} */ d, /** @type {number} */ v) => /** @type {[number, number]} */ ([x(d.at / 1000), y(Math.min(v, top))]);
 
   g.setLineDash([5, 4]);
   stroke(g, [[box.left, place(decisions[0], decisions[0][limit])[1]], ...decisions.map((d) => place(d, d[limit]))], tone("bad"), 1);
   g.setLineDash([]);
-  write(g, "limit", box.left + 4, Math.max(y(last[limit]) - 8, 8), "left", tone("bad"));
+  write(g, "limit", box.right + 5, Math.max(y(last[limit]), 8), "left", tone("bad"));
   stroke(g, decisions.map((d) => place(d, d[measure])), tone("accent"), 1.5);
   for (const d of decisions) {
     if (d.reason) dot(g, ...place(d, d[measure]), 3, describe(d.reason)[0]);

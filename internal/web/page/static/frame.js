@@ -27,14 +27,15 @@ export function drawFrame({ g, width, height }, f) {
   const corners = beside >= stacked ? [[width / 2 - w - gap / 2, middle], [width / 2 + gap / 2, middle]]
     : [[(width - w) / 2, caption], [(width - w) / 2, h + 2 * caption]];
 
+  const few = new Set(f.cluster).size <= 24, tint = few ? 0.3 : 0.07; // many colours would hide the shapes
   g.imageSmoothingEnabled = block < 2;
-  [paint(f, f.picture, 0), paint(f, f.fit, 0.3)].forEach((image, k) => {
+  [paint(f, f.picture, 0), paint(f, f.fit, tint)].forEach((image, k) => {
     g.drawImage(image, corners[k][0], corners[k][1], w, h);
     write(g, k ? "The model" : "The picture, in blocks", corners[k][0], corners[k][1] - 9, "left");
   });
   if (block >= 4) {
     const [left, top] = corners[1];
-    g.fillStyle = "#0008";
+    g.fillStyle = few ? "#0008" : "#0003";
     f.cluster.forEach((cluster, at) => {
       const col = at % f.cols, x = left + col * block, y = top + Math.floor(at / f.cols) * block;
       if (col > 0 && f.cluster[at - 1] !== cluster) g.fillRect(x - 0.5, y, 1, block);

@@ -44,6 +44,7 @@ export function drawBars({ g, width, height }, b) {
   b.values.forEach((v, k) => {
     g.fillStyle = colourOf(v < 0 ? 2 : 1);
     g.fillRect(x(k) + pad, y(0), step - 2 * pad, y(v) - y(0));
+    if (step > 60) write(g, short(v), x(k + 0.5), y(v) + (v < 0 ? 9 : -9), "center", tone("ink"));
     if (k % every === 0) write(g, b.names[k], x(k + 0.5), box.bottom + 14, "center");
   });
   stroke(g, [[box.left, y(0)], [box.right, y(0)]], tone("soft"), 1);
