@@ -53,7 +53,7 @@ func (s *spline) load(t, y []float64, order int, lambda float64) (warm bool) {
 		s.t[n+i] = scaled[n-1]
 	}
 	s.inherit(&old)
-	return len(old.pieces) > 0
+	return old.order == order && len(old.t) > 0
 }
 
 // inherit cuts the series at old's knots. A piece with the same readings is kept.
