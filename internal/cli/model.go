@@ -118,6 +118,9 @@ func writeSummary(w io.Writer, m *models.Model) error {
 	return tw.Flush()
 }
 
+// flagsOutliers says that the model tells stray rows from clusters.
+func flagsOutliers(m *models.Model) bool { return m.Choice != nil && m.Choice.MinSize > 0 }
+
 func writeCSV(w io.Writer, m *models.Model, terminal bool) error {
 	text := spreadsheetText
 	if terminal {
@@ -145,7 +148,7 @@ func clusterHeader(m *models.Model, text func(string) string) []string {
 	for _, name := range m.XNames() {
 		header = append(header, text(name))
 	}
-	if m.Choice != nil {
+	if flagsOutliers(m) {
 		header = append(header, "outlier")
 	}
 	return header
@@ -156,7 +159,7 @@ func appendCluster(record []string, m *models.Model, row models.Row, digits int)
 	for _, v := range row.X {
 		record = append(record, strconv.FormatFloat(v, 'g', digits, 64))
 	}
-	if m.Choice != nil {
+	if flagsOutliers(m) {
 		record = append(record, strconv.FormatBool(row.Outlier))
 	}
 	return record

@@ -14,7 +14,7 @@ import (
 
 func TestSummarySetsOutliersApart(t *testing.T) {
 	m := &models.Model{
-		Head:     models.Head{Task: models.TaskCluster, Columns: []string{"x"}, Choice: &models.Choice{Rule: "persistence", From: 1, To: 9}},
+		Head:     models.Head{Task: models.TaskCluster, Columns: []string{"x"}, Choice: &models.Choice{Rule: "persistence", From: 1, To: 9, MinSize: 2}},
 		Clusters: []models.Cluster{{ID: 1, Size: 1, Center: []float64{0}}, {ID: 2, Size: 1, Center: []float64{77}, Outlier: true}},
 		Rows:     []models.Row{{ID: "a", Cluster: 1, X: []float64{0}}, {ID: "far", Cluster: 2, X: []float64{77}, Outlier: true}},
 	}
