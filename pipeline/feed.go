@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/fusestream/fusestream/internal/wire"
@@ -29,36 +30,32 @@ type arrival struct {
 // and updates, so reading costs no write.
 type feed struct {
 	stream   jetstream.Stream
-	consumer jetstream.Consumer
-	consume  jetstream.ConsumeContext
+	nc       *nats.Conn
 	arrivals chan arrival
-	closed   chan struct{}
+	stop     context.CancelFunc
+	stopped  chan struct{}
 }
 
-func openFeed(ctx context.Context, stream jetstream.Stream, applied uint64, maxPayload int64) (*feed, error) {
-	f := &feed{stream: stream, arrivals: make(chan arrival, 64), closed: make(chan struct{})}
+func openFeed(ctx context.Context, stream jetstream.Stream, applied uint64, nc *nats.Conn) (*feed, error) {
+	f := &feed{stream: stream, nc: nc, arrivals: make(chan arrival, 64), stopped: make(chan struct{})}
 	if _, err := f.end(ctx, applied); err != nil {
 		return nil, err
 	}
-	var err error
-	f.consumer, err = stream.OrderedConsumer(ctx, jetstream.OrderedConsumerConfig{
-		DeliverPolicy: jetstream.DeliverByStartSequencePolicy,
-		OptStartSeq:   applied + 1,
-	})
-	if err == nil {
-		f.consume, err = f.consumer.Consume(f.receive, jetstream.PullMaxBytes(3*maxPayload))
-	}
-	if err != nil {
+	first, err := f.newConsumer(ctx, applied)
+	if err != nil && !isPassing(err) {
 		return nil, fmt.Errorf("reading the input: %w", err)
 	}
+	ctx, f.stop = context.WithCancel(ctx)
+	go f.follow(ctx, first, applied)
 	return f, nil
 }
 
-func (f *feed) receive(msg jetstream.Msg) {
-	meta, err := msg.Metadata()
-	if err != nil {
-		return // not a stored message
-	}
+func (f *feed) close() {
+	f.stop()
+	<-f.stopped
+}
+
+func arrivalOf(msg jetstream.Msg, meta *jetstream.MsgMetadata) arrival {
 	a := arrival{seq: meta.Sequence.Stream, pending: meta.NumPending, time: meta.Timestamp, payload: msg.Data()}
 	a.id = msg.Headers().Get(jetstream.MsgIDHeader)
 	for key, values := range msg.Headers() {
@@ -69,10 +66,7 @@ func (f *feed) receive(msg jetstream.Msg) {
 			a.encoding = values[0]
 		}
 	}
-	select {
-	case f.arrivals <- a:
-	case <-f.closed:
-	}
+	return a
 }
 
 // end returns the last stored sequence, having checked that the stream still
@@ -120,14 +114,4 @@ func (f *feed) next(ctx context.Context, applied uint64) (arrival, error) {
 		return arrival{}, gap(applied, applied+2)
 	}
 	return arrival{}, fmt.Errorf("reading the input: delta %d did not arrive", applied+1)
-}
-
-func (f *feed) close(ctx context.Context) {
-	close(f.closed)
-	f.consume.Stop()
-	if info := f.consumer.CachedInfo(); info != nil {
-		ctx, cancel := context.WithTimeout(ctx, time.Second)
-		defer cancel()
-		_ = f.stream.DeleteConsumer(ctx, info.Name) // else it expires by itself
-	}
 }

@@ -158,10 +158,10 @@ func (r *runner) attempt() (err error) {
 	if err := s.load(); err != nil {
 		return err
 	}
-	if s.feed, err = openFeed(ctx, input, s.applied, r.w.nc.MaxPayload()); err != nil {
+	if s.feed, err = openFeed(ctx, input, s.applied, r.w.nc); err != nil {
 		return err
 	}
-	defer s.feed.close(ctx)
+	defer s.feed.close()
 	if err := s.replay(); err != nil {
 		return err
 	}
