@@ -51,7 +51,7 @@ type Level struct {
 }
 
 // Hierarchy returns the merge tree of the current rows and edges, for β = 0. It
-// costs about as much as a cold solve. The next Solve is of the whole problem.
+// costs a few cold solves. The next Solve is of the whole problem.
 func (s *Solver) Hierarchy(ctx context.Context) (*Hierarchy, error) {
 	s.books.close()
 	run := &fuse.Run{Ctx: ctx, Crew: s.hire(s.p), Plain: s.opt.Plain, MaxIterations: math.MaxInt}

@@ -12,6 +12,7 @@ import (
 	"github.com/fusestream/fusestream/internal/cli"
 	"github.com/fusestream/fusestream/internal/dataset"
 	"github.com/fusestream/fusestream/internal/plot"
+	"github.com/fusestream/fusestream/internal/tally"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -39,18 +40,10 @@ Rising order is the fastest. A cluster keeps its id along the path.`,
 	cmd.MarkFlagsMutuallyExclusive("json", "csv")
 	cmd.MarkFlagsMutuallyExclusive("lambda", "lambdas")
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
-		if err := picture.spare(args[0]); err != nil {
-			return err
-		}
-		spec, links, err := problem.read()
+		spec, links, batch, err := loadInput(cmd, args[0], problem, picture)
 		if err != nil {
 			return err
 		}
-		batch, err := readBatch(cmd, args[0], spec)
-		if err != nil {
-			return err
-		}
-		collectOftenIfLarge(batch)
 		p := pathPrinter{stdout: cmd.OutOrStdout(), stderr: cmd.ErrOrStderr(), json: *asJSON}
 		p.csv = *asCSV || !cli.IsTerminal(p.stdout)
 		if *asTree {
@@ -107,7 +100,7 @@ func (p *pathPrinter) print(m *models.Model) error {
 	}
 	what, count := "clusters", len(m.Clusters)
 	if m.Coefficients != nil {
-		what, count = "nonzero", len(slices.DeleteFunc(slices.Clone(m.Coefficients), func(x float64) bool { return x == 0 }))
+		what, count = "nonzero", tally.Nonzero(m.Coefficients)
 	} else if count == 0 {
 		what, count = "knots", m.Knots
 	}

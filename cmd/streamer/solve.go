@@ -1,18 +1,10 @@
 package main
 
 import (
-	"fmt"
-	"os"
-	"runtime/debug"
-
 	"github.com/spf13/cobra"
 
 	"github.com/fusestream/fusestream/internal/cli"
 	"github.com/fusestream/fusestream/internal/dataset"
-	"github.com/fusestream/fusestream/internal/delta"
-	"github.com/fusestream/fusestream/internal/frame"
-	"github.com/fusestream/fusestream/internal/table"
-	"github.com/fusestream/fusestream/models"
 )
 
 func solveCommand() *cobra.Command {
@@ -38,18 +30,10 @@ or bends. Left out, it is chosen from the data.`,
 	picture := addPlotFlag(cmd, "the model")
 	problem := addProblemFlags(cmd)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
-		if err := picture.spare(args[0]); err != nil {
-			return err
-		}
-		spec, links, err := problem.read()
+		spec, links, batch, err := loadInput(cmd, args[0], problem, picture)
 		if err != nil {
 			return err
 		}
-		batch, err := readBatch(cmd, args[0], spec)
-		if err != nil {
-			return err
-		}
-		collectOftenIfLarge(batch)
 		readings, err := picture.readings(spec, links, batch)
 		if err != nil {
 			return err
@@ -63,53 +47,4 @@ or bends. Left out, it is chosen from the data.`,
 		return printAndPlot(output, picture, model, readings)
 	}
 	return cmd
-}
-
-// collectOftenIfLarge keeps a large solve's peak memory near what it uses. Its
-// heap is mostly arrays of numbers, which cost the collector little.
-func collectOftenIfLarge(b *delta.Batch) {
-	const largeRows, percent = 200_000, 25
-	if b.Len >= largeRows && os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(percent)
-	}
-}
-
-func readBatch(cmd *cobra.Command, path string, spec models.Spec) (*delta.Batch, error) {
-	if !isImage(path) {
-		batch, notes, err := readTable(cmd, path, spec)
-		cli.Note(cmd.ErrOrStderr(), notes...)
-		return batch, err
-	}
-	image, err := os.ReadFile(path)
-	if err != nil {
-		return nil, err
-	}
-	spec = spec.WithDefaults()
-	batch, err := frame.Decode(image, spec.Block, spec.Color)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	return batch, nil
-}
-
-func readTable(cmd *cobra.Command, path string, spec models.Spec) (*delta.Batch, []string, error) {
-	if path != "-" || !cli.IsTerminal(os.Stdin) { // else someone is typing it
-		defer cli.Progress(cmd.ErrOrStderr(), "Reading")()
-	}
-	return table.ReadFile(path, spec)
-}
-
-// isImage leaves a pipe unread, and errors to the table reader.
-func isImage(path string) bool {
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
-		return false
-	}
-	f, err := os.Open(path)
-	if err != nil {
-		return false
-	}
-	defer f.Close()
-	head := make([]byte, 8)
-	n, _ := f.Read(head)
-	return frame.Is(head[:n])
 }

@@ -43,7 +43,7 @@ func (b *bench) filter(in *input, order int, opt graphtrend.Options) string {
 	for i := range in.points {
 		s.SetRow(i, in.points[i:])
 	}
-	s.SetEdges(in.edges)
+	s.SetEdges(in.Edges)
 	opt.Lambda = s.DefaultLambda()
 	res := must(s.Solve(b.ctx, opt))
 	cell := fmt.Sprintf("%s (%d)", duration(res.Effort.Seconds), res.Effort.Iterations)

@@ -23,15 +23,8 @@ type input struct {
 	name   string
 	dim    int
 	points []float64
-	edges  []models.Edge
-	order  []int32
+	graph.List
 }
-
-func (in *input) SetEdge(i, j int, w float64) {
-	in.edges = append(in.edges, models.Edge{From: int32(i), To: int32(j), Weight: w})
-}
-func (in *input) SetEdges(edges []models.Edge) { in.edges = edges }
-func (in *input) SetOrder(order []int32)       { in.order = order }
 
 func (b *bench) link(name string, points []float64, c graph.Config, id func(row int) string) *input {
 	in := &input{name: name, dim: c.Dim, points: points}
@@ -70,7 +63,7 @@ type step struct {
 // solve takes one new solver through the steps, until an objective is not good
 // enough. The times include handing it the rows and edges.
 func (b *bench) solve(in *input, opt warmstart.Options, steps []step, good func(step int, objective float64) bool) []answer {
-	edges, order := slices.Clone(in.edges), slices.Clone(in.order)
+	edges, order := slices.Clone(in.Edges), slices.Clone(in.Order)
 	runtime.GC()
 	var answers []answer
 	s := must(warmstart.New(in.dim, opt))

@@ -41,7 +41,7 @@ func (b *bench) ask(p *peer, in *input, lambdas ...float64) []answer {
 	}
 	points := b.writeRows("points", "", in.points, in.dim, " ")
 	edges := b.writeFile("edges", func(w io.Writer) {
-		for _, e := range in.edges {
+		for _, e := range in.Edges {
 			fmt.Fprintln(w, e.From, e.To, e.Weight)
 		}
 	})

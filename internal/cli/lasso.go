@@ -77,10 +77,7 @@ func writeLassoSummary(w io.Writer, m *models.Model) error {
 const lassoIntercept = "(intercept)"
 
 func writeLassoCSV(w io.Writer, m *models.Model, terminal bool) error {
-	text := spreadsheetText
-	if terminal {
-		text = Escape
-	}
+	text := cellText(terminal)
 	records := [][]string{{"column", "coefficient"}}
 	for j, x := range m.Coefficients {
 		records = append(records, []string{text(m.Columns[j]), strconv.FormatFloat(x, 'g', -1, 64)})

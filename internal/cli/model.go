@@ -122,10 +122,7 @@ func writeSummary(w io.Writer, m *models.Model) error {
 func flagsOutliers(m *models.Model) bool { return m.Choice != nil && m.Choice.MinSize > 0 }
 
 func writeCSV(w io.Writer, m *models.Model, terminal bool) error {
-	text := spreadsheetText
-	if terminal {
-		text = Escape
-	}
+	text := cellText(terminal)
 	record := append([]string{"id"}, clusterHeader(m, text)...)
 	cw := csv.NewWriter(w)
 	if err := cw.Write(record); err != nil {

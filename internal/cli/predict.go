@@ -15,10 +15,8 @@ import (
 // otherwise as CSV.
 func (o *Output) PrintPredictions(m *models.Model) error {
 	w := o.cmd.OutOrStdout()
-	text, terminal := spreadsheetText, IsTerminal(w)
-	if terminal {
-		text = Escape
-	}
+	terminal := IsTerminal(w)
+	text := cellText(terminal)
 	switch {
 	case o.json:
 		return writeJSON(w, m)

@@ -127,10 +127,7 @@ func writeTrendCSV(w io.Writer, m *models.Model, terminal bool) error {
 	if len(m.Clusters) > 0 {
 		return clusterStyle().csv(w, m, terminal)
 	}
-	text, timed := spreadsheetText, inTime(m)
-	if terminal {
-		text = Escape
-	}
+	text, timed := cellText(terminal), inTime(m)
 	named := !timed || slices.ContainsFunc(m.Rows, func(r models.Row) bool { return r.Series != "" })
 	cw := csv.NewWriter(w)
 	var record []string

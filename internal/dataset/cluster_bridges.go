@@ -4,7 +4,6 @@ import (
 	"context"
 	"slices"
 
-	"github.com/fusestream/fusestream/internal/graph"
 	"github.com/fusestream/fusestream/models"
 	"github.com/fusestream/fusestream/warmstart"
 )
@@ -44,20 +43,15 @@ func (e *clusterEngine) hiddenEdges(ctx context.Context, h *warmstart.Hierarchy)
 	if e.spec.Graph != models.GraphKNN || distinct == e.rows.rows || distinct <= 2*e.spec.K || len(h.Levels[top].Sizes) == 1 {
 		return nil, nil
 	}
-	trial, err := graph.New(e.graphConfig())
-	if err != nil {
-		return nil, err
-	}
+	var firsts []int32
 	seen := make([]bool, distinct)
 	for slot := range e.rows.live {
 		if leaf := h.Leaf[slot]; !seen[leaf] {
-			_, point := e.scaled(e.rows.row(slot))
-			trial.Set(int(slot), e.rows.ids[slot], point)
-			seen[leaf] = true
+			firsts, seen[leaf] = append(firsts, slot), true
 		}
 	}
-	var g graph.List
-	if err := trial.Flush(ctx, &g); err != nil {
+	g, err := e.trialGraph(ctx, e.graphConfig(), slices.Values(firsts))
+	if err != nil {
 		return nil, err
 	}
 	part := h.Cut(top)

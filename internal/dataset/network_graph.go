@@ -2,6 +2,7 @@ package dataset
 
 import (
 	"context"
+	"iter"
 	"math"
 	"slices"
 
@@ -80,19 +81,25 @@ func (n *network) retune(ctx context.Context, choose bool) error {
 	if phi := n.builder.Phi(); phi > 0 {
 		config.Phi = &phi
 	}
-	trial, err := graph.New(config)
+	g, err := n.trialGraph(ctx, config, n.rows.live)
 	if err != nil {
 		return err
 	}
-	for slot := range n.rows.live {
+	return n.tuned(ctx, choose, g.Weight())
+}
+
+// trialGraph returns the edges that some rows would have, apart from the graph in use.
+func (n *network) trialGraph(ctx context.Context, config graph.Config, slots iter.Seq[int32]) (*graph.List, error) {
+	trial, err := graph.New(config)
+	if err != nil {
+		return nil, err
+	}
+	for slot := range slots {
 		_, point := n.scaled(n.rows.row(slot))
 		trial.Set(int(slot), n.rows.ids[slot], point)
 	}
-	var g graph.List
-	if err := trial.Flush(ctx, &g); err != nil {
-		return err
-	}
-	return n.tuned(ctx, choose, g.Weight())
+	g := new(graph.List)
+	return g, trial.Flush(ctx, g)
 }
 
 func (n *network) chooseScale() {

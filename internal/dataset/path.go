@@ -36,7 +36,7 @@ func SolvePath(ctx context.Context, spec models.Spec, links []models.Link, b *de
 		if err != nil && !errors.Is(err, errNoTree) {
 			return err
 		}
-		if d.spec = spec; err == nil {
+		if err == nil {
 			top, lambdas = &tree.LambdaMax, gridOver(tree)
 		}
 	}
