@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/fusestream/fusestream/client"
-	"github.com/fusestream/fusestream/internal/synth"
+	"github.com/fusestream/fusestream/internal/dev/synth"
 	"github.com/fusestream/fusestream/models"
 )
 

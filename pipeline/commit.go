@@ -8,7 +8,7 @@ import (
 	"math"
 
 	"github.com/fusestream/fusestream/client"
-	"github.com/fusestream/fusestream/internal/tally"
+	"github.com/fusestream/fusestream/internal/present/tally"
 	"github.com/fusestream/fusestream/internal/wire"
 	"github.com/fusestream/fusestream/models"
 )

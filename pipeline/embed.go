@@ -14,7 +14,7 @@ import (
 	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go"
 
-	"github.com/fusestream/fusestream/internal/listen"
+	"github.com/fusestream/fusestream/internal/wire/listen"
 )
 
 // A Server is a NATS server in this process that acknowledges a message only

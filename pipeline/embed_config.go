@@ -8,7 +8,7 @@ import (
 
 	"github.com/nats-io/nats-server/v2/server"
 
-	"github.com/fusestream/fusestream/internal/listen"
+	"github.com/fusestream/fusestream/internal/wire/listen"
 	"github.com/fusestream/fusestream/models"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/fusestream/fusestream/internal/listen"
+	"github.com/fusestream/fusestream/internal/wire/listen"
 	"github.com/fusestream/fusestream/models"
 )
 

@@ -13,7 +13,7 @@ import (
 
 	"github.com/fusestream/fusestream/client"
 	"github.com/fusestream/fusestream/drift"
-	"github.com/fusestream/fusestream/internal/tally"
+	"github.com/fusestream/fusestream/internal/present/tally"
 	"github.com/fusestream/fusestream/internal/wire"
 	"github.com/fusestream/fusestream/models"
 )

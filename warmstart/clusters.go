@@ -3,7 +3,7 @@ package warmstart
 import (
 	"slices"
 
-	"github.com/fusestream/fusestream/warmstart/internal/fuse"
+	"github.com/fusestream/fusestream/internal/solver/fuse"
 )
 
 // clusters is the fused primal point Z: a label a node and a centre a label.

@@ -3,7 +3,7 @@ package warmstart
 import (
 	"slices"
 
-	"github.com/fusestream/fusestream/warmstart/internal/fuse"
+	"github.com/fusestream/fusestream/internal/solver/fuse"
 )
 
 // A lostTie is an edge that no longer holds a cluster together: it was removed,

@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/fusestream/fusestream/internal/kernel"
+	"github.com/fusestream/fusestream/internal/numeric/kernel"
+	"github.com/fusestream/fusestream/internal/solver/fuse"
 	"github.com/fusestream/fusestream/models"
-	"github.com/fusestream/fusestream/warmstart/internal/fuse"
 )
 
 // deadBand is the state of the regularised dual ADMM (Zhao et al., Algorithm 2):

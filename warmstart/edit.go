@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fusestream/fusestream/internal/kernel"
+	"github.com/fusestream/fusestream/internal/numeric/kernel"
 	"github.com/fusestream/fusestream/models"
 )
 

@@ -8,10 +8,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/fusestream/fusestream/internal/dev/synth"
 	"github.com/fusestream/fusestream/internal/graph"
-	"github.com/fusestream/fusestream/internal/synth"
+	"github.com/fusestream/fusestream/internal/solver/fuse"
 	"github.com/fusestream/fusestream/models"
-	"github.com/fusestream/fusestream/warmstart/internal/fuse"
 )
 
 // A fleet is a solver with the neighbour graph that feeds it.

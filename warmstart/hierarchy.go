@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/fusestream/fusestream/internal/solver/fuse"
 	"github.com/fusestream/fusestream/models"
-	"github.com/fusestream/fusestream/warmstart/internal/fuse"
 )
 
 // A Hierarchy is the merge tree of the rows as λ grows. It is a map of the path,

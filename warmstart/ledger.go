@@ -3,8 +3,8 @@ package warmstart
 import (
 	"math"
 
+	"github.com/fusestream/fusestream/internal/solver/fuse"
 	"github.com/fusestream/fusestream/models"
-	"github.com/fusestream/fusestream/warmstart/internal/fuse"
 )
 
 // A ledger keeps the whole problem's objective and gap up to date through edits:

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/fusestream/fusestream/internal/solver/fuse"
 	"github.com/fusestream/fusestream/models"
-	"github.com/fusestream/fusestream/warmstart/internal/fuse"
 )
 
 // Options set the problem's penalty and how it is solved. A zero field takes the

@@ -3,7 +3,7 @@ package warmstart
 import (
 	"slices"
 
-	"github.com/fusestream/fusestream/warmstart/internal/fuse"
+	"github.com/fusestream/fusestream/internal/solver/fuse"
 )
 
 const (

@@ -5,10 +5,10 @@ import (
 	"math"
 	"time"
 
-	"github.com/fusestream/fusestream/internal/kernel"
-	"github.com/fusestream/fusestream/internal/team"
+	"github.com/fusestream/fusestream/internal/numeric/kernel"
+	"github.com/fusestream/fusestream/internal/numeric/team"
+	"github.com/fusestream/fusestream/internal/solver/fuse"
 	"github.com/fusestream/fusestream/models"
-	"github.com/fusestream/fusestream/warmstart/internal/fuse"
 )
 
 // A Solver holds a clustering problem and the state of its last solve. Rows are

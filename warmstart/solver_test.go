@@ -12,7 +12,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/fusestream/fusestream/internal/synth"
+	"github.com/fusestream/fusestream/internal/dev/synth"
 	"github.com/fusestream/fusestream/models"
 )
 

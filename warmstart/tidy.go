@@ -1,6 +1,6 @@
 package warmstart
 
-import "github.com/fusestream/fusestream/internal/team"
+import "github.com/fusestream/fusestream/internal/numeric/team"
 
 // wear counts the edits that have left the problem's arrays out of order.
 type wear struct {

@@ -9,7 +9,7 @@ import (
 
 	"github.com/fusestream/fusestream/client"
 	"github.com/fusestream/fusestream/internal/cli"
-	"github.com/fusestream/fusestream/internal/ingest"
+	"github.com/fusestream/fusestream/internal/input/ingest"
 	"github.com/fusestream/fusestream/models"
 )
 

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/fusestream/fusestream/internal/cli"
-	"github.com/fusestream/fusestream/internal/ingest"
+	"github.com/fusestream/fusestream/internal/input/ingest"
 )
 
 const redrawEvery = 100 * time.Millisecond

@@ -18,7 +18,7 @@ import (
 
 	"github.com/fusestream/fusestream/client"
 	"github.com/fusestream/fusestream/internal/cli"
-	"github.com/fusestream/fusestream/internal/demo"
+	"github.com/fusestream/fusestream/internal/dev/demo"
 	"github.com/fusestream/fusestream/internal/web"
 	"github.com/fusestream/fusestream/pipeline"
 )

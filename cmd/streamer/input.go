@@ -8,9 +8,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fusestream/fusestream/internal/cli"
-	"github.com/fusestream/fusestream/internal/delta"
-	"github.com/fusestream/fusestream/internal/frame"
-	"github.com/fusestream/fusestream/internal/table"
+	"github.com/fusestream/fusestream/internal/input/delta"
+	"github.com/fusestream/fusestream/internal/input/frame"
+	"github.com/fusestream/fusestream/internal/input/table"
 	"github.com/fusestream/fusestream/models"
 )
 

@@ -11,8 +11,8 @@ import (
 
 	"github.com/fusestream/fusestream/internal/cli"
 	"github.com/fusestream/fusestream/internal/dataset"
-	"github.com/fusestream/fusestream/internal/plot"
-	"github.com/fusestream/fusestream/internal/tally"
+	"github.com/fusestream/fusestream/internal/present/plot"
+	"github.com/fusestream/fusestream/internal/present/tally"
 	"github.com/fusestream/fusestream/models"
 )
 

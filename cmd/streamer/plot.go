@@ -8,8 +8,8 @@ import (
 
 	"github.com/fusestream/fusestream/internal/cli"
 	"github.com/fusestream/fusestream/internal/dataset"
-	"github.com/fusestream/fusestream/internal/delta"
-	"github.com/fusestream/fusestream/internal/plot"
+	"github.com/fusestream/fusestream/internal/input/delta"
+	"github.com/fusestream/fusestream/internal/present/plot"
 	"github.com/fusestream/fusestream/models"
 )
 

@@ -13,7 +13,7 @@ import (
 
 	"github.com/fusestream/fusestream/client"
 	"github.com/fusestream/fusestream/internal/cli"
-	"github.com/fusestream/fusestream/internal/delta"
+	"github.com/fusestream/fusestream/internal/input/delta"
 	"github.com/fusestream/fusestream/models"
 )
 

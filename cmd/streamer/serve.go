@@ -9,8 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fusestream/fusestream/internal/cli"
-	"github.com/fusestream/fusestream/internal/listen"
 	"github.com/fusestream/fusestream/internal/web"
+	"github.com/fusestream/fusestream/internal/wire/listen"
 )
 
 func serveCommand() *cobra.Command {

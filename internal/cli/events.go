@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/fusestream/fusestream/internal/tally"
+	"github.com/fusestream/fusestream/internal/present/tally"
 	"github.com/fusestream/fusestream/models"
 )
 

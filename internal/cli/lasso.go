@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"text/tabwriter"
 
-	"github.com/fusestream/fusestream/internal/tally"
+	"github.com/fusestream/fusestream/internal/present/tally"
 	"github.com/fusestream/fusestream/models"
 )
 

@@ -6,7 +6,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/fusestream/fusestream/internal/tally"
+	"github.com/fusestream/fusestream/internal/present/tally"
 	"github.com/fusestream/fusestream/models"
 )
 

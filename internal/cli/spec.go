@@ -13,7 +13,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/fusestream/fusestream/internal/table"
+	"github.com/fusestream/fusestream/internal/input/table"
 	"github.com/fusestream/fusestream/models"
 )
 

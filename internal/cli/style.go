@@ -3,7 +3,7 @@ package cli
 import (
 	"io"
 
-	"github.com/fusestream/fusestream/internal/tally"
+	"github.com/fusestream/fusestream/internal/present/tally"
 	"github.com/fusestream/fusestream/models"
 )
 

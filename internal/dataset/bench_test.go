@@ -10,7 +10,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/fusestream/fusestream/internal/synth"
+	"github.com/fusestream/fusestream/internal/dev/synth"
 	"github.com/fusestream/fusestream/models"
 )
 

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fusestream/fusestream/internal/delta"
+	"github.com/fusestream/fusestream/internal/input/delta"
 	"github.com/fusestream/fusestream/models"
 )
 

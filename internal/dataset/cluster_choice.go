@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/fusestream/fusestream/internal/choose"
+	"github.com/fusestream/fusestream/internal/engine/cluster/choose"
 	"github.com/fusestream/fusestream/models"
 	"github.com/fusestream/fusestream/warmstart"
 )

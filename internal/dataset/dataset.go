@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"github.com/fusestream/fusestream/drift"
-	"github.com/fusestream/fusestream/internal/delta"
+	"github.com/fusestream/fusestream/internal/input/delta"
 	"github.com/fusestream/fusestream/models"
 )
 

@@ -6,7 +6,7 @@ import (
 	"strconv"
 
 	"github.com/fusestream/fusestream/drift"
-	"github.com/fusestream/fusestream/internal/delta"
+	"github.com/fusestream/fusestream/internal/input/delta"
 	"github.com/fusestream/fusestream/models"
 )
 

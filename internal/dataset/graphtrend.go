@@ -6,7 +6,7 @@ import (
 
 	"github.com/fusestream/fusestream/drift"
 	"github.com/fusestream/fusestream/internal/graph"
-	"github.com/fusestream/fusestream/internal/graphtrend"
+	"github.com/fusestream/fusestream/internal/solver/graphtrend"
 	"github.com/fusestream/fusestream/models"
 )
 

@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/fusestream/fusestream/drift"
-	"github.com/fusestream/fusestream/internal/delta"
+	"github.com/fusestream/fusestream/internal/input/delta"
 	"github.com/fusestream/fusestream/models"
 )
 

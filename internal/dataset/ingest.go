@@ -7,8 +7,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/fusestream/fusestream/internal/delta"
-	"github.com/fusestream/fusestream/internal/frame"
+	"github.com/fusestream/fusestream/internal/input/delta"
+	"github.com/fusestream/fusestream/internal/input/frame"
 	"github.com/fusestream/fusestream/models"
 )
 

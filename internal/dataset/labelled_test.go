@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/fusestream/fusestream/internal/synth"
-	"github.com/fusestream/fusestream/internal/table"
+	"github.com/fusestream/fusestream/internal/dev/synth"
+	"github.com/fusestream/fusestream/internal/input/table"
 	"github.com/fusestream/fusestream/models"
 )
 

@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/fusestream/fusestream/drift"
-	"github.com/fusestream/fusestream/internal/lasso"
+	"github.com/fusestream/fusestream/internal/solver/lasso"
 	"github.com/fusestream/fusestream/models"
 )
 

@@ -5,7 +5,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/fusestream/fusestream/internal/lasso"
+	"github.com/fusestream/fusestream/internal/solver/lasso"
 )
 
 // samples turns the rows into a lasso's loss. While they are tall it keeps their

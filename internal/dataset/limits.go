@@ -1,7 +1,7 @@
 package dataset
 
 import (
-	"github.com/fusestream/fusestream/internal/delta"
+	"github.com/fusestream/fusestream/internal/input/delta"
 	"github.com/fusestream/fusestream/models"
 )
 

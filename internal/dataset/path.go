@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fusestream/fusestream/internal/delta"
+	"github.com/fusestream/fusestream/internal/input/delta"
 	"github.com/fusestream/fusestream/models"
 )
 

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/fusestream/fusestream/internal/delta"
+	"github.com/fusestream/fusestream/internal/input/delta"
 	"github.com/fusestream/fusestream/models"
 )
 

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/fusestream/fusestream/internal/regress"
+	"github.com/fusestream/fusestream/internal/solver/regress"
 	"github.com/fusestream/fusestream/models"
 )
 

@@ -3,7 +3,7 @@ package dataset
 import (
 	"slices"
 
-	"github.com/fusestream/fusestream/internal/delta"
+	"github.com/fusestream/fusestream/internal/input/delta"
 	"github.com/fusestream/fusestream/models"
 )
 

@@ -4,7 +4,7 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/fusestream/fusestream/internal/delta"
+	"github.com/fusestream/fusestream/internal/input/delta"
 	"github.com/fusestream/fusestream/models"
 )
 

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/fusestream/fusestream/internal/table"
+	"github.com/fusestream/fusestream/internal/input/table"
 	"github.com/fusestream/fusestream/models"
 )
 

@@ -9,7 +9,7 @@ import (
 
 	"github.com/fusestream/fusestream/drift"
 	"github.com/fusestream/fusestream/internal/graph"
-	"github.com/fusestream/fusestream/internal/regress"
+	"github.com/fusestream/fusestream/internal/solver/regress"
 	"github.com/fusestream/fusestream/models"
 )
 

@@ -11,8 +11,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/fusestream/fusestream/internal/delta"
-	"github.com/fusestream/fusestream/internal/table"
+	"github.com/fusestream/fusestream/internal/input/delta"
+	"github.com/fusestream/fusestream/internal/input/table"
 	"github.com/fusestream/fusestream/models"
 )
 

@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/fusestream/fusestream/drift"
-	"github.com/fusestream/fusestream/internal/delta"
+	"github.com/fusestream/fusestream/internal/input/delta"
 	"github.com/fusestream/fusestream/models"
 )
 

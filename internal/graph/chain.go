@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/fusestream/fusestream/internal/knn"
+	"github.com/fusestream/fusestream/internal/graph/knn"
 )
 
 // chain joins each row to the next in the natural order of ids: numbers first,

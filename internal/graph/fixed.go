@@ -5,7 +5,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/fusestream/fusestream/internal/knn"
+	"github.com/fusestream/fusestream/internal/graph/knn"
 	"github.com/fusestream/fusestream/models"
 )
 

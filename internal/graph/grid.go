@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/fusestream/fusestream/internal/knn"
+	"github.com/fusestream/fusestream/internal/graph/knn"
 	"github.com/fusestream/fusestream/models"
 )
 

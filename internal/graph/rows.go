@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/fusestream/fusestream/internal/knn"
+	"github.com/fusestream/fusestream/internal/graph/knn"
 	"github.com/fusestream/fusestream/models"
 )
 

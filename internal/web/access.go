@@ -7,7 +7,7 @@ import (
 	"net/url"
 	"strings"
 
-	"github.com/fusestream/fusestream/internal/listen"
+	"github.com/fusestream/fusestream/internal/wire/listen"
 )
 
 // requireLocalHost keeps out a web page whose own name has been pointed at

@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/fusestream/fusestream/client"
-	"github.com/fusestream/fusestream/internal/listen"
+	"github.com/fusestream/fusestream/internal/wire/listen"
 )
 
 // Config configures a Site.

@@ -11,7 +11,7 @@ import (
 
 	"github.com/fusestream/fusestream/client"
 	"github.com/fusestream/fusestream/internal/cli"
-	"github.com/fusestream/fusestream/internal/scene"
+	"github.com/fusestream/fusestream/internal/present/scene"
 	"github.com/fusestream/fusestream/models"
 )
 

@@ -16,7 +16,7 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/fusestream/fusestream/client"
-	"github.com/fusestream/fusestream/internal/scene"
+	"github.com/fusestream/fusestream/internal/present/scene"
 	"github.com/fusestream/fusestream/internal/wire"
 	"github.com/fusestream/fusestream/models"
 )

@@ -1,0 +1,42 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+
+	"github.com/fusestream/fusestream/internal/dev/synth"
+)
+
+// peakMemory runs `streamer solve` on a file of a million rows.
+func peakMemory(dim int, gigabytes float64) func(*bench) []result {
+	return func(b *bench) []result {
+		streamer := filepath.Join(b.dir, "streamer.exe")
+		b.execute("go", "build", "-o", streamer, "github.com/fusestream/fusestream/cmd/streamer")
+		header := "c1"
+		for c := 2; c <= dim; c++ {
+			header += fmt.Sprint(",c", c)
+		}
+		file := b.writeRows("million.csv", header+"\n", synth.WideMoons(1_000_000, dim, 1), dim, ",")
+		state := b.execute(streamer, "solve", file, "--lambda=1", "--weights=gaussian", fmt.Sprint("--phi=", phi), "--tolerance=1e-4", "--json")
+		peak := must(peakBytes(state)) / 1e9
+		return []result{{
+			work:   fmt.Sprintf("`streamer solve` on moons 1M × %d, to 1e-4", dim),
+			target: fmt.Sprintf("%g GB", gigabytes),
+			figure: fmt.Sprintf("**%.2f GB** resident at most", peak),
+			met:    peak <= gigabytes,
+		}}
+	}
+}
+
+// execute runs a command on the current number of cores, and drops its output.
+func (b *bench) execute(name string, args ...string) *os.ProcessState {
+	cmd := exec.CommandContext(b.ctx, name, args...)
+	cmd.Env, cmd.Stderr = append(os.Environ(), fmt.Sprint("GOMAXPROCS=", runtime.GOMAXPROCS(0))), os.Stderr
+	if err := cmd.Run(); err != nil {
+		check(fmt.Errorf("%s %s: %w", filepath.Base(name), args[0], err))
+	}
+	return cmd.ProcessState
+}

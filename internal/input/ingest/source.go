@@ -1,0 +1,115 @@
+package ingest
+
+import (
+	"bufio"
+	"context"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/fusestream/fusestream/internal/input/frame"
+	"github.com/fusestream/fusestream/internal/input/table"
+)
+
+// expand replaces each folder with its frames. It finds a mistyped path before
+// anything is sent.
+func expand(args []string) ([]string, error) {
+	var paths []string
+	for _, path := range args {
+		found := []string{path}
+		if path != "-" {
+			info, err := os.Stat(path)
+			if err == nil && info.IsDir() {
+				found, err = frame.List(path)
+			}
+			if err != nil {
+				return nil, err
+			}
+		}
+		paths = append(paths, found...)
+	}
+	return paths, nil
+}
+
+// A source is a file or pipe, whose first bytes have told what it holds.
+type source struct {
+	io.Reader
+	name   string
+	frames bool  // images, rather than a table
+	size   int64 // 0 for a pipe
+}
+
+func sniff(r io.Reader, name string) *source {
+	head := make([]byte, 8)
+	// A regular file goes on unwrapped: the table reader studies more of one.
+	if f, ok := r.(*os.File); ok {
+		if info, err := f.Stat(); err == nil && info.Mode().IsRegular() {
+			n, _ := f.ReadAt(head, 0)
+			return &source{f, name, frame.Is(head[:n]), info.Size()}
+		}
+	}
+	pipe := bufio.NewReader(r)
+	// Only after the first byte of a PNG or JPEG is it worth waiting for more.
+	if head, _ = pipe.Peek(1); len(head) == 1 && (head[0] == 0x89 || head[0] == 0xff) {
+		head, _ = pipe.Peek(8)
+	}
+	return &source{pipe, name, frame.Is(head), 0}
+}
+
+func (s *sender) sendPath(ctx context.Context, path string) error {
+	var src *source
+	if path == "-" {
+		src = sniff(s.job.Stdin, "stdin")
+	} else {
+		f, err := os.Open(path)
+		if err != nil {
+			return err
+		}
+		defer f.Close()
+		src = sniff(f, path)
+	}
+	if s.file == 0 && s.target.exists {
+		if err := conflict(s.job.Dataset, s.target.spec, s.job.Patch, src.frames); err != nil {
+			return err
+		}
+	}
+	s.fileDone = 0
+	if src.frames {
+		return s.sendFrames(ctx, src)
+	}
+	r, err := table.NewReader(src.Reader, src.name, s.target.spec)
+	if err != nil {
+		return err
+	}
+	return s.sendTable(ctx, r, src)
+}
+
+func (s *sender) sendFrames(ctx context.Context, src *source) error {
+	frames := frame.NewScanner(src)
+	for n, read := 1, 0; frames.Scan(); n++ {
+		if err := s.create(ctx, nil); err != nil {
+			return err
+		}
+		m := message{payload: frames.Bytes(), origin: src.name, units: 1}
+		if src.size == 0 || n > 1 {
+			m.origin = fmt.Sprintf("%s, frame %d", src.name, n)
+		}
+		read += len(m.payload)
+		s.fileDone = src.share(int64(read))
+		if err := s.send(ctx, m); err != nil {
+			return err
+		}
+	}
+	if err := frames.Err(); err != nil {
+		return fmt.Errorf("%s: %w", src.name, err)
+	}
+	return nil
+}
+
+// share returns what part of the source so many bytes are, or 0 for a pipe.
+func (s *source) share(read int64) float64 {
+	if s.size == 0 {
+		return 0
+	}
+	return min(1, float64(read)/float64(s.size))
+}

@@ -1,0 +1,112 @@
+package plot
+
+import (
+	"fmt"
+	"image/color"
+	"math"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/fusestream/fusestream/internal/cli"
+	"github.com/fusestream/fusestream/internal/present/scene"
+	"github.com/fusestream/fusestream/models"
+)
+
+func trendFigure(m *models.Model, s *scene.Trend) *Figure {
+	span := newChart("", "").X
+	for _, line := range s.Lines {
+		cover(&span, line.Time...)
+	}
+	pad(&span, 0.01)
+	if s.Dated {
+		span.Tick.Marker = plot.TickerFunc(dateTicks)
+	}
+	var stack [][]*plot.Plot
+	for k, line := range s.Lines {
+		c := lineChart(line, hue(k+1))
+		if c.X = span; k == len(s.Lines)-1 {
+			if c.X.Label.Text = "time"; s.Dated {
+				c.X.Label.Text = "time (UTC)"
+			}
+		}
+		stack = append(stack, []*plot.Plot{c.Plot})
+	}
+	body := func(c draw.Canvas) {
+		if len(stack) == 0 {
+			return
+		}
+		for k, tile := range plot.Align(stack, draw.Tiles{Rows: len(stack), Cols: 1, PadY: 10}, c) {
+			stack[k][0].Draw(tile[0])
+		}
+	}
+	caption := "Readings are grey, and rings on the fit are knots."
+	if s.More > 0 {
+		caption += fmt.Sprintf(" The first %d of %d lines.", len(stack), len(stack)+s.More)
+	}
+	title := "A trend with " + summary(m) + " through " + cli.Count(len(m.Rows), "reading")
+	return &Figure{title, caption, vg.Length(max(380, 110+130*len(stack))), body}
+}
+
+func lineChart(l scene.Line, colour color.NRGBA) chart {
+	const mostLoose = 800 // readings that are drawn as dots
+	c := newChart("", "")
+	c.Title.Text, c.Title.TextStyle.Font, c.Title.TextStyle.Color, c.Title.Padding = name(l.Name), sans(10.5), ink, 3
+	cover(&c.Y, l.Reading...)
+	cover(&c.Y, l.Fit...)
+	pad(&c.Y, 0.07)
+	c.paint(func(p pen) {
+		if readings := p.series(l.Time, l.Reading); len(readings) > mostLoose {
+			p.StrokeLines(stroke(pale(grey, 0.8), 0.6), envelope(readings))
+		} else {
+			for _, at := range readings {
+				p.dot(at, 0.6*dotRadius(len(readings)), grey)
+			}
+		}
+		p.StrokeLines(stroke(colour, 1.6), envelope(p.series(l.Time, l.Fit)))
+		radius, last := vg.Length(3.4), vg.Length(math.Inf(-1))
+		if len(l.Knots) > 50 {
+			radius = 2
+		}
+		for _, i := range l.Knots {
+			if at := p.at(l.Time[i], l.Fit[i]); at.X-last >= 1 {
+				p.dot(at, radius, ink)
+				p.dot(at, 0.6*radius, color.White)
+				last = at.X
+			}
+		}
+	})
+	return c
+}
+
+// series places the values that are not gaps.
+func (p pen) series(x, y []float64) (points []vg.Point) {
+	for i, v := range y {
+		if !math.IsNaN(v) {
+			points = append(points, p.at(x[i], v))
+		}
+	}
+	return points
+}
+
+// envelope shortens a line that runs left to right without changing its look: of
+// the points within a pixel's width it keeps the lowest and the highest.
+func envelope(line []vg.Point) (short []vg.Point) {
+	const pixel = vg.Inch / dpi
+	for len(line) > 0 {
+		low, high, end := 0, 0, 1
+		for ; end < len(line) && line[end].X-line[0].X < pixel; end++ {
+			if line[end].Y < line[low].Y {
+				low = end
+			} else if line[end].Y > line[high].Y {
+				high = end
+			}
+		}
+		if short = append(short, line[min(low, high)]); low != high {
+			short = append(short, line[max(low, high)])
+		}
+		line = line[end:]
+	}
+	return short
+}
