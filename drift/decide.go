@@ -18,6 +18,14 @@ const (
 	ReasonAlways = "always"  // the rule is to solve for every change
 )
 
+// The reasons for a solve that is due whatever the drift. A dataset gives these,
+// and Limits.Decide never does.
+const (
+	ReasonFresh   = "fresh"   // someone asked for a fresh model
+	ReasonSpec    = "spec"    // the spec changed
+	ReasonRestore = "restore" // after a restart, the drift from the model cannot be measured
+)
+
 // The default limits, as shares of the objective and of the data's spread.
 const (
 	thresholdShare = 0.1

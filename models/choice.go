@@ -1,9 +1,19 @@
 package models
 
+// The rules by which λ is chosen: the values of Choice.Rule.
+const (
+	ChoicePersistence     = "persistence"      // the clusters that last longest as λ grows
+	ChoiceClusters        = "clusters"         // the number of clusters that the spec asks for
+	ChoiceSpread          = "spread"           // from the spread of the values, on a grid
+	ChoiceCrossValidation = "cross-validation" // by the error on rows held out
+	ChoicePull            = "pull"             // a rule of thumb, when no rows can be held out
+	ChoiceRoughness       = "roughness"        // from the roughness of the values on their graph
+	ChoiceBIC             = "bic"              // the Bayesian information criterion: a close fit against few knots
+)
+
 // A Choice says how λ was chosen.
 type Choice struct {
-	// Rule is "persistence" or "clusters" for a clustering, "spread" for an image's,
-	// and else the name of the criterion.
+	// Rule is one of the Choice constants. Later versions may add others.
 	Rule string `json:"rule"`
 	// From and To, where set, are the range of λ that does about as well. For a
 	// clustering, the same clusters last from one to the other.

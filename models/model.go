@@ -88,7 +88,8 @@ type Trigger struct {
 	Bound  float64 `json:"bound"`
 }
 
-// Effort says what a solve cost. Seconds leaves out reading and graph building.
+// Effort says what a solve cost. Seconds counts the choice of λ, and leaves out
+// reading and graph building.
 type Effort struct {
 	Name       Method  `json:"name"`
 	Warm       bool    `json:"warm"`
@@ -178,17 +179,4 @@ type Update struct {
 	Removed         []string  `json:"removed,omitempty"`
 	RemovedClusters []int     `json:"removed_clusters,omitempty"`
 	Events          []Event   `json:"events,omitempty"`
-}
-
-// An Event tells what happened to a cluster or a row.
-type Event struct {
-	Type    string `json:"type"` // born, merged, split, gone, moved or knot
-	Cluster int    `json:"cluster,omitempty"`
-	// From lists the clusters that Cluster absorbed, split from, or took Row from.
-	From []int  `json:"from,omitempty"`
-	Row  string `json:"row,omitempty"`
-	Size int    `json:"size,omitempty"`
-	// Column and Change tell of a new knot at Row, as Reading.Knot does.
-	Column string  `json:"column,omitempty"`
-	Change float64 `json:"change,omitempty"`
 }

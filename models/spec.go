@@ -46,7 +46,7 @@ type Spec struct {
 	Sieve         Sieve    `json:"sieve,omitempty" help:"contraction of fused edges: auto, off, as or eas (default auto)"`
 	Tolerance     float64  `json:"tolerance,omitempty" help:"duality gap to stop at, relative to the objective (default 1e-6)"`
 	MaxIterations int      `json:"max_iterations,omitempty" help:"most iterations of one solve (default: the method's own limit)"`
-	TimeLimit     Duration `json:"time_limit,omitempty" help:"longest time for one solve, such as 500ms (default: none)"`
+	TimeLimit     Duration `json:"time_limit,omitempty" help:"longest time for one solve, the choice of lambda included, such as 500ms (default: none)"`
 
 	Trigger   Rule     `json:"trigger,omitempty" help:"when to solve again: certified, delta_f or always (default certified)"`
 	Threshold *float64 `json:"threshold,omitempty" help:"solve when delta_f reaches this (default: follows the objective)"`
