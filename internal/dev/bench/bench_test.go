@@ -9,29 +9,29 @@ import (
 	"github.com/fusestream/fusestream/warmstart"
 )
 
-func TestRaceTakesTheLoosestToleranceThatWins(t *testing.T) {
+func TestMatchPeerTakesTheLoosestToleranceThatIsEnough(t *testing.T) {
 	b := &bench{ctx: t.Context()}
 	in, steps := b.moons(500), []step{{lambda: 0.1}, {lambda: 0.2}}
 	theirs := b.solve(in, warmstart.Options{Tolerance: 1e-10}, steps, nil)
 	theirs[0].objective *= 2
 	theirs[1].objective *= 1 + 1e-8
-	if r := b.race("", "", 1, in, steps[:1], 0, theirs[:1]); !strings.HasSuffix(r.figure, "1e-02") {
+	if r := b.matchPeer("", in, steps[:1], 0, theirs[:1]); !strings.HasSuffix(r.figure, "1e-02") {
 		t.Errorf("against a poor peer: %s", r.figure)
 	}
-	if r := b.race("", "", 1, in, steps, 0, theirs); strings.HasSuffix(r.figure, "1e-02") {
+	if r := b.matchPeer("", in, steps, 0, theirs); strings.HasSuffix(r.figure, "1e-02") {
 		t.Errorf("against a peer that is exact at one λ: %s", r.figure)
 	}
 }
 
-func TestReportOwnsUpToMissesAndAbsentPeers(t *testing.T) {
+func TestReportGivesFiguresAndNamesAbsentPeers(t *testing.T) {
 	b := &bench{ctx: t.Context(), ccmm: newPeer("ccmm", "")}
-	skipped := outcome{scenario: scenario{"a", ratios, certifiedMoons}}
+	skipped := outcome{scenario: scenario{"a", speedTable, certifiedMoons}}
 	_, skipped.err = b.measure(skipped.scenario, 1)
 	text := render([]outcome{skipped, {
-		scenario: scenario{name: "b", table: ratios},
-		results:  [maxCores][]result{{faster("w", "r", 5, 1, 4, "")}, {faster("w", "r", 5, 1, 5, "")}},
+		scenario: scenario{name: "b", table: speedTable},
+		results:  [maxCores][]result{{{"w", speedup(1, 4, "x")}}, {{"w", speedup(1, 5, "y")}}},
 	}})
-	for _, want := range []string{"not run: it needs -ccmm", "**4.00×**", "met on two cores, **missed** on one core"} {
+	for _, want := range []string{"not run: it needs -ccmm", "| `b` | w | **4.00×**: 1 s against 4 s; x | **5.00×**: 1 s against 5 s; y |\n"} {
 		if !strings.Contains(text, want) {
 			t.Errorf("%q is not in\n%s", want, text)
 		}

@@ -8,7 +8,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/fusestream/fusestream/internal/dataset"
 	"github.com/fusestream/fusestream/internal/dev/synth"
 	"github.com/fusestream/fusestream/models"
 )
@@ -33,10 +32,11 @@ func deadBandStudy(b *bench) [][]string {
 		for _, n := range noises {
 			row = append(row, b.streamNoise(spec, n.sparse, n.dense))
 		}
-		plain := spec
-		plain.Beta = 0
-		home := synth.Moons(bandRows, 1)
-		rows = append(rows, append(row, fmt.Sprintf("%.3f", rmsApart(b.holding(spec, home), b.holding(plain, home)))))
+		initial := readings(synth.Moons(bandRows, 1))
+		banded, _ := b.newLocal(spec, initial)
+		spec.Beta = 0
+		plain, _ := b.newLocal(spec, initial)
+		rows = append(rows, append(row, fmt.Sprintf("%.3f", rmsDistance(banded, plain))))
 	}
 	return rows
 }
@@ -44,15 +44,16 @@ func deadBandStudy(b *bench) [][]string {
 // streamNoise reads the rows again and again, with noise of σ = sparse on 0.2 n
 // values and σ = dense on the rest.
 func (b *bench) streamNoise(spec models.Spec, sparse, dense float64) string {
-	home := synth.Moons(bandRows, 1)
+	initial := synth.Moons(bandRows, 1)
 	always := spec
 	always.Trigger = models.RuleAlways
-	lazy, exact := b.holding(spec, home), b.holding(always, home)
+	skipping, _ := b.newLocal(spec, readings(initial))
+	exact, _ := b.newLocal(always, readings(initial))
 	rng := rand.New(rand.NewPCG(3, 0))
 	var solves int
-	var off float64
+	var meanError float64
 	for range bandRounds {
-		points := slices.Clone(home)
+		points := slices.Clone(initial)
 		for rank, k := range rng.Perm(len(points)) {
 			sigma := dense
 			if rank < bandRows/5 && sparse > 0 {
@@ -61,18 +62,13 @@ func (b *bench) streamNoise(spec models.Spec, sparse, dense float64) string {
 			points[k] += sigma * rng.NormFloat64()
 		}
 		payload := readings(points)
-		if exact.step(payload); lazy.step(payload) != nil {
+		exact.step(payload)
+		if skipping.step(payload) != nil {
 			solves++
 		}
-		off += rmsApart(lazy, exact) / bandRounds
+		meanError += rmsDistance(skipping, exact) / bandRounds
 	}
-	return fmt.Sprintf("%d / %d, %.4f", solves, bandRounds-solves, off)
-}
-
-func (b *bench) holding(spec models.Spec, points []float64) *local {
-	d := &local{Dataset: must(dataset.New("bench", spec, nil)), b: b}
-	d.step(readings(points))
-	return d
+	return fmt.Sprintf("%d / %d, %.4f", solves, bandRounds-solves, meanError)
 }
 
 func readings(points []float64) (payload []byte) {
@@ -82,8 +78,8 @@ func readings(points []float64) (payload []byte) {
 	return payload
 }
 
-// rmsApart returns the root mean square distance between two models' rows.
-func rmsApart(a, b *local) (distance float64) {
+// rmsDistance returns the root mean square distance between two models' rows.
+func rmsDistance(a, b *localDataset) (distance float64) {
 	theirs := b.Model().Rows
 	for i, row := range a.Model().Rows {
 		distance = math.Hypot(distance, floats.Distance(row.X, theirs[i].X, 2))

@@ -11,11 +11,12 @@ import (
 
 	"github.com/fusestream/fusestream/internal/dev/synth"
 	"github.com/fusestream/fusestream/internal/graph"
+	"github.com/fusestream/fusestream/internal/input/frame"
 	"github.com/fusestream/fusestream/models"
 	"github.com/fusestream/fusestream/warmstart"
 )
 
-// phi is the rate of the Gaussian weights on every neighbour graph here.
+// phi is the rate of the Gaussian weights on every neighbour graph here, as in Yuan et al.
 const phi = 0.5
 
 // An input is rows and their graph, as we and a peer both get them.
@@ -26,7 +27,7 @@ type input struct {
 	graph.List
 }
 
-func (b *bench) link(name string, points []float64, c graph.Config, id func(row int) string) *input {
+func (b *bench) newInput(name string, points []float64, c graph.Config, id func(row int) string) *input {
 	in := &input{name: name, dim: c.Dim, points: points}
 	builder := must(graph.New(c))
 	for i := range len(points) / c.Dim {
@@ -36,12 +37,19 @@ func (b *bench) link(name string, points []float64, c graph.Config, id func(row 
 	return in
 }
 
-func (b *bench) neighbours(name string, points []float64, dim int) *input {
-	return b.link(name, points, graph.Config{Dim: dim, Weights: models.WeightsGaussian, Phi: new(phi)}, strconv.Itoa)
+func (b *bench) knnInput(name string, points []float64, dim int) *input {
+	return b.newInput(name, points, graph.Config{Dim: dim, Weights: models.WeightsGaussian, Phi: new(phi)}, strconv.Itoa)
+}
+
+// gridInput cuts an image into gray blocks, each joined to the four around it.
+func (b *bench) gridInput(path string, block int) *input {
+	f := must(frame.Decode(must(os.ReadFile(path)), block, models.ColorGray))
+	id := func(i int) string { return fmt.Sprint(i/f.Grid.Cols, ",", i%f.Grid.Cols) }
+	return b.newInput(path, f.Values, graph.Config{Graph: models.GraphGrid, Dim: 1}, id)
 }
 
 func (b *bench) moons(rows int) *input {
-	return b.neighbours("Moons "+count(rows), synth.Moons(rows, 1), 2)
+	return b.knnInput("Moons "+count(rows), synth.Moons(rows, 1), 2)
 }
 
 // dataFile returns the path of a file of public data.
@@ -49,7 +57,7 @@ func dataFile(name string) string {
 	dir := os.Getenv("FUSESTREAM_DATA")
 	path := filepath.Join(dir, name)
 	if _, err := os.Stat(path); dir == "" || err != nil {
-		check(absent("it needs " + name + " in FUSESTREAM_DATA"))
+		check(missingInput("it needs " + name + " in FUSESTREAM_DATA"))
 	}
 	return path
 }
@@ -76,7 +84,8 @@ func (b *bench) solve(in *input, opt warmstart.Options, steps []step, good func(
 			s.SetRow(i, st.points[i*in.dim:][:in.dim])
 		}
 		if at == 0 {
-			if s.SetEdges(edges); order != nil {
+			s.SetEdges(edges)
+			if order != nil {
 				s.SetOrder(order)
 			}
 		}
@@ -100,28 +109,27 @@ func requireOptimal(c models.Certificate) {
 	}
 }
 
-// coldSeconds times a cold solve.
-func (b *bench) coldSeconds(in *input, opt warmstart.Options) float64 {
-	return seconds(typical(func() []answer { return b.solve(in, opt, []step{{lambda: opt.Lambda}}, nil) }))
+func (b *bench) coldSolve(in *input, opt warmstart.Options) answer {
+	return medianRun(func() []answer { return b.solve(in, opt, []step{{lambda: opt.Lambda}}, nil) })[0]
 }
 
-// ladder holds the tolerances tried against a peer, loosest first.
-var ladder = []float64{1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 3e-5, 1e-5, 3e-6, 1e-6, 1e-7, 1e-8, 1e-9}
+// peerTolerances are tried against a peer, loosest first.
+var peerTolerances = []float64{1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 3e-5, 1e-5, 3e-6, 1e-6, 1e-7, 1e-8, 1e-9}
 
-// race finds the loosest tolerance at which every step from the given one on
+// matchPeer finds the loosest tolerance at which every step from the given one on
 // reaches the peer's objective, and compares the total times of those steps.
-func (b *bench) race(work, rival string, want float64, in *input, steps []step, from int, theirs []answer) result {
+func (b *bench) matchPeer(work string, in *input, steps []step, from int, theirs []answer) result {
 	good := func(at int, objective float64) bool { return at < from || objective <= theirs[at].objective }
-	for _, tolerance := range ladder {
+	for _, tolerance := range peerTolerances {
 		run := func() []answer { return b.solve(in, warmstart.Options{Tolerance: tolerance}, steps, good) }
 		ours := run()
 		if ours == nil {
 			continue
 		}
 		if seconds(ours) < 1 {
-			ours = typical(run)
+			ours = medianRun(run)
 		}
-		return faster(work, rival, want, seconds(ours[from:]), seconds(theirs[from:]), fmt.Sprintf("tolerance %.0e", tolerance))
+		return result{work, speedup(seconds(ours[from:]), seconds(theirs[from:]), fmt.Sprintf("tolerance %.0e", tolerance))}
 	}
-	panic(failure{fmt.Errorf("%s: no tolerance reaches the objective of %s", work, rival)})
+	panic(failure{fmt.Errorf("%s: no tolerance reaches the peer's objective", work)})
 }

@@ -37,9 +37,9 @@ func bandwidth(*bench) []result {
 			s.Ends = append(s.Ends, int32(m/matchings*nodes+i))
 		}
 	}
-	sweep := fastest(edges, func(lo, hi int) { s.Forward(lo, hi, hi) })
+	sweep := bestSeconds(edges, func(lo, hi int) { s.Forward(lo, hi, hi) })
 	spare := make([]float64, len(s.U))
-	copied := fastest(len(spare), func(lo, hi int) { copy(spare[lo:hi], s.U[lo:hi]) })
+	copied := bestSeconds(len(spare), func(lo, hi int) { copy(spare[lo:hi], s.U[lo:hi]) })
 	ours, memory := edges*bytesPerEdge/sweep, float64(16*len(spare))/copied
 	return []result{{
 		work: "The edge sweep on two columns, beside the memory's bandwidth",
@@ -48,16 +48,16 @@ func bandwidth(*bench) []result {
 	}}
 }
 
-// fastest returns the least time that the cores take to share n items.
-func fastest(n int, work func(lo, hi int)) float64 {
+// bestSeconds shares n items among the cores. Other work can only slow a run, so the best counts.
+func bestSeconds(n int, work func(lo, hi int)) float64 {
 	best, cores := math.Inf(1), runtime.GOMAXPROCS(0)
 	for range 7 {
-		var team sync.WaitGroup
+		var workers sync.WaitGroup
 		began := time.Now()
 		for c := range cores {
-			team.Go(func() { work(n/cores*c, n/cores*(c+1)) })
+			workers.Go(func() { work(n/cores*c, n/cores*(c+1)) })
 		}
-		team.Wait()
+		workers.Wait()
 		best = min(best, time.Since(began).Seconds())
 	}
 	return best

@@ -4,7 +4,6 @@ package main
 
 import (
 	"context"
-	"errors"
 	"flag"
 	"fmt"
 	"os"
@@ -24,30 +23,30 @@ type scenario struct {
 	run   func(*bench) []result
 }
 
-// Memory comes first: a child's peak starts from that of its parent.
+// Memory comes first: a child process's peak memory starts from that of its parent.
 var scenarios = []scenario{
-	{"memory-2", limits, peakMemory(2, 1.5)},
-	{"memory-7", limits, peakMemory(7, 4)},
-	{"cold-10k", ratios, coldMoons(10_000)},
-	{"cold-100k", ratios, coldMoons(100_000)},
-	{"certified", ratios, certifiedMoons},
-	{"path-moons", ratios, moonsPath},
-	{"path-mnist", ratios, mnistPath},
-	{"update-fixed", ratios, smallUpdates(false, 100)},
-	{"update-relinked", ratios, smallUpdates(true, 10)},
-	{"million", ratios, updateAtScale},
-	{"video", ratios, video},
-	{"noise", ratios, noise},
-	{"sustained", ratios, sustained},
-	{"series-levels", ratios, seriesLevels},
-	{"series-cold", ratios, seriesBesideGlmgen},
-	{"series-slide", ratios, seriesSlide},
-	{"flat", limits, flat},
-	{"latency", details, latency},
-	{"kernel", details, bandwidth},
-	{"plain", details, tunedBesidePlain},
-	{"warm", details, warmBesideCold},
-	{"regress", details, regressWarmBesideCold},
+	{"memory-2", memoryTable, peakMemory(2)},
+	{"memory-7", memoryTable, peakMemory(7)},
+	{"cold-10k", speedTable, coldMoons(10_000)},
+	{"cold-100k", speedTable, coldMoons(100_000)},
+	{"certified", speedTable, certifiedMoons},
+	{"path-moons", speedTable, moonsPath},
+	{"path-mnist", speedTable, mnistPath},
+	{"update-fixed", speedTable, smallUpdates(false)},
+	{"update-relinked", speedTable, smallUpdates(true)},
+	{"million", speedTable, updateAtScale},
+	{"video", speedTable, video},
+	{"noise", speedTable, noise},
+	{"sustained", speedTable, sustained},
+	{"series-levels", speedTable, seriesLevels},
+	{"series-cold", speedTable, seriesBesideGlmgen},
+	{"series-slide", speedTable, seriesSlide},
+	{"flat", memoryTable, endurance},
+	{"latency", detailTable, latency},
+	{"kernel", detailTable, bandwidth},
+	{"plain", detailTable, tunedBesidePlain},
+	{"warm", detailTable, warmBesideCold},
+	{"regress", detailTable, regressWarmBesideCold},
 }
 
 // A bench is what the scenarios of one run share.
@@ -109,14 +108,15 @@ func choose(pattern string) (chosen []scenario, err error) {
 	return chosen, nil
 }
 
-func (b *bench) runAll(chosen []scenario, only int, write bool) (err error) {
-	if b.dir, err = os.MkdirTemp("", "fusestream-bench"); err != nil {
+func (b *bench) runAll(chosen []scenario, only int, write bool) error {
+	dir, err := os.MkdirTemp("", "fusestream-bench")
+	if err != nil {
 		return err
 	}
-	defer os.RemoveAll(b.dir)
+	defer os.RemoveAll(dir)
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
-	b.ctx = ctx
+	b.ctx, b.dir = ctx, dir
 
 	var outcomes []outcome
 	var failed []string
@@ -130,7 +130,7 @@ func (b *bench) runAll(chosen []scenario, only int, write bool) (err error) {
 		if ctx.Err() != nil {
 			return ctx.Err()
 		}
-		if _, skipped := errors.AsType[absent](o.err); o.err != nil && !skipped {
+		if o.failed() {
 			failed = append(failed, s.name)
 		}
 		outcomes = append(outcomes, o)
@@ -146,15 +146,15 @@ func (b *bench) runAll(chosen []scenario, only int, write bool) (err error) {
 	return nil
 }
 
-// measure runs a scenario, and turns what check threw into its error.
+// measure runs a scenario, and returns as its error the failure that check panicked with.
 func (b *bench) measure(s scenario, cores int) (results []result, err error) {
 	defer func() {
-		switch thrown := recover().(type) {
+		switch recovered := recover().(type) {
 		case nil:
 		case failure:
-			err = thrown.error
+			err = recovered.error
 		default:
-			panic(thrown)
+			panic(recovered)
 		}
 	}()
 	debug.FreeOSMemory()
@@ -170,10 +170,10 @@ func (b *bench) measure(s scenario, cores int) (results []result, err error) {
 // A failure ends one scenario, and lets the others run.
 type failure struct{ error }
 
-// absent is the failure of a scenario that lacks its peer or its data.
-type absent string
+// missingInput is the failure of a scenario that lacks its peer or its data.
+type missingInput string
 
-func (a absent) Error() string { return string(a) }
+func (a missingInput) Error() string { return string(a) }
 
 func check(err error) {
 	if err != nil {

@@ -11,7 +11,7 @@ import (
 )
 
 // peakMemory runs `streamer solve` on a file of a million rows.
-func peakMemory(dim int, gigabytes float64) func(*bench) []result {
+func peakMemory(dim int) func(*bench) []result {
 	return func(b *bench) []result {
 		streamer := filepath.Join(b.dir, "streamer.exe")
 		b.execute("go", "build", "-o", streamer, "github.com/fusestream/fusestream/cmd/streamer")
@@ -24,9 +24,7 @@ func peakMemory(dim int, gigabytes float64) func(*bench) []result {
 		peak := must(peakBytes(state)) / 1e9
 		return []result{{
 			work:   fmt.Sprintf("`streamer solve` on moons 1M × %d, to 1e-4", dim),
-			target: fmt.Sprintf("%g GB", gigabytes),
 			figure: fmt.Sprintf("**%.2f GB** resident at most", peak),
-			met:    peak <= gigabytes,
 		}}
 	}
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"cmp"
 	"fmt"
 	"io"
 	"os"
@@ -27,12 +28,12 @@ func newPeer(flag, command string) *peer {
 
 func (p *peer) require() {
 	if len(p.command) == 0 {
-		check(absent("it needs -" + p.flag))
+		check(missingInput("it needs -" + p.flag))
 	}
 }
 
-// ask has the peer solve in at each λ in turn.
-func (b *bench) ask(p *peer, in *input, lambdas ...float64) []answer {
+// runPeer has the peer solve in at each λ in turn.
+func (b *bench) runPeer(p *peer, in *input, lambdas ...float64) []answer {
 	p.require()
 	list := join(lambdas, ",")
 	key := in.name + " " + list
@@ -45,7 +46,7 @@ func (b *bench) ask(p *peer, in *input, lambdas ...float64) []answer {
 			fmt.Fprintln(w, e.From, e.To, e.Weight)
 		}
 	})
-	p.answers[key] = typical(func() []answer {
+	p.answers[key] = medianRun(func() []answer {
 		cmd := exec.CommandContext(b.ctx, p.command[0], slices.Concat(p.command[1:], []string{points, edges, list})...)
 		cmd.Stderr = os.Stderr
 		out, err := cmd.Output()
@@ -72,6 +73,11 @@ func parseAnswers(out string, want int) ([]answer, error) {
 	return answers, nil
 }
 
+// againstPeer is the figure for a certified answer beside a peer's less exact one.
+func againstPeer(name string, ours, theirs answer) string {
+	return speedup(ours.seconds, theirs.seconds, fmt.Sprintf("%s ends %.0e higher", name, theirs.objective/ours.objective-1))
+}
+
 func seconds(answers []answer) (total float64) {
 	for _, a := range answers {
 		total += a.seconds
@@ -79,15 +85,15 @@ func seconds(answers []answer) (total float64) {
 	return total
 }
 
-// typical returns the median of three runs, or the first if it takes a second.
-func typical(run func() []answer) []answer {
+// medianRun returns the median of three runs. A run of a second or more is steady enough alone.
+func medianRun(run func() []answer) []answer {
 	runs := [][]answer{run()}
 	if seconds(runs[0]) >= 1 {
 		return runs[0]
 	}
 	runs = append(runs, run(), run())
-	median := quantile(0.5, []float64{seconds(runs[0]), seconds(runs[1]), seconds(runs[2])})
-	return runs[slices.IndexFunc(runs, func(r []answer) bool { return seconds(r) == median })]
+	slices.SortFunc(runs, func(a, b []answer) int { return cmp.Compare(seconds(a), seconds(b)) })
+	return runs[1]
 }
 
 func join(values []float64, separator string) string {

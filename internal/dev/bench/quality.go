@@ -31,7 +31,8 @@ func qualityStudy(b *bench) [][]string {
 			var clusters []int
 			found, flagged := map[int]bool{}, 0
 			for _, r := range m.Rows {
-				if clusters = append(clusters, r.Cluster); r.Outlier {
+				clusters = append(clusters, r.Cluster)
+				if r.Outlier {
 					flagged++
 				} else {
 					found[r.Cluster] = true
@@ -70,7 +71,8 @@ func kMeans(points [][]float64, k int) (best []int) {
 		for !slices.Equal(member, last) {
 			sizes := make([]float64, k)
 			for i, c := range member {
-				if sizes[c]++; sizes[c] == 1 {
+				sizes[c]++
+				if sizes[c] == 1 {
 					centres[c] = slices.Clone(points[i])
 				}
 				for d, a := range points[i] {

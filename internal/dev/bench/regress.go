@@ -2,9 +2,7 @@ package main
 
 import (
 	"fmt"
-	"time"
 
-	"github.com/fusestream/fusestream/internal/dataset"
 	"github.com/fusestream/fusestream/internal/input/delta"
 	tables "github.com/fusestream/fusestream/internal/input/table"
 	"github.com/fusestream/fusestream/models"
@@ -15,22 +13,20 @@ func regressWarmBesideCold(b *bench) (results []result) {
 		spec := models.Spec{Task: models.TaskRegress, Target: "sound_db", Scale: scale}
 		batch, _, err := tables.ReadFile(dataFile("airfoil_self_noise.csv"), spec)
 		check(err)
-		d, err := dataset.New("airfoil", spec, nil)
-		check(err)
-		seconds := func(payload []byte) float64 {
-			check(d.Ingest(d.Status().Applied+1, time.Now(), payload, ""))
-			u, err := d.Solve(b.ctx, dataset.ReasonFresh)
-			check(err)
-			return u.Solver.Seconds
-		}
+		payload := delta.Append(nil, batch, 0, batch.Len, spec)
+		// With λ given, the cold time is that of the solve and not of choosing λ.
+		_, chosen := b.newLocal(spec, payload)
+		spec.Lambda, spec.Trigger = &chosen.Lambda, models.RuleAlways
+		d, cold := b.newLocal(spec, payload)
 		const changes = 10
-		cold, warm := seconds(delta.Append(nil, batch, 0, batch.Len, spec)), 0.0
+		var warm float64
 		for i := range changes {
-			warm += seconds(fmt.Appendf(nil, `{"id": "%d", "op": "add", "sound_db": 3}`, 1+i*batch.Len/changes)) / changes
+			change := fmt.Appendf(nil, `{"id": "%d", "op": "add", "sound_db": 3}`, 1+i*batch.Len/changes)
+			warm += d.step(change).Solver.Seconds / changes
 		}
 		results = append(results, result{
 			work:   fmt.Sprintf("Airfoil, `regress`, scale %s, warm beside cold: one target moved by 3 dB", scale),
-			figure: beside(warm, cold, "mean of ten changes"),
+			figure: speedup(warm, cold.Solver.Seconds, "mean of ten changes"),
 		})
 	}
 	return results

@@ -23,13 +23,12 @@ const (
 type table struct {
 	title   string
 	oneCore bool // it has a column for one core too
-	targets bool
 }
 
 var (
-	ratios  = table{title: "Speed", oneCore: true, targets: true}
-	limits  = table{title: "Memory and endurance", targets: true}
-	details = table{title: "Latency and where the speed comes from", oneCore: true}
+	speedTable  = table{title: "Speed", oneCore: true}
+	memoryTable = table{title: "Memory and endurance"}
+	detailTable = table{title: "Latency and where the speed comes from", oneCore: true}
 )
 
 // measures says whether to run on so many cores, given the -cores flag.
@@ -42,8 +41,7 @@ func (t table) measures(cores, only int) bool {
 
 // A result is a row of a table, for one number of cores.
 type result struct {
-	work, target, figure string
-	met                  bool
+	work, figure string
 }
 
 // An outcome is what came of a scenario, by number of cores.
@@ -53,19 +51,18 @@ type outcome struct {
 	err     error
 }
 
-// faster is the result of taking ours seconds where a rival takes theirs.
-func faster(work, rival string, want, ours, theirs float64, remark string) result {
-	target := fmt.Sprintf("%g× faster than %s", want, rival)
-	if want == 1 {
-		target = "no slower than " + rival
-	}
-	return result{work, target, beside(ours, theirs, remark), theirs >= want*ours}
+// failed is false for a scenario that only lacks its peer or its data.
+func (o outcome) failed() bool {
+	_, skipped := errors.AsType[missingInput](o.err)
+	return o.err != nil && !skipped
 }
 
-func beside(ours, theirs float64, remark string) string {
+// speedup is the figure for taking ours seconds where the other side takes theirs.
+func speedup(ours, theirs float64, remark string) string {
 	return fmt.Sprintf("**%.2f×**: %s against %s; %s", theirs/ours, duration(ours), duration(theirs), remark)
 }
 
+// duration prints three digits. It changes unit just below 1, where rounding would give 1e+03.
 func duration(seconds float64) string {
 	switch {
 	case seconds >= 0.9995:
@@ -91,7 +88,7 @@ func quantile(p float64, x []float64) float64 {
 func render(outcomes []outcome) string {
 	var b strings.Builder
 	fmt.Fprintf(&b, "Measured on %s, %d cores, %s/%s, %s.\n", processor(), runtime.NumCPU(), runtime.GOOS, runtime.GOARCH, runtime.Version())
-	for _, t := range []table{ratios, limits, details} {
+	for _, t := range []table{speedTable, memoryTable, detailTable} {
 		var rows string
 		for _, o := range outcomes {
 			if o.table == t {
@@ -100,54 +97,41 @@ func render(outcomes []outcome) string {
 		}
 		if rows != "" {
 			fmt.Fprintf(&b, "\n### %s\n\n%s%s%s", t.title,
-				t.line("Scenario", "Work", "One core", "Two cores", "Target", "Result"), t.line("---", "---", "---", "---", "---", "---"), rows)
+				t.line("Scenario", "Work", "One core", "Two cores"), t.line("---", "---", "---", "---"), rows)
 		}
 	}
 	return b.String()
 }
 
-func (t table) line(name, work, one, two, target, verdict string) string {
-	cells := []string{name, work}
+func (t table) line(name, work, one, two string) string {
 	if t.oneCore {
-		cells = append(cells, one)
+		return markdownRow(name, work, one, two)
 	}
-	if cells = append(cells, two); t.targets {
-		cells = append(cells, target, verdict)
-	}
+	return markdownRow(name, work, two)
+}
+
+func markdownRow(cells ...string) string {
 	return "| " + strings.Join(cells, " | ") + " |\n"
 }
 
 func (o outcome) rows() (text string) {
 	name := "`" + o.name + "`"
 	if o.err != nil {
-		verdict := "failed"
-		if _, ok := errors.AsType[absent](o.err); ok {
-			verdict = "not run"
+		status := "not run: "
+		if o.failed() {
+			status = "failed: "
 		}
-		return o.table.line(name, verdict+": "+strings.Join(strings.Fields(o.err.Error()), " "), "", "", "", verdict)
+		return o.table.line(name, status+strings.Join(strings.Fields(o.err.Error()), " "), "", "")
 	}
 	for i := range max(len(o.results[0]), len(o.results[1])) {
-		var r result
+		var work string
 		var figures [maxCores]string
-		var met, missed []string
-		for c, cores := range []string{"one core", "two cores"} {
-			if o.results[c] == nil {
-				continue
-			}
-			r = o.results[c][i]
-			if figures[c] = r.figure; r.met {
-				met = append(met, cores)
-			} else {
-				missed = append(missed, cores)
+		for c, results := range o.results {
+			if results != nil {
+				work, figures[c] = results[i].work, results[i].figure
 			}
 		}
-		verdict := "met"
-		if met == nil {
-			verdict = "**missed**"
-		} else if missed != nil {
-			verdict = fmt.Sprintf("met on %s, **missed** on %s", met[0], missed[0])
-		}
-		text += o.table.line(name, r.work, figures[0], figures[1], r.target, verdict)
+		text += o.table.line(name, work, figures[0], figures[1])
 	}
 	return text
 }

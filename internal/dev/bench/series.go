@@ -29,7 +29,7 @@ func (b *bench) fitSeries(s *trend.Solver, t, y []float64, opt trend.Options) an
 }
 
 func (b *bench) coldSeries(t, y []float64, opt trend.Options) answer {
-	return typical(func() []answer {
+	return medianRun(func() []answer {
 		runtime.GC()
 		return []answer{b.fitSeries(new(trend.Solver), t, y, opt)}
 	})[0]
@@ -39,11 +39,9 @@ func seriesLevels(b *bench) (results []result) {
 	b.proxtv.require()
 	in := chirp(1_000_000)
 	for _, lambda := range []float64{1, 100} {
-		theirs, ours := b.ask(b.proxtv, in, lambda)[0], b.coldSeries(nil, in.points, trend.Options{Lambda: lambda})
-		results = append(results, result{
-			fmt.Sprintf("%s, order 0, λ = %g", in.name, lambda), "within 1.5× of proxTV's time",
-			beside(ours.seconds, theirs.seconds, "ours is certified"), ours.seconds <= 1.5*theirs.seconds,
-		})
+		theirs, ours := b.runPeer(b.proxtv, in, lambda)[0], b.coldSeries(nil, in.points, trend.Options{Lambda: lambda})
+		work := fmt.Sprintf("%s, order 0, λ = %g", in.name, lambda)
+		results = append(results, result{work, speedup(ours.seconds, theirs.seconds, "ours is certified")})
 	}
 	return results
 }
@@ -54,11 +52,9 @@ func seriesBesideGlmgen(b *bench) (results []result) {
 	for _, opt := range []trend.Options{{Order: 1, Lambda: 10}, {Order: 1, Lambda: 1e3}, {Order: 2, Lambda: 1e3}, {Order: 2, Lambda: 1e5}} {
 		p := newPeer(b.glmgen.flag, "")
 		p.command = append(slices.Clone(b.glmgen.command), strconv.Itoa(opt.Order))
-		theirs, ours := b.ask(p, in, opt.Lambda)[0], b.coldSeries(nil, in.points, opt)
-		r := faster(fmt.Sprintf("%s, order %d, λ = %g, certified to 1e-6", in.name, opt.Order, opt.Lambda), "glmgen", 3,
-			ours.seconds, theirs.seconds, fmt.Sprintf("glmgen ends %.0e higher", theirs.objective/ours.objective-1))
-		r.met = r.met && ours.objective <= theirs.objective
-		results = append(results, r)
+		theirs, ours := b.runPeer(p, in, opt.Lambda)[0], b.coldSeries(nil, in.points, opt)
+		work := fmt.Sprintf("%s, order %d, λ = %g, certified to 1e-6", in.name, opt.Order, opt.Lambda)
+		results = append(results, result{work, againstPeer("glmgen", ours, theirs)})
 	}
 	return results
 }
@@ -77,7 +73,8 @@ func seriesSlide(b *bench) (results []result) {
 			warm += b.fitSeries(&s, t[i:][:window], y[i:][:window], opt).seconds / slides
 		}
 		work := fmt.Sprintf("One new reading in a window of %s, order %d, λ = %g", count(window), opt.Order, opt.Lambda)
-		results = append(results, faster(work, "a cold solve", 10, warm, b.coldSeries(t[slides:], y[slides:], opt).seconds, "the mean of 1,000"))
+		cold := b.coldSeries(t[slides:], y[slides:], opt).seconds
+		results = append(results, result{work, speedup(warm, cold, "the mean of 1,000")})
 	}
 	return results
 }

@@ -23,7 +23,7 @@ type service struct {
 	worker *pipeline.Worker
 }
 
-// serve calls use with a service whose one dataset is the fleet at home, solved.
+// serve calls use with a service whose one dataset holds the fleet's true points, solved.
 func (b *bench) serve(f *fleet, spec models.Spec, use func(*service)) {
 	ctx, cancel := context.WithTimeout(b.ctx, 5*time.Minute)
 	defer cancel()
@@ -31,16 +31,16 @@ func (b *bench) serve(f *fleet, spec models.Spec, use func(*service)) {
 	defer os.RemoveAll(store)
 	server := must(pipeline.Embed(pipeline.ServerConfig{Store: store, Listen: "127.0.0.1:0"}))
 	defer server.Close()
-	theirs := must(nats.Connect(server.URL()))
-	defer theirs.Close()
-	ours := must(nats.Connect(server.URL()))
-	defer ours.Close()
-	s := &service{must(client.New(ours)), ctx, must(pipeline.Start(ctx, theirs, pipeline.Config{}))}
+	workerConn := must(nats.Connect(server.URL()))
+	defer workerConn.Close()
+	clientConn := must(nats.Connect(server.URL()))
+	defer clientConn.Close()
+	s := &service{must(client.New(clientConn)), ctx, must(pipeline.Start(ctx, workerConn, pipeline.Config{}))}
 	defer s.stopWorker()
 
 	// The rows wait for a third column until all have come, so that the graph is
 	// built once, on all of them.
-	const perMessage = 10_000
+	const perMessage = 10_000 // rows: well under the 1 MiB of a message
 	spec.Columns = []string{"x", "y", "wait"}
 	check(s.Create(ctx, datasetName, spec, nil))
 	var last uint64
@@ -53,7 +53,7 @@ func (b *bench) serve(f *fleet, spec models.Spec, use func(*service)) {
 	use(s)
 }
 
-// stopWorker does not wait for a checkpoint, since the store is thrown away.
+// stopWorker does not wait for a checkpoint, since the store is recovered away.
 func (s *service) stopWorker() {
 	if s.worker != nil {
 		now, cancel := context.WithCancel(s.ctx)

@@ -5,11 +5,9 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 )
 
-// studies test the claims of the papers and our own. Each returns the rows of a table in
-// docs/, the header first.
+// studies compare methods. Each returns the rows of a table in docs/, the header first.
 var studies = map[string]func(*bench) [][]string{
 	"gdga":    gdgaStudy,
 	"sco":     deadBandStudy,
@@ -27,7 +25,7 @@ func (b *bench) runStudy(name string) error {
 	_, err := b.measure(scenario{run: func(b *bench) []result {
 		rows := study(b)
 		for _, cells := range slices.Insert(rows, 1, slices.Repeat([]string{"---"}, len(rows[0]))) {
-			fmt.Println("| " + strings.Join(cells, " | ") + " |")
+			fmt.Print(markdownRow(cells...))
 		}
 		return nil
 	}}, maxCores)

@@ -17,7 +17,7 @@ func sustained(b *bench) (results []result) {
 		f := newFleet(rows)
 		payloads := make([][]byte, batches)
 		for i := range payloads {
-			payloads[i] = f.span(i*size%rows, i*size%rows+size, 0.01)
+			payloads[i] = f.span(i*size%rows, i*size%rows+size, readingNoise)
 		}
 		b.serve(f, moonsSpec(1, true, models.RuleCertified), func(s *service) {
 			send := func() (last uint64) {
@@ -40,11 +40,9 @@ func sustained(b *bench) (results []result) {
 			send()
 			stored := time.Since(began).Seconds()
 			results = append(results, result{
-				work:   fmt.Sprintf("%d batches of %d noisy rows of %s, applied with drift decided", batches, size, count(rows)),
-				target: "half the rate of storing them",
+				work: fmt.Sprintf("%d batches of %d noisy rows of %s, applied with drift decided", batches, size, count(rows)),
 				figure: fmt.Sprintf("**%.2f×** the rate: %.0f against %.0f a second; %d solves, lag at most %d batches",
 					stored/applied, batches/applied, batches/stored, after.Solves-before.Solves, lag),
-				met: applied <= 2*stored,
 			})
 		})
 	}

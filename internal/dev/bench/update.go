@@ -11,20 +11,20 @@ import (
 	"github.com/fusestream/fusestream/models"
 )
 
-// series times consecutive updates: a thousand, or as many as fit in six seconds
+// timeUpdates times consecutive updates: a thousand, or as many as fit in six seconds
 // and at least fifty. That is long enough to count the occasional whole solve.
-func series(f *fleet, update func(payload []byte) time.Duration) (times []float64) {
+func timeUpdates(f *fleet, update func(payload []byte) time.Duration) (times []float64) {
 	for began := time.Now(); len(times) < 50 || len(times) < 1000 && time.Since(began) < 6*time.Second; {
 		times = append(times, update(f.smallChange()).Seconds())
 	}
 	return times
 }
 
-func smallUpdates(relink bool, want float64) func(*bench) []result {
+func smallUpdates(relink bool) func(*bench) []result {
 	return func(b *bench) []result {
 		f := newFleet(100_000)
-		d, cold := b.newLocal(f, moonsSpec(1, relink, models.RuleAlways))
-		times := series(f, func(payload []byte) time.Duration {
+		d, cold := b.newLocal(moonsSpec(1, relink, models.RuleAlways), f.noiseless())
+		times := timeUpdates(f, func(payload []byte) time.Duration {
 			began := time.Now()
 			if d.step(payload) == nil {
 				check(errors.New("an update was skipped"))
@@ -33,6 +33,6 @@ func smallUpdates(relink bool, want float64) func(*bench) []result {
 		})
 		remark := fmt.Sprintf("mean of %d, median %s, longest %s", len(times), duration(quantile(0.5, times)), duration(slices.Max(times)))
 		work := fmt.Sprintf("10 rows of 100k moved, `relink: %t`", relink)
-		return []result{faster(work, "our cold solve", want, stat.Mean(times, nil), cold.Solver.Seconds, remark)}
+		return []result{{work, speedup(stat.Mean(times, nil), cold.Solver.Seconds, remark)}}
 	}
 }

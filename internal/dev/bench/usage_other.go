@@ -4,7 +4,7 @@ package main
 
 import "os"
 
-const errNoUsage = absent("it needs a Unix system's account of resources")
+const errNoUsage = missingInput("it needs a Unix system's account of resources")
 
 func cpuSeconds() (float64, error) { return 0, errNoUsage }
 

@@ -23,6 +23,7 @@ func fleetSource() Source {
 		Spec: models.Spec{
 			Columns: []string{"temp", "vibration"},
 			K:       6, Lambda: new(8.0),
+			// Above the noise and below a fault, so that only faults cause solves.
 			MaxDrift: new(1.0), MaxMove: new(3.0), Threshold: new(10.0),
 		},
 		next: func(step int) ([]byte, error) { return f.readings(step), nil },
@@ -50,17 +51,17 @@ func (f *fleet) readings(step int) []byte {
 	for i, usual := range f.usual {
 		temp, vibration := usual[0]+0.03*f.rng.NormFloat64(), usual[1]+0.03*f.rng.NormFloat64()
 		if i < faulty {
-			temp += 14 * fault(step)
-			vibration += 5 * fault(step)
+			temp += 14 * faultLevel(step)
+			vibration += 5 * faultLevel(step)
 		}
 		lines = fmt.Appendf(lines, `{"id":"pump-%d","temp":%.2f,"vibration":%.2f}`+"\n", i+1, temp, vibration)
 	}
 	return lines
 }
 
-// fault rises from 0 to 1, holds, and falls back, once a period.
-func fault(step int) float64 {
-	const start, end, ramp = 15, 110, 25.0
+// faultLevel rises from 0 to 1, holds, and falls back, once a period.
+func faultLevel(step int) float64 {
+	const start, end, ramp = 15, 110, 25.0 // ticks
 	t := step % period
 	return max(0, min(1, float64(t-start)/ramp, float64(end-t)/ramp))
 }

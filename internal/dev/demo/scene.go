@@ -11,27 +11,27 @@ import (
 	"github.com/fusestream/fusestream/models"
 )
 
-const width, height = 192, 144
+const width, height, block = 192, 144, 3 // pixels: few enough blocks for ten solves a second
 
 func sceneSource() Source {
 	rng := rand.New(rand.NewPCG(3, 4))
 	encoder := png.Encoder{CompressionLevel: png.BestSpeed}
 	return Source{
 		Name: "scene",
-		Spec: models.Spec{Block: 3, Color: models.ColorRGB, Lambda: new(0.25), Weights: models.WeightsGaussian, Phi: new(60.0), Tolerance: 1e-4},
+		Spec: models.Spec{Block: block, Color: models.ColorRGB, Lambda: new(0.25), Weights: models.WeightsGaussian, Phi: new(60.0), Tolerance: 1e-4},
 		next: func(step int) ([]byte, error) {
 			var frame bytes.Buffer
-			err := encoder.Encode(&frame, photograph(float64(step)*tick.Seconds(), rng))
+			err := encoder.Encode(&frame, drawScene(float64(step)*tick.Seconds(), rng))
 			return frame.Bytes(), err
 		},
 	}
 }
 
-// photograph returns a grainy picture of a sun, a van and a ball at time t.
-func photograph(t float64, rng *rand.Rand) image.Image {
+// drawScene returns a grainy picture of a sun, a van and a ball at time t.
+func drawScene(t float64, rng *rand.Rand) image.Image {
 	img := image.NewRGBA(image.Rect(0, 0, width, height))
 	// Objects move by whole blocks, which keeps their edges sharp.
-	snap := func(v float64) int { return 3 * int(v/3) }
+	snap := func(v float64) int { return block * int(v/block) }
 	sun := image.Pt(snap(96+60*math.Sin(t/4)), 30)
 	van := image.Rect(0, 81, 48, 105).Add(image.Pt(snap(math.Mod(24*t+60, width+48))-48, 0))
 	ball := image.Pt(snap(96+75*math.Cos(t/1.5)), snap(132-48*math.Abs(math.Sin(2*t))))

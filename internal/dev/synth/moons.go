@@ -7,8 +7,11 @@ import (
 	"slices"
 )
 
+// moonNoise is the σ at which the two moons nearly touch.
+const moonNoise = 0.1
+
 // Moons returns n points, x then y, on two interleaved unit half-circles with
-// Gaussian noise of σ = 0.1. Even rows lie on the upper one.
+// Gaussian noise of σ = moonNoise. Even rows lie on the upper one.
 func Moons(n int, seed uint64) []float64 {
 	rng := rand.New(rand.NewPCG(seed, 0))
 	points := make([]float64, 0, 2*n)
@@ -17,7 +20,7 @@ func Moons(n int, seed uint64) []float64 {
 		if i%2 == 1 {
 			x, y = 1-x, 0.5-y
 		}
-		points = append(points, x+0.1*rng.NormFloat64(), y+0.1*rng.NormFloat64())
+		points = append(points, x+moonNoise*rng.NormFloat64(), y+moonNoise*rng.NormFloat64())
 	}
 	return points
 }
@@ -29,7 +32,7 @@ func WideMoons(n, dim int, seed uint64) []float64 {
 	for point := range slices.Chunk(Moons(n, seed), 2) {
 		points = append(points, point...)
 		for range dim - 2 {
-			points = append(points, 0.1*rng.NormFloat64())
+			points = append(points, moonNoise*rng.NormFloat64())
 		}
 	}
 	return points
