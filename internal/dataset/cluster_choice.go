@@ -56,7 +56,7 @@ func (e *clusterEngine) census() choose.Census {
 // errNoTime says that time_limit came before the merge tree was finished.
 var errNoTime = errors.New("no time to choose λ")
 
-func (e *clusterEngine) survey(ctx context.Context) (*warmstart.Hierarchy, []choose.Island, error) {
+func (e *clusterEngine) survey(ctx context.Context) (*warmstart.Hierarchy, []choose.Component, error) {
 	limited := ctx
 	if e.spec.TimeLimit > 0 {
 		var cancel context.CancelFunc
@@ -71,7 +71,7 @@ func (e *clusterEngine) survey(ctx context.Context) (*warmstart.Hierarchy, []cho
 		}
 		return nil, nil, err
 	}
-	return h, choose.Islands(h, func(slot int32) []float64 {
+	return h, choose.Components(h, func(slot int32) []float64 {
 		row, _ := e.scaled(e.rows.row(slot))
 		return row[:e.rows.dim]
 	}), nil

@@ -36,7 +36,7 @@ func (p Plateau) Life() float64 {
 // Plateaus splits the path by its number of clusters. The last plateau, of the
 // graph's components, would last for ever: it is ended where one average edge
 // would have fused two of them.
-func Plateaus(h *warmstart.Hierarchy, islands []Island) []Plateau {
+func Plateaus(h *warmstart.Hierarchy, islands []Component) []Plateau {
 	var all []Plateau
 	for k, level := range h.Levels {
 		p := Plateau{From: level.Lambda, Census: Count(level.Sizes)}

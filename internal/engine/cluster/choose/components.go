@@ -11,19 +11,19 @@ import (
 	"github.com/fusestream/fusestream/warmstart"
 )
 
-// An Island is a connected component of the graph that is not stray.
-type Island struct {
+// A Component is a connected component of the graph that is not stray.
+type Component struct {
 	size     float64
 	mean     []float64
 	variance float64
 	heart    int32 // the row nearest to the mean
 }
 
-// Islands returns the islands of a tree, whose rows hold the given values.
-func Islands(h *warmstart.Hierarchy, values func(row int32) []float64) []Island {
+// Components returns the islands of a tree, whose rows hold the given values.
+func Components(h *warmstart.Hierarchy, values func(row int32) []float64) []Component {
 	top := len(h.Levels) - 1
 	sizes, part := h.Levels[top].Sizes, h.Cut(top)
-	all := make([]Island, len(sizes))
+	all := make([]Component, len(sizes))
 	for row, c := range part {
 		if c < 0 {
 			continue
@@ -47,18 +47,18 @@ func Islands(h *warmstart.Hierarchy, values func(row int32) []float64) []Island 
 		}
 	}
 	least := float64(Count(sizes).MinSize)
-	return slices.DeleteFunc(all, func(is Island) bool { return is.size < least })
+	return slices.DeleteFunc(all, func(is Component) bool { return is.size < least })
 }
 
 // A strait joins two islands. Its width is the root mean square distance between
 // their rows, which unlike that of their means is not 0 for a ring in a ring.
 type strait struct {
-	a, b  *Island
+	a, b  *Component
 	width float64
 }
 
 // straits returns a minimum spanning tree (Prim), narrowest first.
-func straits(islands []Island) []strait {
+func straits(islands []Component) []strait {
 	open := make([]strait, len(islands)-1)
 	for k := range open {
 		open[k] = strait{b: &islands[k+1], width: math.Inf(1)}
@@ -85,7 +85,7 @@ func straits(islands []Island) []strait {
 // weakestGap returns the least flow that fuses two islands:
 //
 //	width × m_a m_b / (m_a + m_b)
-func weakestGap(islands []Island) float64 {
+func weakestGap(islands []Component) float64 {
 	least := math.Inf(1)
 	for _, s := range straits(islands) {
 		least = min(least, s.width*s.a.size*s.b.size/(s.a.size+s.b.size))
@@ -95,7 +95,7 @@ func weakestGap(islands []Island) float64 {
 
 // Bridges returns the edges that join the nearest islands until k are left. They
 // run from heart to heart, where many edges can carry their pull on.
-func Bridges(islands []Island, k int, weight float64) (edges []models.Edge) {
+func Bridges(islands []Component, k int, weight float64) (edges []models.Edge) {
 	if len(islands) <= k {
 		return nil
 	}
