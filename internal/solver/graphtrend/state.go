@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/fusestream/fusestream/internal/codec"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -63,14 +64,14 @@ func (st stored) sound() bool {
 		terms = len(st.Edges)
 	}
 	for k, e := range st.Edges {
-		if e.From < 0 || e.From >= e.To || int(e.To) >= rows || !(e.Weight > 0 && e.Weight <= math.MaxFloat64) ||
+		if !codec.Joining(e, rows) || !(e.Weight > 0 && e.Weight <= math.MaxFloat64) ||
 			k > 0 && byEnds(st.Edges[k-1], e) >= 0 {
 			return false
 		}
 	}
 	fits := func(matrix [][]float64, length int, limit float64) bool {
 		return len(matrix) == len(st.Y) && !slices.ContainsFunc(matrix, func(column []float64) bool {
-			return len(column) != length || slices.ContainsFunc(column, func(v float64) bool { return !(math.Abs(v) <= limit) })
+			return len(column) != length || !codec.Within(column, limit)
 		})
 	}
 	return fits(st.Y, rows, models.MaxMagnitude) && fits(st.U, terms, 1) && fits(st.X, rows, math.MaxFloat64) && fits(st.V, rows, math.MaxFloat64)
