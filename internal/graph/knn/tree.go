@@ -18,7 +18,8 @@ type node struct {
 	radius2             float64   // the largest of the rows below, for reverse search
 	size                int32
 	first               int32 // the row below with the least id, to prune ties
-	axis                int
+	axis                int32
+	set                 int32     // in SpanningTree, that of all the rows below, or mixed
 	slots               []int32   // a leaf's rows
 	points              []float64 // and a copy of their points, side by side
 }
@@ -53,9 +54,9 @@ func (x *Index) grow(nodes []node, slots []int32, points []float64) {
 		x.fit(n)
 		return
 	}
-	n.axis = x.widest(points)
+	n.axis = int32(x.widest(points))
 	mid, half := len(slots)/2, len(nodes)/2
-	x.partition(slots, points, n.axis, mid)
+	x.partition(slots, points, int(n.axis), mid)
 	n.left, n.right = &nodes[1], &nodes[1+half]
 	n.left.parent, n.right.parent = n, n
 	if len(slots) < forkRows {

@@ -7,8 +7,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// rung is the ratio of one λ to the last while parts are merging.
-const rung = 1.2
+// PathRatio is the ratio of one λ to the last while parts are merging. Four
+// steps a doubling tell a lasting partition from a passing one.
+const PathRatio = 1.2
 
 // Climb follows the clustering path up from where rows begin to fuse, until no
 // edge is left. At each λ that merges parts it tells where the last parts went.
@@ -33,7 +34,7 @@ func (r *Run) Climb(p *Problem, visit func(lambda float64, merged Partition)) {
 			visit(lambda, merged)
 			level = level.contract(r.Crew, merged, level.cut(merged)).Problem
 		}
-		lambda = max(rung*lambda, level.firstFusions(0))
+		lambda = max(PathRatio*lambda, level.firstFusions(0))
 	}
 }
 

@@ -24,12 +24,13 @@ func Count(sizes []int) (c Census) {
 		rows += size
 	}
 	for _, size := range sizes {
-		if below += size; c.Typical == 0 && 2*below > rows {
+		below += size
+		if c.Typical == 0 && 2*below > rows {
 			c.Typical = size
 		}
 	}
 	c.MinSize = max(min((c.Typical+9)/10, max(10, rows/50)), 1)
-	if c.Typical >= 4 {
+	if c.Typical >= 4 { // among pairs and triples, a lone row is no oddity
 		c.MinSize = max(c.MinSize, 2)
 	}
 	for _, size := range sizes {

@@ -3,11 +3,13 @@ package choose
 import (
 	"math"
 
+	"github.com/fusestream/fusestream/internal/solver/fuse"
 	"github.com/fusestream/fusestream/warmstart"
 )
 
-// slack is how far above the true λ a merge tree may place a merge.
-const slack = 1.2
+// slack is how far above the true λ a merge tree may place a merge: the ratio
+// between the values of λ that it tries.
+const slack = fuse.PathRatio
 
 // A Plateau is a range of λ over which the number of clusters holds.
 type Plateau struct {
@@ -19,7 +21,7 @@ type Plateau struct {
 // the partition either way.
 func (p Plateau) Lambda() float64 {
 	if p.From == 0 {
-		return p.To / 16
+		return p.To / 16 // well before the first merge
 	}
 	return math.Sqrt(p.From) * math.Sqrt(p.To)
 }
@@ -36,17 +38,20 @@ func (p Plateau) Life() float64 {
 // Plateaus splits the path by its number of clusters. The last plateau, of the
 // graph's components, would last for ever: it is ended where one average edge
 // would have fused two of them.
-func Plateaus(h *warmstart.Hierarchy, islands []Component) []Plateau {
+func (t Tree) Plateaus(h *warmstart.Hierarchy) []Plateau {
 	var all []Plateau
 	for k, level := range h.Levels {
 		p := Plateau{From: level.Lambda, Census: Count(level.Sizes)}
 		if last := len(all) - 1; last >= 0 && all[last].Clusters == p.Clusters && all[last].From > 0 {
 			p.From, all = all[last].From, all[:last]
 		}
-		if k+1 < len(h.Levels) {
+		switch {
+		case k+1 < len(h.Levels):
 			p.To = max(h.Levels[k+1].Lambda/slack, p.From)
-		} else if p.To = 4 * p.From; len(islands) > 1 && h.Weight > 0 {
-			p.To = max(weakestGap(islands)/h.Weight, slack*p.From)
+		case len(t) > 0 && h.Weight > 0:
+			p.To = max(t.leastFusingFlow()/h.Weight, slack*p.From)
+		default:
+			p.To = 4 * p.From // its middle is then a safe twice the last merge
 		}
 		all = append(all, p)
 	}
@@ -88,17 +93,22 @@ type Bracket struct {
 // Next takes the verdict on lambda and returns the λ to try next, or false if the
 // two ends are too close to tell apart.
 func (b *Bracket) Next(lambda float64, tooMany bool) (float64, bool) {
+	const (
+		firstStride = 1.1   // the merge tree's λ is seldom further off
+		lastStride  = 1e6   // squared each time, so eight tries in one direction
+		resolution  = 1.003 // the tolerance blurs a merge by about this much
+	)
 	if tooMany {
 		b.Fine = lambda
 	} else {
 		b.Coarse = lambda
 	}
-	b.stride = max(b.stride*b.stride, 1.1)
+	b.stride = max(b.stride*b.stride, firstStride)
 	switch {
 	case b.Coarse == 0:
-		return lambda * b.stride, lambda > 0 && b.stride < 1e6
+		return lambda * b.stride, lambda > 0 && b.stride < lastStride
 	case b.Fine == 0:
-		return lambda / b.stride, b.stride < 1e6
+		return lambda / b.stride, b.stride < lastStride
 	}
-	return math.Sqrt(b.Fine) * math.Sqrt(b.Coarse), b.Coarse > 1.003*b.Fine
+	return math.Sqrt(b.Fine) * math.Sqrt(b.Coarse), b.Coarse > resolution*b.Fine
 }
