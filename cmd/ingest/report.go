@@ -8,9 +8,10 @@ import (
 
 	"github.com/fusestream/fusestream/internal/cli"
 	"github.com/fusestream/fusestream/internal/input/ingest"
+	"github.com/fusestream/fusestream/internal/present/text"
 )
 
-const redrawEvery = 100 * time.Millisecond
+const redrawEvery = 100 * time.Millisecond // as fast as a person reads a number
 
 // A report writes notes and, on a terminal, a line of progress below them.
 type report struct {
@@ -22,9 +23,9 @@ type report struct {
 
 func newReport(w io.Writer) *report { return &report{w: w, terminal: cli.IsTerminal(w)} }
 
-func (r *report) note(text string) {
+func (r *report) note(note string) {
 	r.erase()
-	cli.Note(r.w, text)
+	text.Note(r.w, note)
 }
 
 func (r *report) progress(t ingest.Totals) {
@@ -49,17 +50,17 @@ func (r *report) erase() {
 func (r *report) finish(dataset string, t ingest.Totals) {
 	r.erase()
 	if t.Deltas > 0 {
-		fmt.Fprintf(r.w, "Sent %s to %s in %s, in %.2f s.\n", amount(t), dataset, cli.Count(t.Deltas, "delta"), t.Elapsed.Seconds())
+		fmt.Fprintf(r.w, "Sent %s to %s in %s, in %.2f s.\n", amount(t), dataset, text.Count(t.Deltas, "delta"), t.Elapsed.Seconds())
 	}
 }
 
 func amount(t ingest.Totals) string {
 	var parts []string
 	if t.Readings > 0 {
-		parts = append(parts, cli.Count(t.Readings, "reading"))
+		parts = append(parts, text.Count(t.Readings, "reading"))
 	}
 	if t.Frames > 0 {
-		parts = append(parts, cli.Count(t.Frames, "frame"))
+		parts = append(parts, text.Count(t.Frames, "frame"))
 	}
 	return strings.Join(parts, " and ")
 }

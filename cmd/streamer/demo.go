@@ -19,6 +19,7 @@ import (
 	"github.com/fusestream/fusestream/client"
 	"github.com/fusestream/fusestream/internal/cli"
 	"github.com/fusestream/fusestream/internal/dev/demo"
+	"github.com/fusestream/fusestream/internal/present/text"
 	"github.com/fusestream/fusestream/internal/web"
 	"github.com/fusestream/fusestream/pipeline"
 )
@@ -132,7 +133,7 @@ func runDemo(ctx context.Context, cmd *cobra.Command, s *service, url string, du
 		return err
 	}
 	cmd.PrintErrf("\n%s took %s; %d were skipped, with the model still within its bound.\n",
-		cli.Count(status.Applied, "delta"), cli.Count(status.Solves, "solve"), status.Skips)
+		text.Count(status.Applied, "delta"), text.Count(status.Solves, "solve"), status.Skips)
 	return nil
 }
 

@@ -19,7 +19,7 @@ func getCommand() *cobra.Command {
 		Args: cli.Args("NAME"),
 	}
 	fresh := cmd.Flags().Bool("fresh", false, "first solve for all that was acknowledged so far")
-	output := cli.AddOutputFlags(cmd)
+	output := addOutputFlags(cmd, "the whole model")
 	picture := addPlotFlag(cmd, "the model")
 	return cli.WithClient(cmd, func(c *client.Client, args []string) error {
 		get, doing := c.Get, "Fetching the model"

@@ -21,7 +21,8 @@ func serveHTTP(site *web.Site, required bool, s *service, prefix string, log *sl
 	if err == nil {
 		return url, func() { stopSite(); live.Close() }, nil
 	}
-	if live.Close(); required {
+	live.Close()
+	if required {
 		return "", nil, fmt.Errorf("--http: %w", err)
 	}
 	log.Warn("going on without HTTP; choose another address with --http", "error", err)

@@ -11,12 +11,13 @@ import (
 	"github.com/fusestream/fusestream/internal/input/delta"
 	"github.com/fusestream/fusestream/internal/input/frame"
 	"github.com/fusestream/fusestream/internal/input/table"
+	"github.com/fusestream/fusestream/internal/present/text"
 	"github.com/fusestream/fusestream/models"
 )
 
 // loadInput reads all that a command with no server works on.
 func loadInput(cmd *cobra.Command, path string, problem *problemFlags, picture *plotFile) (models.Spec, []models.Link, *delta.Batch, error) {
-	if err := picture.spare(path); err != nil {
+	if err := picture.checkNotInput(path); err != nil {
 		return models.Spec{}, nil, nil, err
 	}
 	spec, links, err := problem.read()
@@ -43,7 +44,7 @@ func collectOftenIfLarge(b *delta.Batch) {
 func readBatch(cmd *cobra.Command, path string, spec models.Spec) (*delta.Batch, error) {
 	if !isImage(path) {
 		batch, notes, err := readTable(cmd, path, spec)
-		cli.Note(cmd.ErrOrStderr(), notes...)
+		text.Note(cmd.ErrOrStderr(), notes...)
 		return batch, err
 	}
 	image, err := os.ReadFile(path)

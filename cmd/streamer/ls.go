@@ -2,12 +2,12 @@ package main
 
 import (
 	"fmt"
-	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
 	"github.com/fusestream/fusestream/client"
 	"github.com/fusestream/fusestream/internal/cli"
+	"github.com/fusestream/fusestream/internal/present/text"
 )
 
 func lsCommand() *cobra.Command {
@@ -25,16 +25,16 @@ func lsCommand() *cobra.Command {
 		case err != nil:
 			return err
 		case *asJSON:
-			return cli.JSON(cmd.OutOrStdout(), append([]client.Status{}, list...))
+			return text.JSON(cmd.OutOrStdout(), append([]client.Status{}, list...))
 		case len(list) == 0:
 			cmd.PrintErrln("No datasets yet. Make one with 'ingest NAME FILE' or 'streamer create NAME'.")
 			return nil
 		}
-		tw := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', 0)
-		fmt.Fprintln(tw, "NAME\tTASK\tSTATE\tROWS\tMODEL\tVERSION\tLAG\tWORKER")
+		t := text.NewTable(cmd.OutOrStdout())
+		t.Row("NAME", "TASK", "STATE", "ROWS", "MODEL", "VERSION", "LAG", "WORKER")
 		for _, s := range list {
-			fmt.Fprintf(tw, "%s\t%s\t%s\t%d\t%s\t%d\t%d\t%s\n", s.Name, s.Task, s.State, s.Rows, contents(&s), s.Version, s.Lag, cli.Escape(s.Worker))
+			t.Row(s.Name, string(s.Task), string(s.State), fmt.Sprint(s.Rows), contents(&s), fmt.Sprint(s.Version), fmt.Sprint(s.Lag), s.Worker)
 		}
-		return tw.Flush()
+		return t.Flush()
 	})
 }

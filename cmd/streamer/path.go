@@ -11,8 +11,9 @@ import (
 
 	"github.com/fusestream/fusestream/internal/cli"
 	"github.com/fusestream/fusestream/internal/dataset"
+	"github.com/fusestream/fusestream/internal/present/describe"
 	"github.com/fusestream/fusestream/internal/present/plot"
-	"github.com/fusestream/fusestream/internal/present/tally"
+	"github.com/fusestream/fusestream/internal/present/text"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -88,7 +89,7 @@ func (p *pathPrinter) print(m *models.Model) error {
 	for _, note := range m.Notes {
 		if !slices.Contains(p.noted, note) {
 			p.noted = append(p.noted, note)
-			cli.Note(p.stderr, note)
+			text.Note(p.stderr, note)
 		}
 	}
 	c := m.Certificate
@@ -96,28 +97,24 @@ func (p *pathPrinter) print(m *models.Model) error {
 		p.shortfall = fmt.Errorf("at λ = %g: %w", m.Lambda, err)
 	}
 	if p.json {
-		return cli.JSON(p.stdout, m)
+		return text.JSON(p.stdout, m)
 	}
-	what, count := "clusters", len(m.Clusters)
-	if m.Coefficients != nil {
-		what, count = "nonzero", tally.Nonzero(m.Coefficients)
-	} else if count == 0 {
-		what, count = "knots", m.Knots
-	}
+	what, count := describe.Parts(m)
 	header := fmt.Sprintf("    LAMBDA  %8s      OBJECTIVE       GAP   SECONDS  STATUS\n", strings.ToUpper(what))
 	line := "%10.5g  %8d  %13.7g  %8.2g  %8.3f  %s\n"
 	if p.csv {
 		header, line = "lambda,"+what+",objective,gap,seconds,status\n", "%g,%d,%g,%g,%g,%s\n"
 	}
 	if !p.started {
-		if p.started, line = true, header+line; m.LambdaMax != nil {
-			p.tellTop(*m.LambdaMax)
+		p.started, line = true, header+line
+		if m.LambdaMax != nil {
+			p.tellLambdaMax(*m.LambdaMax)
 		}
 	}
 	_, err := fmt.Fprintf(p.stdout, line, m.Lambda, count, c.Objective, c.Gap, m.Solver.Seconds, c.Status)
 	return err
 }
 
-func (p *pathPrinter) tellTop(lambda float64) {
+func (p *pathPrinter) tellLambdaMax(lambda float64) {
 	fmt.Fprintf(p.stderr, "Above λ = %.4g nothing more fuses.\n", lambda)
 }

@@ -6,7 +6,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/fusestream/fusestream/internal/cli"
 	"github.com/fusestream/fusestream/internal/dataset"
 	"github.com/fusestream/fusestream/internal/input/delta"
 	"github.com/fusestream/fusestream/internal/present/plot"
@@ -34,8 +33,8 @@ func (*plotFile) Type() string { return "file" }
 
 func (f *plotFile) wanted() bool { return *f != "" }
 
-// spare refuses to draw over the input, which may be a PNG too.
-func (f *plotFile) spare(input string) error {
+// checkNotInput refuses to draw over the input, which may be a PNG too.
+func (f *plotFile) checkNotInput(input string) error {
 	in, errIn := os.Stat(input)
 	out, errOut := os.Stat(string(*f))
 	if errIn == nil && errOut == nil && os.SameFile(in, out) {
@@ -53,9 +52,9 @@ func (f *plotFile) readings(spec models.Spec, links []models.Link, b *delta.Batc
 }
 
 // printAndPlot prints even if the plot fails, and plots even a model that stopped short.
-func printAndPlot(output *cli.Output, f *plotFile, m *models.Model, r *models.Readings) error {
+func printAndPlot(output *outputFlags, f *plotFile, m *models.Model, r *models.Readings) error {
 	// The plot comes first: a closed pipe ends the process.
-	return cmp.Or(f.save(func() *plot.Figure { return plot.Model(m, r) }), output.Print(m))
+	return cmp.Or(f.save(func() *plot.Figure { return plot.Model(m, r) }), output.print(m))
 }
 
 // save draws a figure if one is wanted.

@@ -14,11 +14,16 @@ import (
 	"github.com/fusestream/fusestream/client"
 	"github.com/fusestream/fusestream/internal/cli"
 	"github.com/fusestream/fusestream/internal/input/delta"
+	"github.com/fusestream/fusestream/internal/present/describe"
+	"github.com/fusestream/fusestream/internal/present/text"
 	"github.com/fusestream/fusestream/models"
 )
 
 // predictRows bounds a request, which holds up the dataset while it is answered.
 const predictRows = 5000
+
+// columnsNamed keeps an error about columns to a line or two.
+const columnsNamed = 10
 
 func predictCommand() *cobra.Command {
 	cmd := &cobra.Command{
@@ -29,8 +34,7 @@ func predictCommand() *cobra.Command {
   echo '{"temp": 61, "vibration": 0.3}' | streamer predict fleet - --json`,
 		Args: cli.Args("NAME", "FILE"),
 	}
-	output := cli.AddOutputFlags(cmd)
-	cmd.Flag("json").Usage, cmd.Flag("csv").Usage = "print the rows as JSON", "print the rows as CSV (the default when piped)"
+	output := addOutputFlags(cmd, "the rows")
 	return cli.WithClient(cmd, func(c *client.Client, args []string) error {
 		p := prediction{client: c, name: args[0], stderr: cmd.ErrOrStderr()}
 		if err := p.learnColumns(cmd.Context()); err != nil {
@@ -38,12 +42,12 @@ func predictCommand() *cobra.Command {
 		}
 		b, _, err := readTable(cmd, args[1], p.spec)
 		if err != nil {
-			return fmt.Errorf("reading the columns %s: %w", cli.List(p.spec.Columns, 10), err)
+			return fmt.Errorf("reading the columns %s: %w", text.List(p.spec.Columns, columnsNamed), err)
 		}
 		if err := p.run(cmd.Context(), b); err != nil {
 			return err
 		}
-		return output.PrintPredictions(p.result)
+		return output.write(p.result, describe.Predictions, describe.Predictions)
 	})
 }
 
@@ -89,7 +93,7 @@ func (p *prediction) run(ctx context.Context, b *delta.Batch) error {
 			return fmt.Errorf("the spec of %q changed meanwhile: run the command again", p.name)
 		}
 		if from > 0 && reply.Version != p.result.Version {
-			cli.Note(p.stderr, fmt.Sprintf("from row %d on, the model is version %d", from+1, reply.Version))
+			text.Note(p.stderr, fmt.Sprintf("from row %d on, the model is version %d", from+1, reply.Version))
 		}
 		p.result.Head, p.result.Rows, from = reply.Head, append(p.result.Rows, reply.Rows...), to
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/fusestream/fusestream/client"
 	"github.com/fusestream/fusestream/internal/cli"
+	"github.com/fusestream/fusestream/internal/present/text"
 )
 
 func rejectedCommand() *cobra.Command {
@@ -44,9 +45,9 @@ func rejectedCommand() *cobra.Command {
 
 func writeRejection(w io.Writer, r client.Rejection, asJSON bool) error {
 	if asJSON {
-		return cli.JSON(w, r)
+		return text.JSON(w, r)
 	}
 	_, err := fmt.Fprintf(w, "seq %d, %s, %s: %s\n    %s\n",
-		r.Seq, r.Time.Format(time.RFC3339), cli.Count(r.Size, "byte"), cli.Escape(r.Cause), cli.Escape(r.Payload))
+		r.Seq, r.Time.Format(time.RFC3339), text.Count(r.Size, "byte"), text.Escape(r.Cause), text.Escape(r.Payload))
 	return err
 }

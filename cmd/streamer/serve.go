@@ -66,7 +66,8 @@ func serve(ctx context.Context, f *serveFlags, log *slog.Logger) (err error) {
 		defer stopHTTP() // after the drain, which a failed health check could cut short
 	}
 	log.Info("ready", append(s.addresses(), "prefix", f.conn.Prefix)...)
-	if err = waitConnected(ctx, s.nc); err == nil {
+	err = waitConnected(ctx, s.nc)
+	if err == nil {
 		log.Info("draining")
 	}
 	return errors.Join(err, s.close())

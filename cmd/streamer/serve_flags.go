@@ -74,7 +74,8 @@ func (f *serveFlags) resolve() (err error) {
 		return models.Invalidf("--replicas needs --nats and a cluster: the embedded server keeps one copy")
 	}
 	f.worker.Name = cmp.Or(f.worker.Name, "embedded")
-	if access.User, access.Password, access.Token, err = f.conn.Login(); err != nil {
+	access.User, access.Password, access.Token, err = f.conn.Login()
+	if err != nil {
 		return err
 	}
 	return f.refuse(externalFlags, "--%s needs --nats: the embedded server takes --token, --user and the --server flags")

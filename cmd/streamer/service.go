@@ -30,8 +30,11 @@ func startService(ctx context.Context, conn *cli.Connection, server pipeline.Ser
 	var err error
 	if conn.URL != "" {
 		s.nc, err = conn.Dial()
-	} else if s.server, err = pipeline.Embed(server); err == nil {
-		s.nc, err = s.server.Connect()
+	} else {
+		s.server, err = pipeline.Embed(server)
+		if err == nil {
+			s.nc, err = s.server.Connect()
+		}
 	}
 	if err == nil {
 		logConnection(s.nc, worker.Logger)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/fusestream/fusestream/internal/cli"
 	"github.com/fusestream/fusestream/internal/dataset"
+	"github.com/fusestream/fusestream/internal/present/text"
 )
 
 func solveCommand() *cobra.Command {
@@ -26,7 +27,7 @@ or bends. Left out, it is chosen from the data.`,
   streamer solve houses.csv --task lasso --target price`,
 		Args: cli.Args("FILE"),
 	}
-	output := cli.AddOutputFlags(cmd)
+	output := addOutputFlags(cmd, "the whole model")
 	picture := addPlotFlag(cmd, "the model")
 	problem := addProblemFlags(cmd)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
@@ -38,7 +39,7 @@ or bends. Left out, it is chosen from the data.`,
 		if err != nil {
 			return err
 		}
-		stop := cli.Progress(cmd.ErrOrStderr(), "Solving for "+cli.Count(batch.Len, "row"))
+		stop := cli.Progress(cmd.ErrOrStderr(), "Solving for "+text.Count(batch.Len, "row"))
 		model, err := dataset.SolveBatch(cmd.Context(), spec, links, batch)
 		stop()
 		if err != nil {

@@ -3,15 +3,16 @@ package main
 import (
 	"fmt"
 	"io"
-	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
 	"github.com/fusestream/fusestream/client"
 	"github.com/fusestream/fusestream/internal/cli"
+	"github.com/fusestream/fusestream/internal/present/describe"
+	"github.com/fusestream/fusestream/internal/present/text"
 )
 
-// What status shows, at most.
+// What status shows, at most, so that it stays short enough to read at a glance.
 const (
 	statusColumns    = 12
 	statusRejections = 3
@@ -32,13 +33,13 @@ func statusCommand() *cobra.Command {
 			return err
 		}
 		if *asJSON {
-			return cli.JSON(cmd.OutOrStdout(), status)
+			return text.JSON(cmd.OutOrStdout(), status)
 		}
 		var rejections []client.Rejection
 		if status.Rejected > 0 {
 			// The status matters most when the dataset is too unwell to list them.
 			if rejections, err = c.Rejected(cmd.Context(), args[0]); err != nil {
-				cli.Note(cmd.ErrOrStderr(), "cannot read the rejections: "+err.Error())
+				text.Note(cmd.ErrOrStderr(), "cannot read the rejections: "+err.Error())
 			}
 		}
 		return writeStatus(cmd.OutOrStdout(), status, rejections)
@@ -47,23 +48,18 @@ func statusCommand() *cobra.Command {
 
 // contents says in a few words what a dataset's model holds.
 func contents(s *client.Status) string {
-	switch {
-	case s.Version == 0:
+	if s.Version == 0 {
 		return "none yet"
-	case !s.Task.HasRows():
-		return cli.InUse(s.Nonzero, len(s.Columns))
-	case s.Task.HasClusters() || s.Clusters > 0:
-		return cli.Groups(s.Clusters, s.Outliers)
-	default:
-		return cli.Count(s.Knots, "knot")
 	}
+	return describe.Counts{
+		Task: s.Task, Rows: s.Rows, Columns: len(s.Columns),
+		Clusters: s.Clusters, Outliers: s.Outliers, Knots: s.Knots, Nonzero: s.Nonzero,
+	}.Brief()
 }
 
 func writeStatus(w io.Writer, s *client.Status, rejections []client.Rejection) error {
-	tw := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	line := func(label, format string, args ...any) {
-		fmt.Fprintf(tw, "%s\t%s\n", label, cli.Escape(fmt.Sprintf(format, args...)))
-	}
+	t := text.NewTable(w)
+	line := func(label, format string, args ...any) { t.Row(label, fmt.Sprintf(format, args...)) }
 	line("dataset", "%s (%s), %s", s.Name, s.Task, s.State)
 	if s.Error != "" {
 		line("error", "%s", s.Error)
@@ -75,27 +71,27 @@ func writeStatus(w io.Writer, s *client.Status, rejections []client.Rejection) e
 		line("worker", "%s", s.Worker)
 	}
 	if len(s.Columns) > 0 {
-		line("columns", "%s", cli.List(s.Columns, statusColumns))
+		line("columns", "%s", text.List(s.Columns, statusColumns))
 	}
 	line("rows", "%d, and %d incomplete", s.Rows, s.Incomplete)
-	line("input", "applied to seq %d, lag %d, %s", s.Applied, s.Lag, cli.Count(s.Late, "late reading"))
-	line("decisions", "%s, %s", cli.Count(s.Solves, "solve"), cli.Count(s.Skips, "skip"))
+	line("input", "applied to seq %d, lag %d, %s", s.Applied, s.Lag, text.Count(s.Late, "late reading"))
+	line("decisions", "%s, %s", text.Count(s.Solves, "solve"), text.Count(s.Skips, "skip"))
 	if c := s.Certificate; c != nil {
 		line("model", "v%d, %s at λ = %.4g", s.Version, contents(s), s.Lambda)
 		if s.Choice != nil {
-			line("λ", "chosen at %s, %s", cli.Count(s.Choice.Rows, "row"), cli.Chosen(s.Choice))
+			line("λ", "chosen at %s, %s", text.Count(s.Choice.Rows, "row"), describe.Chosen(s.Choice))
 		}
 		line("certificate", "%s, objective %.7g, gap %.2g", c.Status, c.Objective, c.Gap)
 		line("drift", "delta_f %.3g, bound %.3g", s.DeltaF, s.Bound)
 	} else {
 		line("model", "none yet")
 	}
-	line("rejected", "%s", cli.Count(s.Rejected, "delta"))
+	line("rejected", "%s", text.Count(s.Rejected, "delta"))
 	for _, r := range rejections[max(0, len(rejections)-statusRejections):] {
 		line("", "seq %d: %s", r.Seq, r.Cause)
 	}
 	if s.Rejected > statusRejections {
 		line("", "'streamer rejected %s' lists more.", s.Name)
 	}
-	return tw.Flush()
+	return t.Flush()
 }

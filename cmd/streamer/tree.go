@@ -1,7 +1,6 @@
 package main
 
 import (
-	"encoding/csv"
 	"fmt"
 	"io"
 	"slices"
@@ -9,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/fusestream/fusestream/internal/cli"
+	"github.com/fusestream/fusestream/internal/present/text"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -17,9 +17,9 @@ const shownMerges = 12
 
 func (p *pathPrinter) printTree(t *models.Tree) error {
 	if p.json {
-		return cli.JSON(p.stdout, t)
+		return text.JSON(p.stdout, t)
 	}
-	p.tellTop(t.LambdaMax)
+	p.tellLambdaMax(t.LambdaMax)
 	if p.csv {
 		return writeTreeCSV(p.stdout, t)
 	}
@@ -36,7 +36,7 @@ func (p *pathPrinter) printTree(t *models.Tree) error {
 }
 
 func drawBranches(b *strings.Builder, t *models.Tree, nodes []int, indent string) {
-	const widest = 5
+	const widest = 5 // children listed: stray rows would otherwise fill the screen
 	nodes = slices.SortedStableFunc(slices.Values(nodes), func(x, y int) int { return t.Size(y) - t.Size(x) })
 	for k, node := range nodes {
 		fork, trunk := "├─ ", "│  "
@@ -49,10 +49,10 @@ func drawBranches(b *strings.Builder, t *models.Tree, nodes []int, indent string
 			fmt.Fprintf(b, "%s└─ and %d more\n", indent, len(nodes)-k)
 			return
 		case at < 0:
-			fmt.Fprintf(b, "%s%srow %s\n", indent, fork, cli.Escape(t.Rows[node]))
+			fmt.Fprintf(b, "%s%srow %s\n", indent, fork, text.Escape(t.Rows[node]))
 		default:
 			m := t.Merges[at]
-			fmt.Fprintf(b, "%s%s%s, one cluster from λ ≈ %.3g\n", indent, fork, cli.Count(m.Size, "row"), m.Lambda)
+			fmt.Fprintf(b, "%s%s%s, one cluster from λ ≈ %.3g\n", indent, fork, text.Count(m.Size, "row"), m.Lambda)
 			if at >= len(t.Merges)-shownMerges {
 				drawBranches(b, t, m.Children, indent+trunk)
 			}
@@ -61,18 +61,19 @@ func drawBranches(b *strings.Builder, t *models.Tree, nodes []int, indent string
 }
 
 func writeTreeCSV(w io.Writer, t *models.Tree) error {
-	records := [][]string{{"node", "parent", "lambda", "size", "id"}}
+	table := text.NewCSV(w, cli.IsTerminal(w))
+	table.Row("node", "parent", "lambda", "size", "id")
 	for node, parent := range t.Parents() {
-		record := []string{strconv.Itoa(node), "", "0", strconv.Itoa(t.Size(node)), ""}
+		above, lambda, id := "", "0", ""
 		if parent >= 0 {
-			record[1] = strconv.Itoa(parent)
+			above = strconv.Itoa(parent)
 		}
 		if at := node - len(t.Rows); at >= 0 {
-			record[2] = strconv.FormatFloat(t.Merges[at].Lambda, 'g', 6, 64)
+			lambda = strconv.FormatFloat(t.Merges[at].Lambda, 'g', 6, 64)
 		} else {
-			record[4] = cli.Cell(w, t.Rows[node])
+			id = t.Rows[node]
 		}
-		records = append(records, record)
+		table.Row(strconv.Itoa(node), above, lambda, strconv.Itoa(t.Size(node)), id)
 	}
-	return csv.NewWriter(w).WriteAll(records)
+	return table.Flush()
 }

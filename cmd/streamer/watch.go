@@ -2,11 +2,14 @@ package main
 
 import (
 	"context"
+	"io"
 
 	"github.com/spf13/cobra"
 
 	"github.com/fusestream/fusestream/client"
 	"github.com/fusestream/fusestream/internal/cli"
+	"github.com/fusestream/fusestream/internal/present/describe"
+	"github.com/fusestream/fusestream/internal/present/text"
 )
 
 func watchCommand() *cobra.Command {
@@ -31,7 +34,7 @@ func watch(ctx context.Context, cmd *cobra.Command, c *client.Client, name strin
 	if status, err := c.Status(ctx, name); err == nil && status.Version == 0 { // the watch reports errors
 		cmd.PrintErrf("%s has no model yet. Waiting for the first.\n", name)
 	}
-	var narrator cli.Narrator
+	var narrator describe.Narrator
 	for update, err := range c.Watch(ctx, name) {
 		switch {
 		case ctx.Err() != nil:
@@ -39,13 +42,23 @@ func watch(ctx context.Context, cmd *cobra.Command, c *client.Client, name strin
 		case err != nil:
 			return err
 		case asJSON:
-			err = cli.JSON(cmd.OutOrStdout(), update)
+			err = text.JSON(cmd.OutOrStdout(), update)
 		default:
-			err = narrator.Tell(cmd.OutOrStdout(), cmd.ErrOrStderr(), update)
+			err = printReport(cmd, narrator.Tell(update))
 		}
 		if err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func printReport(cmd *cobra.Command, r describe.Report) error {
+	text.Note(cmd.ErrOrStderr(), r.Notes...)
+	lines := r.Headline + "\n"
+	for _, sentence := range r.Sentences {
+		lines += "    " + sentence.Text + "\n"
+	}
+	_, err := io.WriteString(cmd.OutOrStdout(), lines)
+	return err
 }

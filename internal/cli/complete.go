@@ -13,8 +13,8 @@ import (
 	"github.com/fusestream/fusestream/client"
 )
 
-// completionPatience is how long a press of Tab may wait for the service.
-const completionPatience = time.Second
+// completionTimeout is how long a press of Tab may wait for the service.
+const completionTimeout = time.Second
 
 // listedValues finds the values in a flag's help, as in "scale: none or standard
 // (default none)", so that the two cannot disagree.
@@ -56,7 +56,7 @@ func (c *Connection) completeArgs(cmd *cobra.Command, args []string, typed strin
 	if len(args) > 0 || !strings.Contains(cmd.Use, "NAME") {
 		return nil, cobra.ShellCompDirectiveNoFileComp
 	}
-	ctx, cancel := context.WithTimeout(cmd.Context(), completionPatience)
+	ctx, cancel := context.WithTimeout(cmd.Context(), completionTimeout)
 	defer cancel()
 	found := make(chan []string, 1)
 	go func() { found <- c.datasets(ctx, typed) }() // dialling heeds no context

@@ -146,7 +146,8 @@ func (c *Connection) Dial(extra ...nats.Option) (*nats.Conn, error) {
 func parseServers(list string) ([]*url.URL, error) {
 	var servers []*url.URL
 	for text := range strings.SplitSeq(strings.Trim(list, ", "), ",") {
-		if text = strings.TrimSpace(text); !strings.Contains(text, "://") {
+		text = strings.TrimSpace(text)
+		if !strings.Contains(text, "://") {
 			text = "nats://" + text
 		}
 		u, err := url.Parse(text)

@@ -3,12 +3,21 @@ package cli
 import (
 	"fmt"
 	"io"
+	"os"
 	"time"
 	"unicode/utf8"
+
+	"golang.org/x/term"
 )
 
 // progressEvery is also how long work may take before it is worth a mention.
 const progressEvery = time.Second
+
+// IsTerminal reports whether w is read by a person.
+func IsTerminal(w io.Writer) bool {
+	f, ok := w.(*os.File)
+	return ok && term.IsTerminal(int(f.Fd()))
+}
 
 // Progress shows on a terminal what is being done and for how long, until stop
 // wipes the line. Nothing else may write to the terminal meanwhile.

@@ -1,5 +1,5 @@
 // Package cli holds what the commands share: flags, connecting to NATS,
-// printing, and exit statuses.
+// progress, and exit statuses.
 package cli
 
 import (
@@ -15,6 +15,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fusestream/fusestream/client"
+	"github.com/fusestream/fusestream/internal/present/text"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -80,9 +81,9 @@ func Run(root *cobra.Command, args []string) int {
 		fmt.Fprintf(stderr, "%s: %s\nSee '%s --help'.\n", root.Name(), redactURLs(strings.TrimSpace(err.Error())), cmd.CommandPath())
 		return exitInvalid
 	}
-	fmt.Fprintf(stderr, "%s: %s\n", root.Name(), Escape(redactURLs(err.Error())))
+	fmt.Fprintf(stderr, "%s: %s\n", root.Name(), text.Escape(redactURLs(err.Error())))
 	if next := nextStep(err, cmd.Flags().Arg(0)); next != "" {
-		fmt.Fprintln(stderr, Escape(next))
+		fmt.Fprintln(stderr, text.Escape(next))
 	}
 	return exitStatus(err)
 }

@@ -144,7 +144,7 @@ func specKeys() []*specKey {
 func (k *specKey) Type() string   { return k.kind }
 func (k *specKey) String() string { return "" }
 
-// Set turns text into a JSON value of the key's type. The spec judges the value.
+// Set turns text into a JSON value of the key's type. The spec checks the value.
 func (k *specKey) Set(text string) error {
 	text = strings.TrimSpace(text)
 	number, err := strconv.ParseFloat(text, 64)

@@ -6,17 +6,16 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
 
-	"github.com/fusestream/fusestream/internal/cli"
 	"github.com/fusestream/fusestream/internal/present/scene"
 	"github.com/fusestream/fusestream/models"
 )
 
-const mostBars = 30
+const mostBars = 30 // about a screenful
 
-func barsFigure(m *models.Model, s *scene.Bars) *Figure {
+func barsFigure(m *models.Model, s *scene.Bars, brief string) *Figure {
 	order, caption := byMagnitude(s.Values), ""
 	if len(order) > mostBars {
 		order, caption = order[:mostBars], fmt.Sprintf("The largest %d are drawn.", mostBars)
@@ -35,14 +34,14 @@ func barsFigure(m *models.Model, s *scene.Bars) *Figure {
 			v, y := s.Values[k], -float64(row)
 			style, colour, aside := lettering(9, ink), hue(1), vg.Length(5)
 			if v < 0 {
-				style.XAlign, colour, aside = text.XRight, hue(2), -aside
+				style.XAlign, colour, aside = draw.XRight, hue(2), -aside
 			}
 			p.FillPolygon(colour, []vg.Point{p.at(0, y-0.33), p.at(v, y-0.33), p.at(v, y+0.33), p.at(0, y+0.33)})
 			p.FillText(style, p.at(v, y).Add(vg.Point{X: aside}), number(v))
 		}
 		p.StrokeLine2(stroke(ink, 0.7), p.x(0), p.Min.Y, p.x(0), p.Max.Y)
 	})
-	return &Figure{cli.InUse(nonzero(s.Values), len(s.Values)), caption, vg.Length(160 + 22*len(order)), c.Draw}
+	return &Figure{brief, caption, vg.Length(160 + 22*len(order)), c.Draw}
 }
 
 // byMagnitude returns the indices of values, the farthest from 0 first.
@@ -53,13 +52,4 @@ func byMagnitude(values []float64) []int {
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(math.Abs(values[b]), math.Abs(values[a])) })
 	return order
-}
-
-func nonzero(values []float64) (n int) {
-	for _, v := range values {
-		if v != 0 {
-			n++
-		}
-	}
-	return n
 }

@@ -43,7 +43,8 @@ func Check(path string) error {
 		return errors.Join(f.Close(), os.Remove(path))
 	}
 	if errors.Is(err, fs.ErrExist) {
-		if f, err = os.OpenFile(path, os.O_WRONLY, 0); err == nil {
+		f, err = os.OpenFile(path, os.O_WRONLY, 0)
+		if err == nil {
 			return f.Close()
 		}
 	}
@@ -52,9 +53,9 @@ func Check(path string) error {
 
 func extension(path string) string { return strings.ToLower(filepath.Ext(path)) }
 
-// svgMends adds fonts for machines without Liberation, and corrects the type that
+// svgFixes adds fonts for machines without Liberation, and corrects the type that
 // the library gives its PNG images. Users' text cannot match: its quotes are escaped.
-var svgMends = strings.NewReplacer(
+var svgFixes = strings.NewReplacer(
 	`"font-family:Liberation Sans;`, `"font-family:Liberation Sans,Arial,sans-serif;`,
 	`"data:image/jpg;`, `"data:image/png;`,
 )
@@ -75,7 +76,7 @@ func (f *Figure) Save(path string) error {
 	}
 	data := out.Bytes()
 	if svg {
-		data = []byte(svgMends.Replace(out.String()))
+		data = []byte(svgFixes.Replace(out.String()))
 	}
 	return os.WriteFile(path, data, 0o666)
 }

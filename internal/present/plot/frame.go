@@ -12,7 +12,7 @@ import (
 	"github.com/fusestream/fusestream/models"
 )
 
-func frameFigure(m *models.Model, s *scene.Frame) *Figure {
+func frameFigure(m *models.Model, s *scene.Frame, brief string) *Figure {
 	const gutter, footing, tallest = 12, 18, 480
 	block := min((width-2*margin-gutter)/2/vg.Length(s.Cols), tallest/vg.Length(s.Rows))
 	size := vg.Point{X: block * vg.Length(s.Cols), Y: block * vg.Length(s.Rows)}
@@ -39,7 +39,7 @@ func frameFigure(m *models.Model, s *scene.Frame) *Figure {
 			return rgb(s.Fit, at)
 		}))
 	}
-	title := fmt.Sprintf("%s in %d × %d blocks", summary(m), s.Cols, s.Rows)
+	title := fmt.Sprintf("%s in %d × %d blocks", brief, s.Cols, s.Rows)
 	return &Figure{title: title, height: size.Y + footing + heading + 2*margin, body: body}
 }
 

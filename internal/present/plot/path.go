@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg/draw"
 
+	"github.com/fusestream/fusestream/internal/present/describe"
 	"github.com/fusestream/fusestream/internal/present/scene"
 	"github.com/fusestream/fusestream/models"
 )
@@ -36,12 +37,14 @@ func NewPath(r *models.Readings) *Path { return &Path{readings: r} }
 
 // Add takes in a model. They may come in any order of λ.
 func (p *Path) Add(m *models.Model) {
+	s := step{lambda: m.Lambda, coefficients: slices.Clone(m.Coefficients)}
+	p.counted, s.count = describe.Parts(m)
 	if len(p.steps) == 0 {
-		if p.head, p.counted = m.Head, "knots"; len(m.Clusters) > 0 {
-			p.counted, p.plane = "clusters", traced(scene.New(m, p.readings).Points)
+		p.head = m.Head
+		if len(m.Clusters) > 0 {
+			p.plane = traced(describe.Scene(m, p.readings).Points)
 		}
 	}
-	s := step{lambda: m.Lambda, count: cmp.Or(len(m.Clusters), m.Knots), coefficients: slices.Clone(m.Coefficients)}
 	if p.plane != nil {
 		s.places, s.large = places(p.plane, m), largeClusters(m)
 	}
@@ -69,7 +72,8 @@ func (p *Path) Figure() *Figure {
 func (p *Path) overLambda(y string) (chart, []float64) {
 	c := newChart("λ", y)
 	lambdas := p.each(func(s step) float64 { return s.lambda })
-	if cover(&c.X, lambdas...); c.X.Min > 0 && c.X.Max > 10*c.X.Min {
+	cover(&c.X, lambdas...)
+	if c.X.Min > 0 && c.X.Max > 10*c.X.Min {
 		logarithmic(&c.X)
 	} else {
 		pad(&c.X, 0.03)
@@ -98,7 +102,8 @@ func (p pen) curve(style draw.LineStyle, x, y []float64) {
 func (p *Path) countFigure() *Figure {
 	c, lambdas := p.overLambda(p.counted)
 	counts := p.each(func(s step) float64 { return float64(s.count) })
-	if cover(&c.Y, counts...); c.Y.Min > 0 && c.Y.Max > 30*c.Y.Min {
+	cover(&c.Y, counts...)
+	if c.Y.Min > 0 && c.Y.Max > 30*c.Y.Min {
 		logarithmic(&c.Y)
 	} else {
 		cover(&c.Y, 0)
@@ -110,7 +115,7 @@ func (p *Path) countFigure() *Figure {
 }
 
 func (p *Path) coefficientsFigure() *Figure {
-	const mostCurves = 100
+	const mostCurves = 100 // more would only fill the chart with grey
 	c, lambdas := p.overLambda("coefficient")
 	// Columns in unlike units would flatten one another's curves.
 	unit := func(int) float64 { return 1 }

@@ -22,6 +22,7 @@ func TestLargeInputsMakeSmallFiles(t *testing.T) {
 	head := models.Head{Columns: []string{"a", "b"}}
 	r := &models.Readings{Columns: head.Columns}
 	points, trend := &models.Model{Head: head, Clusters: []models.Cluster{{ID: 1, Size: rows, Center: []float64{0, 0}}}}, &models.Model{Head: head}
+	points.Task, trend.Task = models.TaskCluster, models.TaskTrend
 	for i := range rows {
 		id, x := fmt.Sprint(i), []float64{random.Float64(), random.Float64()}
 		r.IDs, r.Values = append(r.IDs, id), append(r.Values, x...)

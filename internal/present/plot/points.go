@@ -11,18 +11,18 @@ import (
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 
-	"github.com/fusestream/fusestream/internal/cli"
 	"github.com/fusestream/fusestream/internal/present/scene"
+	"github.com/fusestream/fusestream/internal/present/text"
 	"github.com/fusestream/fusestream/models"
 )
 
 const (
 	mostDots   = 5000 // keeps an SVG near a megabyte
-	mostLabels = 50
-	mostKeys   = 12
+	mostLabels = 50   // more would cover the dots
+	mostKeys   = 12   // the colours of the palette
 )
 
-func pointsFigure(m *models.Model, s *scene.Points) *Figure {
+func pointsFigure(m *models.Model, s *scene.Points, brief string) *Figure {
 	c := planeChart(s)
 	shown := thin(s, c)
 	centres := slices.SortedStableFunc(slices.Values(s.Centres), func(a, b scene.Centre) int { return b.Size - a.Size })
@@ -49,7 +49,7 @@ func pointsFigure(m *models.Model, s *scene.Points) *Figure {
 		}
 		p.labelRows(s)
 	})
-	return &Figure{summary(m) + " in " + cli.Count(len(m.Rows), "row"), caption, usualHeight, withLegend(c.Draw, keys)}
+	return &Figure{brief + " in " + text.Count(len(m.Rows), "row"), caption, usualHeight, withLegend(c.Draw, keys)}
 }
 
 func planeChart(s *scene.Points) chart {
@@ -90,7 +90,7 @@ func clusterKeys(s *scene.Points, centres []scene.Centre) (keys []key) {
 			keys = append(keys, key{label: fmt.Sprintf("and %d more", len(centres)-k), colour: pale(ink, 0)})
 			break
 		}
-		keys = append(keys, key{label: fmt.Sprintf("cluster %d: %s", c.ID, cli.Count(c.Size, "row")), colour: hue(c.ID)})
+		keys = append(keys, key{label: fmt.Sprintf("cluster %d: %s", c.ID, text.Count(c.Size, "row")), colour: hue(c.ID)})
 	}
 	if slices.Min(s.Cluster) < 0 {
 		keys = append(keys, key{"outlier", hue(-1), true})

@@ -7,12 +7,11 @@ import (
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/plotter"
-	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
-	"github.com/fusestream/fusestream/internal/cli"
 	"github.com/fusestream/fusestream/internal/present/scene"
+	"github.com/fusestream/fusestream/internal/present/text"
 )
 
 var (
@@ -50,8 +49,8 @@ func sans(size vg.Length) font.Font {
 }
 
 // lettering starts at its point, and is centred on it in height.
-func lettering(size vg.Length, c color.Color) text.Style {
-	return text.Style{Color: c, Font: sans(size), YAlign: text.YCenter, Handler: plot.DefaultTextHandler}
+func lettering(size vg.Length, c color.Color) draw.TextStyle {
+	return draw.TextStyle{Color: c, Font: sans(size), YAlign: draw.YCenter, Handler: plot.DefaultTextHandler}
 }
 
 func stroke(c color.Color, width vg.Length) draw.LineStyle {
@@ -61,7 +60,7 @@ func stroke(c color.Color, width vg.Length) draw.LineStyle {
 // name fits users' text on a short line, and spells out the characters that XML forbids.
 func name(s string) string {
 	const longest = 40
-	runes := []rune(cli.Escape(s))
+	runes := []rune(text.Escape(s))
 	if len(runes) > longest {
 		return string(runes[:longest-1]) + "…"
 	}

@@ -11,12 +11,12 @@ import (
 
 	"gonum.org/v1/plot/vg"
 
-	"github.com/fusestream/fusestream/internal/cli"
 	"github.com/fusestream/fusestream/internal/present/scene"
+	"github.com/fusestream/fusestream/internal/present/text"
 	"github.com/fusestream/fusestream/models"
 )
 
-const mostTraces = 600
+const mostTraces = 600 // more lines would hide one another
 
 // A place is where a row's fit lies at one λ.
 type place struct {
@@ -66,12 +66,13 @@ func largeClusters(m *models.Model) (n int) {
 	return n
 }
 
-// telling returns the step to colour by: the end of the longest run with the same
+// colouredStep returns the step to colour by: the end of the longest run with the same
 // several large clusters, or else the last step with several clusters.
-func (p *Path) telling() (best int) {
+func (p *Path) colouredStep() (best int) {
 	longest, run := 0, 0
 	for k, s := range p.steps {
-		if run++; k > 0 && s.large != p.steps[k-1].large {
+		run++
+		if k > 0 && s.large != p.steps[k-1].large {
 			run = 1
 		}
 		if s.large > 1 && run >= longest {
@@ -97,9 +98,9 @@ func bySize(places []place) map[int]color.NRGBA {
 }
 
 func (p *Path) traceFigure() *Figure {
-	s, telling := p.plane, p.telling()
+	s, coloured := p.plane, p.colouredStep()
 	c, single := planeChart(s), len(p.head.Columns) == 1
-	colours := bySize(p.steps[telling].places)
+	colours := bySize(p.steps[coloured].places)
 	var lambdas []float64
 	if single {
 		c, lambdas = p.overLambda(name(s.XLabel))
@@ -123,23 +124,24 @@ func (p *Path) traceFigure() *Figure {
 			return line
 		}
 		starts, first := make([]vg.Point, len(s.IDs)), map[int]int{}
-		for i, place := range p.steps[telling].places {
-			if starts[i] = at(0, i); !single {
+		for i, place := range p.steps[coloured].places {
+			starts[i] = at(0, i)
+			if !single {
 				starts[i] = pen.at(s.X[i], s.Y[i])
 			}
-			pen.StrokeLines(stroke(pale(colours[place.cluster], 0.6), 0.7), trace(i, starts[i], 0, telling))
+			pen.StrokeLines(stroke(pale(colours[place.cluster], 0.6), 0.7), trace(i, starts[i], 0, coloured))
 			if _, ok := first[place.cluster]; !ok {
 				first[place.cluster] = i
 			}
 		}
-		for i, place := range p.steps[telling].places {
+		for i, place := range p.steps[coloured].places {
 			pen.dot(starts[i], 0.75*dotRadius(len(starts)), colours[place.cluster])
 		}
-		for i, place := range p.steps[telling].places {
+		for i, place := range p.steps[coloured].places {
 			if first[place.cluster] == i {
-				pen.StrokeLines(stroke(ink, 1.1), trace(i, at(telling, i), telling, len(p.steps)-1))
+				pen.StrokeLines(stroke(ink, 1.1), trace(i, at(coloured, i), coloured, len(p.steps)-1))
 				if len(first) <= mostKeys {
-					pen.ring(at(telling, i), colours[place.cluster])
+					pen.ring(at(coloured, i), colours[place.cluster])
 				}
 			}
 		}
@@ -148,8 +150,8 @@ func (p *Path) traceFigure() *Figure {
 		}
 	})
 	caption := fmt.Sprintf("Each row's fit moves inward from its dot. Colours show the %s at λ = %s; dark lines go on from there.",
-		cli.Count(p.steps[telling].count, "cluster"), number(p.steps[telling].lambda))
-	title := "Cluster path of " + cli.Count(len(s.IDs), "row")
+		text.Count(p.steps[coloured].count, "cluster"), number(p.steps[coloured].lambda))
+	title := "Cluster path of " + text.Count(len(s.IDs), "row")
 	if len(s.IDs) == mostTraces && len(p.readings.IDs) > mostTraces {
 		title += fmt.Sprintf(", sampled from %d", len(p.readings.IDs))
 	}

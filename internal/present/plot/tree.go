@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/plot/vg"
 
-	"github.com/fusestream/fusestream/internal/cli"
+	"github.com/fusestream/fusestream/internal/present/text"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -52,7 +52,7 @@ func Tree(t *models.Tree) *Figure {
 	if len(leaves) < len(t.Rows) {
 		caption += " Only the top is drawn: a wedge is a group of rows, and a dashed line several small branches."
 	}
-	return &Figure{"Merge tree of " + cli.Count(len(t.Rows), "row"), caption, vg.Length(max(260, 130+12*len(leaves))), c.Draw}
+	return &Figure{"Merge tree of " + text.Count(len(t.Rows), "row"), caption, vg.Length(max(260, 130+12*len(leaves))), c.Draw}
 }
 
 func walk(branches []*branch, visit func(*branch)) {
@@ -72,7 +72,7 @@ func prune(t *models.Tree) (roots, leaves []*branch) {
 		}
 	}
 	for least := 1; ; least += 1 + least/8 {
-		roots, leaves = grow(t, tops, least), nil
+		roots, leaves = branchesOf(t, tops, least), nil
 		walk(roots, func(b *branch) {
 			if len(b.children) == 0 {
 				b.y, leaves = -float64(len(leaves)), append(leaves, b)
@@ -86,9 +86,9 @@ func prune(t *models.Tree) (roots, leaves []*branch) {
 	}
 }
 
-// grow returns the branches of sibling nodes, largest first. Those of fewer than
+// branchesOf returns the branches of sibling nodes, largest first. Those of fewer than
 // least rows share one leaf, and a node that lacks two larger branches is a leaf.
-func grow(t *models.Tree, nodes []int, least int) (branches []*branch) {
+func branchesOf(t *models.Tree, nodes []int, least int) (branches []*branch) {
 	nodes = slices.SortedStableFunc(slices.Values(nodes), func(x, y int) int { return t.Size(y) - t.Size(x) })
 	for k, node := range nodes {
 		b := &branch{size: t.Size(node)}
@@ -97,7 +97,7 @@ func grow(t *models.Tree, nodes []int, least int) (branches []*branch) {
 			for _, other := range nodes[k+1:] {
 				b.size += t.Size(other)
 			}
-			b.label = cli.Count(b.size, "other row")
+			b.label = text.Count(b.size, "other row")
 			break
 		}
 		if node < len(t.Rows) {
@@ -109,7 +109,7 @@ func grow(t *models.Tree, nodes []int, least int) (branches []*branch) {
 		if b.size < 2*least {
 			continue
 		}
-		if children := grow(t, m.Children, least); len(children) > 1 && (len(children[0].children) > 0 || children[1].size >= least) {
+		if children := branchesOf(t, m.Children, least); len(children) > 1 && (len(children[0].children) > 0 || children[1].size >= least) {
 			b.children = children
 		}
 	}

@@ -9,27 +9,27 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
-	"github.com/fusestream/fusestream/internal/cli"
 	"github.com/fusestream/fusestream/internal/present/scene"
+	"github.com/fusestream/fusestream/internal/present/text"
 	"github.com/fusestream/fusestream/models"
 )
 
-func trendFigure(m *models.Model, s *scene.Trend) *Figure {
+func trendFigure(m *models.Model, s *scene.Trend, brief string) *Figure {
 	span := newChart("", "").X
 	for _, line := range s.Lines {
 		cover(&span, line.Time...)
 	}
 	pad(&span, 0.01)
+	label := "time"
 	if s.Dated {
-		span.Tick.Marker = plot.TickerFunc(dateTicks)
+		span.Tick.Marker, label = plot.TickerFunc(dateTicks), "time (UTC)"
 	}
 	var stack [][]*plot.Plot
 	for k, line := range s.Lines {
 		c := lineChart(line, hue(k+1))
-		if c.X = span; k == len(s.Lines)-1 {
-			if c.X.Label.Text = "time"; s.Dated {
-				c.X.Label.Text = "time (UTC)"
-			}
+		c.X = span
+		if k == len(s.Lines)-1 {
+			c.X.Label.Text = label
 		}
 		stack = append(stack, []*plot.Plot{c.Plot})
 	}
@@ -45,19 +45,19 @@ func trendFigure(m *models.Model, s *scene.Trend) *Figure {
 	if s.More > 0 {
 		caption += fmt.Sprintf(" The first %d of %d lines.", len(stack), len(stack)+s.More)
 	}
-	title := "A trend with " + summary(m) + " through " + cli.Count(len(m.Rows), "reading")
+	title := "A trend with " + brief + " through " + text.Count(len(m.Rows), "reading")
 	return &Figure{title, caption, vg.Length(max(380, 110+130*len(stack))), body}
 }
 
 func lineChart(l scene.Line, colour color.NRGBA) chart {
-	const mostLoose = 800 // readings that are drawn as dots
+	const mostApart = 800 // about a reading to each point of width: more dots would run together
 	c := newChart("", "")
 	c.Title.Text, c.Title.TextStyle.Font, c.Title.TextStyle.Color, c.Title.Padding = name(l.Name), sans(10.5), ink, 3
 	cover(&c.Y, l.Reading...)
 	cover(&c.Y, l.Fit...)
 	pad(&c.Y, 0.07)
 	c.paint(func(p pen) {
-		if readings := p.series(l.Time, l.Reading); len(readings) > mostLoose {
+		if readings := p.series(l.Time, l.Reading); len(readings) > mostApart {
 			p.StrokeLines(stroke(pale(grey, 0.8), 0.6), envelope(readings))
 		} else {
 			for _, at := range readings {
@@ -103,7 +103,8 @@ func envelope(line []vg.Point) (short []vg.Point) {
 				high = end
 			}
 		}
-		if short = append(short, line[min(low, high)]); low != high {
+		short = append(short, line[min(low, high)])
+		if low != high {
 			short = append(short, line[max(low, high)])
 		}
 		line = line[end:]

@@ -18,7 +18,12 @@ type Frame struct {
 	Cluster []int `json:"cluster"`
 }
 
-func newFrame(m *models.Model, rows []joined) *Frame {
+// OfFrame returns the picture and the fit of a model that has a Frame.
+func OfFrame(m *models.Model, r *models.Readings) *Scene {
+	rows := join(m, r)
+	if len(rows) == 0 {
+		return &Scene{}
+	}
 	f := &Frame{Rows: m.Frame.Rows, Cols: m.Frame.Cols}
 	blocks := f.Rows * f.Cols
 	f.Picture, f.Fit, f.Cluster = make([]byte, 3*blocks), make([]byte, 3*blocks), make([]int, blocks)
@@ -37,5 +42,5 @@ func newFrame(m *models.Model, rows []joined) *Frame {
 			f.Picture[3*at+k], f.Fit[3*at+k] = shade(row.values[c]), shade(row.X[c])
 		}
 	}
-	return f
+	return &Scene{Frame: f}
 }

@@ -37,7 +37,12 @@ type Centre struct {
 	Y    float64 `json:"y"`
 }
 
-func newPoints(m *models.Model, r *models.Readings, rows []joined) *Points {
+// OfPoints places a model's rows in a plane.
+func OfPoints(m *models.Model, r *models.Readings) *Scene {
+	rows := join(m, r)
+	if len(rows) == 0 {
+		return &Scene{}
+	}
 	names := r.Position
 	if len(names) == 0 {
 		names = m.Columns
@@ -64,13 +69,13 @@ func newPoints(m *models.Model, r *models.Readings, rows []joined) *Points {
 			y = float64(i + 1)
 		}
 		p.IDs, p.X, p.Y, p.Cluster = append(p.IDs, row.ID), append(p.X, x), append(p.Y, y), append(p.Cluster, group(row.Row))
-		if len(m.Clusters) == 0 {
+		if len(m.Clusters) == 0 && len(row.X) > 0 {
 			p.Level = append(p.Level, row.X[0])
 		}
 		sum := sums[row.Cluster]
 		sums[row.Cluster] = Centre{Size: sum.Size + 1, X: sum.X + x, Y: sum.Y + y}
 	}
-	if len(r.Position) == 0 && m.Task != models.TaskRegress {
+	if len(r.Position) == 0 && m.Terms == nil { // x is a fit of the columns
 		p.Project = project
 	}
 	for _, c := range m.Clusters {
@@ -82,26 +87,27 @@ func newPoints(m *models.Model, r *models.Readings, rows []joined) *Points {
 			p.Centres = append(p.Centres, centre)
 		}
 	}
-	coarsen(p.X)
-	coarsen(p.Y)
-	coarsen(p.Level)
-	return p
+	roundToRange(p.X)
+	roundToRange(p.Y)
+	roundToRange(p.Level)
+	return &Scene{Points: p}
 }
 
 // principal returns the projection on the first two principal components of a
 // sample of the rows, in the units that the solver saw.
 func principal(rows []joined, columns []int, scale *models.Scaling) func([]float64) (float64, float64) {
-	const most = 200_000 // cells of the sample
+	const sampleCells = 200_000 // enough for two axes, and quick enough for every redraw
 	origin := rows[0].values
 	pick := func(dst, v []float64) []float64 {
 		for k, c := range columns {
-			if dst[k] = v[c] - origin[c]; scale != nil && c < len(scale.Deviation) {
+			dst[k] = v[c] - origin[c]
+			if scale != nil && c < len(scale.Deviation) {
 				dst[k] /= scale.Deviation[c]
 			}
 		}
 		return dst
 	}
-	step := 1 + len(rows)*len(columns)/most
+	step := 1 + len(rows)*len(columns)/sampleCells
 	sample := mat.NewDense((len(rows)+step-1)/step, len(columns), nil)
 	mean, buffer := make([]float64, len(columns)), make([]float64, len(columns))
 	for i := 0; i < len(rows); i += step {
@@ -115,8 +121,9 @@ func principal(rows []joined, columns []int, scale *models.Scaling) func([]float
 		var vectors mat.Dense
 		pc.VectorsTo(&vectors)
 		for k, axis := range axes {
+			mat.Col(axis, k, &vectors)
 			// A fixed sign keeps the picture from flipping between versions.
-			if mat.Col(axis, k, &vectors); floats.Max(axis) < -floats.Min(axis) {
+			if floats.Max(axis) < -floats.Min(axis) {
 				floats.Scale(-1, axis)
 			}
 		}

@@ -22,22 +22,12 @@ type Bars struct {
 	Values models.Cells `json:"values"`
 }
 
-// New returns the scene of a model. Readings may be newer than the model, and may
-// be nil for a lasso; a row that either lacks is left out.
-func New(m *models.Model, r *models.Readings) *Scene {
-	if len(m.Coefficients) > 0 {
-		return &Scene{Bars: &Bars{Names: m.Columns, Values: m.Coefficients}}
-	}
-	rows := join(m, r)
-	switch {
-	case len(rows) == 0:
+// OfCoefficients returns a bar for each of a model's coefficients.
+func OfCoefficients(m *models.Model) *Scene {
+	if len(m.Coefficients) == 0 {
 		return &Scene{}
-	case rows[0].Reading != nil:
-		return &Scene{Trend: newTrend(m, rows)}
-	case m.Frame != nil:
-		return &Scene{Frame: newFrame(m, rows)}
 	}
-	return &Scene{Points: newPoints(m, r, rows)}
+	return &Scene{Bars: &Bars{Names: m.Columns, Values: m.Coefficients}}
 }
 
 // A joined row is the model's answer with the readings behind it.
@@ -46,6 +36,7 @@ type joined struct {
 	values []float64
 }
 
+// join leaves out a row that either lacks, since readings may be newer than the model.
 func join(m *models.Model, r *models.Readings) []joined {
 	if r == nil || len(r.Columns) < len(m.Columns) || len(r.Values) != len(r.IDs)*len(r.Columns) {
 		return nil
@@ -85,9 +76,9 @@ func Colour(cluster int) string {
 	return Palette[(cluster-1)%len(Palette)]
 }
 
-// coarsen rounds values to about a hundred-thousandth of their range, which no
+// roundToRange rounds values to about a hundred-thousandth of their range, which no
 // picture can tell, so that they are short in JSON.
-func coarsen(values []float64) {
+func roundToRange(values []float64) {
 	low, high := math.Inf(1), math.Inf(-1)
 	for _, v := range values {
 		if !math.IsNaN(v) {

@@ -8,7 +8,7 @@ import (
 	"github.com/fusestream/fusestream/models"
 )
 
-// maxLines is how many series a scene holds.
+// maxLines is how many charts can be stacked and still be read.
 const maxLines = 6
 
 // A Trend is the first few series of a model, a line for each column.
@@ -28,7 +28,12 @@ type Line struct {
 	Knots   []int        `json:"knots"` // indices
 }
 
-func newTrend(m *models.Model, rows []joined) *Trend {
+// OfSeries returns the lines of a model whose rows are readings in time.
+func OfSeries(m *models.Model, r *models.Readings) *Scene {
+	rows := join(m, r)
+	if len(rows) == 0 {
+		return &Scene{}
+	}
 	slices.SortStableFunc(rows, func(a, b joined) int { return cmp.Or(cmp.Compare(a.Series, b.Series), cmp.Compare(a.Time, b.Time)) })
 	t := &Trend{Dated: strings.HasSuffix(rows[0].ID, "Z")}
 	for len(rows) > 0 {
@@ -47,7 +52,7 @@ func newTrend(m *models.Model, rows []joined) *Trend {
 		}
 		rows = rows[end:]
 	}
-	return t
+	return &Scene{Trend: t}
 }
 
 func newLine(name string, rows []joined, column int) Line {
@@ -58,7 +63,7 @@ func newLine(name string, rows []joined, column int) Line {
 			l.Knots = append(l.Knots, i)
 		}
 	}
-	coarsen(l.Reading)
-	coarsen(l.Fit)
+	roundToRange(l.Reading)
+	roundToRange(l.Fit)
 	return l
 }

@@ -25,7 +25,8 @@ func TestTallyMatchesARecount(t *testing.T) {
 
 		var clusters, outliers, rows int
 		for _, c := range held {
-			if rows += c.Size; c.Outlier {
+			rows += c.Size
+			if c.Outlier {
 				outliers += c.Size
 			} else {
 				clusters++

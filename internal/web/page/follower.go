@@ -1,29 +1,29 @@
 package page
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
-	"io"
-	"strings"
 	"sync"
 	"time"
 
 	"github.com/fusestream/fusestream/client"
-	"github.com/fusestream/fusestream/internal/cli"
+	"github.com/fusestream/fusestream/internal/present/describe"
 	"github.com/fusestream/fusestream/internal/present/scene"
+	"github.com/fusestream/fusestream/internal/present/text"
 	"github.com/fusestream/fusestream/models"
 )
 
 const (
-	idleLimit                  = time.Minute
-	keptEvents, keptRejections = 12, 5
+	idleLimit                  = time.Minute // outlasts a reload, or a glance at another dataset
+	keptEvents, keptRejections = 12, 5       // what their cards have room for
 	// A scene is made anew no sooner than this many times its cost, which bounds
 	// what any number of browsers take from the service.
-	restPerCost = 4
+	pausePerCost = 4
 )
 
-// A follower keeps one dataset's model and recent story.
+// A follower keeps one dataset's model and recent events.
 type follower struct {
 	page   *Page
 	name   string
@@ -31,9 +31,10 @@ type follower struct {
 	cancel context.CancelFunc
 	idle   *time.Timer
 
-	mu     sync.Mutex
-	view   *models.View
-	events []event
+	mu       sync.Mutex
+	view     *models.View
+	contents string
+	events   []event
 
 	reading    sync.Mutex
 	rejections []client.Rejection
@@ -43,12 +44,12 @@ type follower struct {
 	readings *models.Readings
 	drawn    []byte
 	drawnAt  [2]uint64 // version and seq
-	rested   time.Time
+	nextDraw time.Time
 }
 
 type event struct {
-	At   int64  `json:"at"`
-	Text string `json:"text"`
+	At int64 `json:"at"`
+	describe.Sentence
 }
 
 func newFollower(p *Page, name string) *follower {
@@ -62,31 +63,31 @@ func newFollower(p *Page, name string) *follower {
 func (f *follower) run() {
 	defer f.cancel()
 	defer f.idle.Stop()
-	var narrator cli.Narrator
+	var narrator describe.Narrator
 	for u, err := range f.page.client.Watch(f.ctx, f.name) {
-		var told strings.Builder
-		if err != nil || narrator.Tell(&told, io.Discard, u) != nil || f.apply(u, told.String()) != nil {
+		if err != nil || f.apply(u, narrator.Tell(u)) != nil {
 			return
 		}
 	}
 }
 
-// apply takes an update, and what a watch would print of it: a headline and then
-// a line an event.
-func (f *follower) apply(u *models.Update, told string) error {
+func (f *follower) apply(u *models.Update, report describe.Report) error {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if f.view.Head().Version > 0 {
 		f.page.history.solved(u)
 	}
-	for _, line := range strings.Split(strings.TrimSpace(told), "\n")[1:] {
-		f.events = append(f.events[max(len(f.events)+1-keptEvents, 0):], event{time.Now().UnixMilli(), strings.TrimSpace(line)})
+	f.contents = report.Counts.Contents()
+	for _, sentence := range report.Sentences {
+		f.events = append(f.events, event{time.Now().UnixMilli(), sentence})
 	}
+	f.events = f.events[max(len(f.events)-keptEvents, 0):]
 	return f.view.Apply(u)
 }
 
 type state struct {
 	Status     *client.Status     `json:"status"`
+	Contents   string             `json:"contents"`
 	Proof      []string           `json:"proof"`
 	Decisions  []decision         `json:"decisions"`
 	Events     []event            `json:"events"`
@@ -100,6 +101,7 @@ func (f *follower) state(ctx context.Context, status *client.Status) state {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	head := f.view.Head()
+	s.Contents = cmp.Or(f.contents, text.Count(status.Rows, "row"))
 	s.Proof, s.Events, s.Scene = proof(&head, status), append([]event{}, f.events...), fmt.Sprint(head.Version, "/", status.Applied)
 	return s
 }
@@ -128,7 +130,7 @@ func (f *follower) picture(status *client.Status) ([]byte, error) {
 	f.drawing.Lock()
 	defer f.drawing.Unlock()
 	f.mu.Lock()
-	current := f.drawn != nil && (f.drawnAt == [2]uint64{f.view.Head().Version, status.Applied} || time.Now().Before(f.rested))
+	current := f.drawn != nil && (f.drawnAt == [2]uint64{f.view.Head().Version, status.Applied} || time.Now().Before(f.nextDraw))
 	f.mu.Unlock()
 	if current {
 		return f.drawn, nil
@@ -137,7 +139,7 @@ func (f *follower) picture(status *client.Status) ([]byte, error) {
 	began := time.Now()
 	if status.Task.HasRows() && (f.readings == nil || f.readings.Seq != status.Applied) {
 		// During a long solve the last readings will do.
-		ctx, cancel := context.WithTimeout(f.ctx, patience)
+		ctx, cancel := context.WithTimeout(f.ctx, requestTimeout)
 		defer cancel()
 		if readings, err := f.page.client.Readings(ctx, f.name); err == nil {
 			f.readings = readings
@@ -148,14 +150,15 @@ func (f *follower) picture(status *client.Status) ([]byte, error) {
 	f.mu.Lock()
 	m := f.view.Model()
 	f.mu.Unlock()
-	if f.drawnAt = [2]uint64{m.Version, status.Applied}; f.readings != nil {
+	f.drawnAt = [2]uint64{m.Version, status.Applied}
+	if f.readings != nil {
 		f.drawnAt[1] = f.readings.Seq
 	}
 	var err error
 	f.drawn, err = json.Marshal(struct {
 		*scene.Scene
 		Mark string `json:"mark"`
-	}{scene.New(m, f.readings), fmt.Sprint(f.drawnAt[0], "/", f.drawnAt[1])})
-	f.rested = time.Now().Add(restPerCost * min(time.Since(began), time.Second))
+	}{describe.Scene(m, f.readings), fmt.Sprint(f.drawnAt[0], "/", f.drawnAt[1])})
+	f.nextDraw = time.Now().Add(pausePerCost * min(time.Since(began), time.Second))
 	return f.drawn, err
 }

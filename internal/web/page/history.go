@@ -15,7 +15,7 @@ import (
 )
 
 const (
-	keptDecisions = 300
+	keptDecisions = 300 // about a pixel each on a chart
 	// A dataset that has decided nothing for this long may be gone.
 	forgetAfter = 24 * time.Hour
 )
@@ -30,7 +30,7 @@ type decision struct {
 	MaxDrift  float64 `json:"max_drift"`
 	Reason    string  `json:"reason,omitempty"` // none for a skip
 
-	version uint64 // of the model that it judged
+	version uint64 // of the model that it was about
 	rows    int
 }
 
@@ -40,7 +40,7 @@ type history struct {
 	kept map[string][]decision
 }
 
-func (h *history) hear(msg *nats.Msg) {
+func (h *history) receive(msg *nats.Msg) {
 	var r struct {
 		Dataset string
 		Version uint64
@@ -74,6 +74,7 @@ func (h *history) add(name string, d decision) {
 	} else if !known {
 		maps.DeleteFunc(h.kept, func(_ string, old []decision) bool { return d.At-old[len(old)-1].At > forgetAfter.Milliseconds() })
 	}
+	// A solve is reported twice, as a decision and as an update, a few messages apart.
 	recent := kept[max(len(kept)-8, 0):]
 	if d.Reason == "" || !slices.ContainsFunc(recent, func(old decision) bool { return old.Reason != "" && old.version == d.version }) {
 		h.kept[name] = append(kept[max(len(kept)+1-keptDecisions, 0):], d)

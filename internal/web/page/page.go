@@ -24,8 +24,8 @@ import (
 //go:embed static
 var static embed.FS
 
-// patience is how long a request waits for the service.
-const patience = 5 * time.Second
+// requestTimeout is how long a request waits for the service.
+const requestTimeout = 5 * time.Second
 
 // A Page is the handler of the live page and its data.
 type Page struct {
@@ -56,7 +56,7 @@ func New(nc *nats.Conn, prefix string) (*Page, error) {
 	if p.client, err = client.New(nc, client.WithPrefix(prefix)); err != nil {
 		return nil, err
 	}
-	if p.drifts, err = nc.Subscribe(subjects.Subject("drift", "*"), p.history.hear); err != nil {
+	if p.drifts, err = nc.Subscribe(subjects.Subject("drift", "*"), p.history.receive); err != nil {
 		return nil, err
 	}
 	p.ctx, p.cancel = context.WithCancel(context.Background())
@@ -86,7 +86,7 @@ func (p *Page) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 // answer serves what get returns: bytes as they are, anything else as JSON.
 func answer(get func(ctx context.Context, name string) (any, error)) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
-		ctx, cancel := context.WithTimeout(r.Context(), patience)
+		ctx, cancel := context.WithTimeout(r.Context(), requestTimeout)
 		defer cancel()
 		reply, err := get(ctx, r.PathValue("name"))
 		body, encoded := reply.([]byte)
@@ -133,7 +133,8 @@ func (p *Page) follow(name string) *follower {
 	f := p.followers[name]
 	if f == nil {
 		f = newFollower(p, name)
-		if p.followers[name] = f; p.ctx.Err() == nil {
+		p.followers[name] = f
+		if p.ctx.Err() == nil {
 			p.running.Go(func() {
 				f.run()
 				p.mu.Lock()

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/fusestream/fusestream/client"
-	"github.com/fusestream/fusestream/internal/cli"
+	"github.com/fusestream/fusestream/internal/present/describe"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -33,10 +33,10 @@ func proof(h *models.Head, now *client.Status) []string {
 	}
 	penalty := fmt.Sprintf("The penalty λ is %.4g", h.Lambda)
 	if h.Choice != nil {
-		penalty += ", chosen " + cli.Chosen(h.Choice)
+		penalty += ", chosen " + describe.Chosen(h.Choice)
 	}
-	took := time.Duration(h.Solver.Seconds * float64(time.Second))
-	if took = took.Round(time.Microsecond); took > 10*time.Millisecond {
+	took := time.Duration(h.Solver.Seconds * float64(time.Second)).Round(time.Microsecond)
+	if took > 10*time.Millisecond {
 		took = took.Round(time.Millisecond)
 	}
 	lines = append(lines, fmt.Sprintf("%s. The solve took %v.", penalty, took))

@@ -1,46 +1,13 @@
-// Polls the service and keeps the page in step. Users' text goes in as text, never as markup.
+// Polls the service and keeps the page in step.
 /** @import { Drawing, Scene, State, Status } from "./types.js" */
+import { drawBars } from "./bars.js";
 import { palette, surface, write } from "./chart.js";
+import { byId, canvas, fill, make, showLegend } from "./dom.js";
 import { drawDrift, driftLegend } from "./drift.js";
+import { showEvents } from "./events.js";
 import { drawFrame } from "./frame.js";
 import { drawPoints } from "./points.js";
-import { drawBars, drawTrend } from "./series.js";
-
-const byId = (/** @type {string} */ id) => /** @type {HTMLElement} */ (document.getElementById(id));
-const canvas = (/** @type {string} */ id) => /** @type {HTMLCanvasElement} */ (byId(id));
-
-/** @param {string} tag @param {...(string | Node)} children */
-function make(tag, ...children) {
-  const element = document.createElement(tag);
-  element.append(...children);
-  return element;
-}
-
-/** Leaves an element alone if nothing changed, so that clicks and selections survive.
- * @param {string} id @param {Node[]} children */
-function fill(id, children) {
-  const old = byId(id).childNodes;
-  if (old.length !== children.length || children.some((child, k) => !child.isEqualNode(old[k]))) byId(id).replaceChildren(...children);
-}
-
-/** @param {string} id @param {[string, string][]} entries */
-function showLegend(id, entries) {
-  fill(id, entries.map(([colour, text]) => {
-    const swatch = make("i");
-    swatch.style.background = colour;
-    return colour ? make("li", swatch, text) : make("li", text);
-  }));
-}
-
-/** @param {number} n @param {string} noun */
-const count = (n, noun) => `${n.toLocaleString()} ${noun}${n === 1 ? "" : "s"}`;
-
-/** @param {Status} s */
-function contents(s) {
-  if (s.task === "lasso") return `one model for ${count(s.rows, "row")}`;
-  if (s.task === "trend" && !s.clusters) return `${count(s.rows, "reading")} with ${count(s.knots ?? 0, "knot")}`;
-  return `${count(s.rows, "row")} in ${count(s.clusters, "cluster")}${s.outliers ? `, with ${count(s.outliers, "outlier")}` : ""}`;
-}
+import { drawTrend } from "./series.js";
 
 /** @type {{name: string, datasets: Status[], listedAt: number, state?: State, scene?: Scene, drawing?: Drawing, pointer?: [number, number]}} */
 const shown = { name: "", datasets: [], listedAt: 0 };
@@ -58,16 +25,15 @@ function showList() {
 
 function showState() {
   if (!shown.state) return;
-  const { status: s, proof, decisions, events, rejections } = shown.state;
-  byId("title").textContent = `${s.name}: ${contents(s)}${s.incomplete ? ` (${s.incomplete} more lack a value)` : ""}`;
+  const { status: s, contents, proof, decisions } = shown.state;
+  byId("title").textContent = `${s.name}: ${contents}${s.incomplete ? ` (${s.incomplete} more lack a value)` : ""}`;
   byId("trouble").textContent = `${s.state}: ${s.error}`;
   byId("trouble").hidden = !s.error;
   const counts = { Solves: s.solves, Skips: s.skips, Version: s.version, Lag: s.lag };
   fill("counts", Object.entries(counts).flatMap(([name, n]) => [make("dt", name), make("dd", n.toLocaleString())]));
   byId("proof").className = s.certificate?.status === "optimal" ? "" : "short";
   fill("proof", proof.map((line) => make("p", line)));
-  fill("events", events.toReversed().map((e) => make("li", make("small", new Date(e.at).toLocaleTimeString([], { hourCycle: "h23" })), e.text)));
-  fill("rejections", rejections.toReversed().map((r) => make("li", make("small", `seq ${r.seq}`), r.cause)));
+  showEvents(shown.state);
   drawDrift(canvas("delta"), decisions, "delta_f", "threshold");
   drawDrift(canvas("bound"), decisions, "bound", "max_drift");
   showLegend("reasons", driftLegend(decisions));
@@ -119,7 +85,7 @@ async function poll() {
   }
 }
 
-/** Asks again only once the last answer is drawn, and rests as long as that took. */
+/** Asks again only once the last answer is drawn, and pauses for as long as that took. */
 async function run() {
   const began = performance.now();
   let live = true;

@@ -3,14 +3,15 @@
 /** @import { Range, Surface } from "./chart.js" */
 import { axes, channels, colourOf, dot, extent, nameOf, short, stroke, tone, write } from "./chart.js";
 
-const manyRows = 5000, namedClusters = 12;
+const manyRows = 5000; // above which a path for each row slows the redraw
+const namedClusters = 12; // the colours of the palette
 
 /** The view widens with the rows and seldom narrows, so that they move and the axes do not.
  * @type {Map<string, Range>} */
 const held = new Map();
 
 /** @param {string} key @param {number[]} values */
-function steady(key, values) {
+function stableRange(key, values) {
   const now = extent(values, 0.07), old = held.get(key) ?? now;
   /** @type {Range} */
   const both = [Math.min(now[0], old[0]), Math.max(now[1], old[1])];
@@ -27,7 +28,7 @@ function heat(share) {
 
 /** Sets pixels directly, since a path for each of 100,000 rows would stutter.
  * @param {Surface} s @param {number[]} xs @param {number[]} ys @param {(row: number) => string} colour */
-function speckle({ g, ratio }, xs, ys, colour) {
+function setPixels({ g, ratio }, xs, ys, colour) {
   const { width, height } = g.canvas, image = g.getImageData(0, 0, width, height), side = Math.ceil(1.5 * ratio);
   const pixels = new Uint32Array(image.data.buffer), packed = new Map();
   xs.forEach((x, i) => {
@@ -42,14 +43,14 @@ function speckle({ g, ratio }, xs, ys, colour) {
 /** @param {Surface} s @param {Points} p @param {string} dataset @returns {Drawing} */
 export function drawPoints(s, p, dataset) {
   const { g, width, height } = s, box = { left: 50, top: 20, right: width - 12, bottom: height - 36 };
-  const { x, y } = axes(g, box, steady(`${dataset} x`, p.x), steady(`${dataset} y`, p.y), "numbers");
+  const { x, y } = axes(g, box, stableRange(`${dataset} x`, p.x), stableRange(`${dataset} y`, p.y), "numbers");
   write(g, p.x_label, (box.left + box.right) / 2, height - 8, "center");
   write(g, p.y_label, 0, 7, "left");
 
   const xs = p.x.map(x), ys = p.y.map(y), { level } = p, [low, high] = extent(level ?? [], 0);
   const colour = (/** @type {number} */ i) => (level ? heat(Math.round((32 * (level[i] - low)) / (high - low)) / 32) : colourOf(p.cluster[i]));
   if (xs.length > manyRows) {
-    speckle(s, xs, ys, colour);
+    setPixels(s, xs, ys, colour);
   } else {
     const r = xs.length > 500 ? 2.5 : 4.5;
     g.globalAlpha = 0.8;

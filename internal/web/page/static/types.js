@@ -1,10 +1,10 @@
 // What the service sends. A cluster is negated for an outlier, and 0 for none.
 
 /** @typedef {{name: string, state: string, error?: string, task: string, rows: number, incomplete: number, lag: number,
- *   solves: number, skips: number, version: number, clusters: number, outliers?: number, knots?: number,
- *   certificate?: {status: string}}} Status */
+ *   solves: number, skips: number, version: number, certificate?: {status: string}}} Status */
 /** @typedef {{at: number, delta_f: number, threshold: number, bound: number, max_drift: number, reason?: string}} Decision */
-/** @typedef {{status: Status, proof: string[], decisions: Decision[], events: {at: number, text: string}[],
+/** @typedef {{at: number, text: string, event?: {type: string, cluster?: number, from?: number[], row?: string}}} Sentence */
+/** @typedef {{status: Status, contents: string, proof: string[], decisions: Decision[], events: Sentence[],
  *   rejections: {seq: number, cause: string}[], scene: string}} State */
 /** @typedef {{x_label: string, y_label: string, ids: string[], x: number[], y: number[], cluster: number[],
  *   level?: number[], centres: {id: number, size: number, x: number, y: number}[]}} Points */

@@ -1,4 +1,4 @@
-package cli
+package main
 
 import (
 	"bytes"
@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"testing"
 
+	"github.com/fusestream/fusestream/internal/present/text"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -18,7 +19,7 @@ func TestModelInPiecesEqualsModelAtOnce(t *testing.T) {
 			m.Rows = append(m.Rows, models.Row{ID: fmt.Sprint(`"&]`, i), Cluster: i + 1, X: x})
 		}
 		var got, want bytes.Buffer
-		if err := errors.Join(writeJSON(&got, m), JSON(&want, m)); err != nil || got.String() != want.String() {
+		if err := errors.Join(writeJSON(&got, m), text.JSON(&want, m)); err != nil || got.String() != want.String() {
 			t.Errorf("%d rows: error %v, and %d bytes that differ from the %d expected", n, err, got.Len(), want.Len())
 		}
 	}

@@ -1,23 +1,16 @@
-package cli
+// Package text writes counts, lists and tables, and keeps users' text from being
+// obeyed by a terminal or a spreadsheet.
+package text
 
 import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"os"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
-
-	"golang.org/x/term"
 )
-
-// IsTerminal reports whether w is read by a person.
-func IsTerminal(w io.Writer) bool {
-	f, ok := w.(*os.File)
-	return ok && term.IsTerminal(int(f.Fd()))
-}
 
 // Escape spells out whatever in s a terminal would obey rather than show.
 func Escape(s string) string {

@@ -1,4 +1,4 @@
-package cli
+package main
 
 import (
 	"bytes"
@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/fusestream/fusestream/internal/present/text"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -15,10 +16,10 @@ const itemsPerWrite = 4096
 // writeJSON writes what JSON would, a piece at a time.
 func writeJSON(w io.Writer, m *models.Model) error {
 	if len(m.Rows) == 0 {
-		return JSON(w, m)
+		return text.JSON(w, m)
 	}
 	var buf bytes.Buffer
-	if err := JSON(&buf, m.Head); err != nil {
+	if err := text.JSON(&buf, m.Head); err != nil {
 		return err
 	}
 	buf.Truncate(buf.Len() - len("}\n"))
@@ -44,7 +45,7 @@ func writeItems[T any](w io.Writer, key string, items []T) error {
 	var buf bytes.Buffer
 	for part := range slices.Chunk(items, itemsPerWrite) {
 		buf.Reset()
-		if err := JSON(&buf, part); err != nil {
+		if err := text.JSON(&buf, part); err != nil {
 			return err
 		}
 		if _, err := io.WriteString(w, opening); err != nil {
