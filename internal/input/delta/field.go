@@ -3,7 +3,6 @@ package delta
 import (
 	"bytes"
 	"fmt"
-	"math"
 
 	"github.com/fusestream/fusestream/models"
 )
@@ -53,7 +52,7 @@ func (d *decoder) setCell(r *reading, k *key, t *token) error {
 	if t.kind != kindNumber {
 		return fmt.Errorf("expected a number, found %s", describe(t))
 	}
-	if math.Abs(t.number) > models.MaxMagnitude {
+	if tooLarge(t.number) {
 		return fmt.Errorf("%.40s is too large: the limit is ±%g", t.text, models.MaxMagnitude)
 	}
 	d.out.Values[d.out.Len*d.stride+k.column] = t.number

@@ -19,6 +19,9 @@ const (
 	jpegMagic = "\xff\xd8\xff"
 )
 
+// MagicSize is how many bytes Is needs.
+const MagicSize = len(pngMagic)
+
 // Is reports whether payload starts as a PNG or JPEG image does.
 func Is(payload []byte) bool {
 	return bytes.HasPrefix(payload, []byte(pngMagic)) || bytes.HasPrefix(payload, []byte(jpegMagic))

@@ -40,8 +40,8 @@ type Reader struct {
 type input struct {
 	name string
 	src  *source
-	size int64    // 0 if unknown
-	file *os.File // nil unless it is ours to close
+	size int64     // 0 if unknown
+	file io.Closer // nil unless it is ours to close
 }
 
 func newInput(r io.Reader, name string) input {
@@ -58,18 +58,28 @@ func newInput(r io.Reader, name string) input {
 	return in
 }
 
-func openInput(path string) (input, error) {
+// Open opens a file, or standard input for "-", and returns the name by which
+// errors call it.
+func Open(path string) (file io.ReadCloser, name string, err error) {
 	if path == "-" {
-		return newInput(os.Stdin, "stdin"), nil
+		return io.NopCloser(os.Stdin), "stdin", nil
 	}
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
-		return input{}, models.Invalidf("%s is a folder, not a table", path)
+		return nil, "", models.Invalidf("%s is a folder, not a table", path)
 	}
 	f, err := os.Open(path)
 	if err != nil {
-		return input{}, models.Invalidf("%w", err)
+		return nil, "", models.Invalidf("%w", err)
 	}
-	in := newInput(f, path)
+	return f, path, nil
+}
+
+func openInput(path string) (input, error) {
+	f, name, err := Open(path)
+	if err != nil {
+		return input{}, err
+	}
+	in := newInput(f, name)
 	in.file = f
 	return in, nil
 }
@@ -86,7 +96,12 @@ func (in input) Close() error {
 // Progress returns the bytes read and the size of the input, 0 if unknown.
 func (in input) Progress() (read, total int64) { return in.src.read.Load(), in.size }
 
-func (in input) named(err error) error { return fmt.Errorf("%s: %w", in.name, err) }
+func (in input) named(err error) error {
+	if in.name == "" {
+		return err
+	}
+	return fmt.Errorf("%s: %w", in.name, err)
+}
 
 // NewReader reads the top of a table, which errors call by name. It blocks until
 // the first row has arrived. Errors caused by the table match models.ErrInvalid.
@@ -201,6 +216,11 @@ func ReadFile(path string, spec models.Spec) (*delta.Batch, []string, error) {
 		return nil, nil, err
 	}
 	return readAll(in, spec)
+}
+
+// Read is ReadFile for a table without a name.
+func Read(r io.Reader, spec models.Spec) (*delta.Batch, []string, error) {
+	return readAll(newInput(r, ""), spec)
 }
 
 func readAll(in input, spec models.Spec) (_ *delta.Batch, _ []string, err error) {
