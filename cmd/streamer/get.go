@@ -34,7 +34,8 @@ func getCommand() *cobra.Command {
 		}
 		var readings *models.Readings
 		if picture.wanted() && model.Task.HasRows() {
-			if readings, err = c.Readings(cmd.Context(), args[0]); err != nil {
+			readings, err = c.Readings(cmd.Context(), args[0])
+			if err != nil {
 				return err
 			}
 		}

@@ -66,7 +66,8 @@ func (p *prediction) learnColumns(ctx context.Context) error {
 		return err
 	}
 	// With no readings, the reply is the model's head, or why there is none.
-	if p.result, err = p.ask(ctx, nil); err != nil {
+	p.result, err = p.ask(ctx, nil)
+	if err != nil {
 		return err
 	}
 	p.spec, err = delta.ToPredict(spec, p.result.Columns)

@@ -49,7 +49,8 @@ func serve(ctx context.Context, f *serveFlags, log *slog.Logger) (err error) {
 	f.worker.Logger, f.http.Logger = log, log
 	var site *web.Site
 	if f.http.Address != "" {
-		if site, err = web.New(f.http); err != nil {
+		site, err = web.New(f.http)
+		if err != nil {
 			return err
 		}
 		f.worker.Observer = site.Observe

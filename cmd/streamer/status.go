@@ -38,7 +38,8 @@ func statusCommand() *cobra.Command {
 		var rejections []client.Rejection
 		if status.Rejected > 0 {
 			// The status matters most when the dataset is too unwell to list them.
-			if rejections, err = c.Rejected(cmd.Context(), args[0]); err != nil {
+			rejections, err = c.Rejected(cmd.Context(), args[0])
+			if err != nil {
 				text.Note(cmd.ErrOrStderr(), "cannot read the rejections: "+err.Error())
 			}
 		}

@@ -8,13 +8,13 @@ import (
 	"github.com/spf13/pflag"
 )
 
-func TestProgressWipesItself(t *testing.T) {
+func TestProgressErasesItself(t *testing.T) {
 	var out strings.Builder
 	start, ticks := time.Now(), make(chan time.Time)
 	drawProgress(&out, "Quick", start, ticks)()
-	wipe := drawProgress(&out, "Slow", start, ticks)
+	erase := drawProgress(&out, "Slow", start, ticks)
 	ticks <- start.Add(3 * time.Second)
-	wipe()
+	erase()
 	if want := "\rSlow... 3 s\r           \r"; out.String() != want {
 		t.Errorf("got %q", &out)
 	}

@@ -20,20 +20,20 @@ func IsTerminal(w io.Writer) bool {
 }
 
 // Progress shows on a terminal what is being done and for how long, until stop
-// wipes the line. Nothing else may write to the terminal meanwhile.
+// erases the line. Nothing else may write to the terminal meanwhile.
 func Progress(w io.Writer, doing string) (stop func()) {
 	if !IsTerminal(w) {
 		return func() {}
 	}
 	ticker := time.NewTicker(progressEvery)
-	wipe := drawProgress(w, doing, time.Now(), ticker.C)
+	erase := drawProgress(w, doing, time.Now(), ticker.C)
 	return func() {
 		ticker.Stop()
-		wipe()
+		erase()
 	}
 }
 
-func drawProgress(w io.Writer, doing string, start time.Time, ticks <-chan time.Time) (wipe func()) {
+func drawProgress(w io.Writer, doing string, start time.Time, ticks <-chan time.Time) (erase func()) {
 	quit, done := make(chan struct{}), make(chan struct{})
 	go func() {
 		defer close(done)

@@ -13,31 +13,7 @@ import (
 	"github.com/fusestream/fusestream/pipeline"
 )
 
-const (
-	gauge   = prometheus.GaugeValue
-	counter = prometheus.CounterValue
-)
-
-func describe(name, help string) *prometheus.Desc {
-	return prometheus.NewDesc("fusestream_"+name, help, []string{"dataset"}, nil)
-}
-
-var (
-	lag        = describe("lag", "Deltas stored and not yet applied.")
-	applied    = describe("applied_total", "Deltas applied or rejected.")
-	rejected   = describe("rejected_total", "Deltas rejected.")
-	late       = describe("late_total", "Readings older than their row.")
-	solves     = describe("solves_total", "Solves.")
-	skips      = describe("skips_total", "Decisions not to solve.")
-	rows       = describe("rows", "Rows in the model.")
-	version    = describe("version", "Version of the published model.")
-	halted     = describe("halted", "1 if the dataset is halted.")
-	deltaF     = describe("delta_f", "Change in the conjugate loss since the published model.")
-	bound      = describe("bound", "Certified bound on the published model's drift.")
-	gap        = describe("gap", "Duality gap of the published model, when it was solved.")
-	objective  = describe("objective", "Objective of the published model, when it was solved.")
-	timeRanges = prometheus.ExponentialBuckets(0.00025, 2.5, 16) // up to four minutes
-)
+var timeRanges = prometheus.ExponentialBuckets(0.00025, 2.5, 16) // up to four minutes
 
 func (s *Site) metrics(w Worker) http.Handler {
 	registry := prometheus.NewRegistry()
@@ -112,29 +88,31 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 }
 
 func collectStatus(out chan<- prometheus.Metric, s *client.Status) {
-	send := func(desc *prometheus.Desc, kind prometheus.ValueType, value float64) {
+	const gauge, counter = prometheus.GaugeValue, prometheus.CounterValue
+	send := func(name string, kind prometheus.ValueType, value float64, help string) {
+		desc := prometheus.NewDesc("fusestream_"+name, help, []string{"dataset"}, nil)
 		out <- prometheus.MustNewConstMetric(desc, kind, value, s.Name)
 	}
 	isHalted := 0.0
 	if s.State == client.StateHalted {
 		isHalted = 1
 	}
-	send(halted, gauge, isHalted)
+	send("halted", gauge, isHalted, "1 if the dataset is halted.")
 	if s.State == client.StateRestoring {
 		return // its counts are not back yet, and zeros would read as a reset
 	}
-	send(lag, gauge, float64(s.Lag))
-	send(applied, counter, float64(s.Applied))
-	send(rejected, counter, float64(s.Rejected))
-	send(late, counter, float64(s.Late))
-	send(solves, counter, float64(s.Solves))
-	send(skips, counter, float64(s.Skips))
-	send(rows, gauge, float64(s.Rows))
-	send(version, gauge, float64(s.Version))
+	send("lag", gauge, float64(s.Lag), "Deltas stored and not yet applied.")
+	send("applied_total", counter, float64(s.Applied), "Deltas applied or rejected.")
+	send("rejected_total", counter, float64(s.Rejected), "Deltas rejected.")
+	send("late_total", counter, float64(s.Late), "Readings older than their row.")
+	send("solves_total", counter, float64(s.Solves), "Solves.")
+	send("skips_total", counter, float64(s.Skips), "Decisions not to solve.")
+	send("rows", gauge, float64(s.Rows), "Rows in the model.")
+	send("version", gauge, float64(s.Version), "Version of the published model.")
 	if c := s.Certificate; c != nil {
-		send(deltaF, gauge, s.DeltaF)
-		send(bound, gauge, s.Bound)
-		send(gap, gauge, c.Gap)
-		send(objective, gauge, c.Objective)
+		send("delta_f", gauge, s.DeltaF, "Change in the conjugate loss since the published model.")
+		send("bound", gauge, s.Bound, "Certified bound on the published model's drift.")
+		send("gap", gauge, c.Gap, "Duality gap of the published model, when it was solved.")
+		send("objective", gauge, c.Objective, "Objective of the published model, when it was solved.")
 	}
 }

@@ -1,6 +1,7 @@
 package text
 
 import (
+	"bufio"
 	"cmp"
 	"encoding/csv"
 	"fmt"
@@ -23,15 +24,13 @@ type Table struct {
 
 // NewTable returns a table for people, with aligned columns and numbers of six digits.
 func NewTable(w io.Writer) *Table {
-	tw := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	t := &Table{safe: Escape, digits: 6}
-	var failed error // a row of one cell writes out those before it
-	t.write = func(cells []string) {
-		_, err := fmt.Fprintln(tw, strings.Join(cells, "\t"))
-		failed = cmp.Or(failed, err)
+	out := bufio.NewWriter(w) // keeps the first error
+	tw := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	return &Table{
+		safe: Escape, digits: 6,
+		write: func(cells []string) { fmt.Fprintln(tw, strings.Join(cells, "\t")) },
+		flush: func() error { return cmp.Or(tw.Flush(), out.Flush()) },
 	}
-	t.flush = func() error { return cmp.Or(failed, tw.Flush()) }
-	return t
 }
 
 // NewCSV returns a table in CSV, on its way to a terminal or else to a spreadsheet.

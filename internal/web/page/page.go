@@ -53,10 +53,12 @@ func New(nc *nats.Conn, prefix string) (*Page, error) {
 		return nil, err
 	}
 	p := &Page{mux: http.NewServeMux(), followers: map[string]*follower{}}
-	if p.client, err = client.New(nc, client.WithPrefix(prefix)); err != nil {
+	p.client, err = client.New(nc, client.WithPrefix(prefix))
+	if err != nil {
 		return nil, err
 	}
-	if p.drifts, err = nc.Subscribe(subjects.Subject("drift", "*"), p.history.receive); err != nil {
+	p.drifts, err = nc.Subscribe(subjects.Subject("drift", "*"), p.history.receive)
+	if err != nil {
 		return nil, err
 	}
 	p.ctx, p.cancel = context.WithCancel(context.Background())

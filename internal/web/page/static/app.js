@@ -1,5 +1,6 @@
 // Polls the service and keeps the page in step.
 /** @import { Drawing, Scene, State, Status } from "./types.js" */
+/** @import { Surface } from "./chart.js" */
 import { drawBars } from "./bars.js";
 import { palette, surface, write } from "./chart.js";
 import { byId, canvas, fill, make, showLegend } from "./dom.js";
@@ -39,9 +40,18 @@ function showState() {
   showLegend("reasons", driftLegend(decisions));
 }
 
+/** Draws the part that a scene has.
+ * @param {Surface} s @param {Scene} scene */
+function draw(s, scene) {
+  if (scene.points) return drawPoints(s, scene.points, shown.name);
+  if (scene.frame) return drawFrame(s, scene.frame);
+  if (scene.trend) return drawTrend(s, scene.trend);
+  if (scene.bars) return drawBars(s, scene.bars);
+}
+
 function showScene() {
-  const s = surface(canvas("scene")), { points, frame, trend, bars } = shown.scene ?? {};
-  shown.drawing = (points && drawPoints(s, points, shown.name)) ?? (frame && drawFrame(s, frame)) ?? (trend && drawTrend(s, trend)) ?? (bars && drawBars(s, bars));
+  const s = surface(canvas("scene"));
+  shown.drawing = shown.scene && draw(s, shown.scene);
   if (!shown.drawing) write(s.g, shown.state?.status.rows ? "Waiting for the model." : `No rows yet. Try: ingest ${shown.name} FILE`, s.width / 2, s.height / 2, "center");
   showLegend("legend", shown.drawing?.legend ?? []);
   showTip();
