@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/fusestream/fusestream"
 	"github.com/fusestream/fusestream/internal/cli"
-	"github.com/fusestream/fusestream/internal/dataset"
 	"github.com/fusestream/fusestream/internal/present/describe"
 	"github.com/fusestream/fusestream/internal/present/plot"
 	"github.com/fusestream/fusestream/internal/present/text"
@@ -36,12 +36,12 @@ Rising order is the fastest. A cluster keeps its id along the path.`,
 	asCSV := cmd.Flags().Bool("csv", false, "print the table as CSV (the default when piped)")
 	asTree := cmd.Flags().Bool("tree", false, "print the merge tree of a clustering, in place of its models")
 	picture := addPlotFlag(cmd, "the path, or the tree,")
-	problem := addProblemFlags(cmd)
+	flags := addProblemFlags(cmd)
 	cmd.MarkFlagsMutuallyExclusive("tree", "lambdas")
 	cmd.MarkFlagsMutuallyExclusive("json", "csv")
 	cmd.MarkFlagsMutuallyExclusive("lambda", "lambdas")
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
-		spec, links, batch, err := loadInput(cmd, args[0], problem, picture)
+		problem, err := loadProblem(cmd, args[0], flags, picture)
 		if err != nil {
 			return err
 		}
@@ -49,26 +49,28 @@ Rising order is the fastest. A cluster keeps its id along the path.`,
 		p.csv = *asCSV || !cli.IsTerminal(p.stdout)
 		if *asTree {
 			stop := cli.Progress(p.stderr, "Tracing the merges")
-			tree, err := dataset.MergeTree(cmd.Context(), spec, links, batch)
+			tree, err := fusestream.MergeTree(cmd.Context(), problem)
 			stop()
 			if err != nil {
 				return err
 			}
 			return cmp.Or(picture.save(func() *plot.Figure { return plot.Tree(tree) }), p.printTree(tree))
 		}
-		readings, err := picture.readings(spec, links, batch)
+		readings, err := picture.readings(problem)
 		if err != nil {
 			return err
 		}
 		path := plot.NewPath(readings)
-		err = dataset.SolvePath(cmd.Context(), spec, links, batch, lambdas, func(m *models.Model) error {
+		for m, err := range fusestream.Path(cmd.Context(), problem, lambdas...) {
+			if err != nil {
+				return err
+			}
 			if picture.wanted() {
 				path.Add(m)
 			}
-			return p.print(m)
-		})
-		if err != nil {
-			return err
+			if err := p.print(m); err != nil {
+				return err
+			}
 		}
 		return cmp.Or(picture.save(path.Figure), p.shortfall)
 	}

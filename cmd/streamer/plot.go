@@ -6,8 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/fusestream/fusestream/internal/dataset"
-	"github.com/fusestream/fusestream/internal/input/delta"
+	"github.com/fusestream/fusestream"
 	"github.com/fusestream/fusestream/internal/present/plot"
 	"github.com/fusestream/fusestream/models"
 )
@@ -44,11 +43,11 @@ func (f *plotFile) checkNotInput(input string) error {
 }
 
 // readings returns the rows to draw under a file's models, or nil if none are needed.
-func (f *plotFile) readings(spec models.Spec, links []models.Link, b *delta.Batch) (*models.Readings, error) {
-	if !f.wanted() || !spec.Task.HasRows() {
+func (f *plotFile) readings(p fusestream.Problem) (*models.Readings, error) {
+	if !f.wanted() || !p.Spec.Task.HasRows() {
 		return nil, nil
 	}
-	return dataset.FileReadings(spec, links, b)
+	return p.Readings()
 }
 
 // printAndPlot prints even if the plot fails, and plots even a model that stopped short.

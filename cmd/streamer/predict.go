@@ -14,6 +14,7 @@ import (
 	"github.com/fusestream/fusestream/client"
 	"github.com/fusestream/fusestream/internal/cli"
 	"github.com/fusestream/fusestream/internal/input/delta"
+	"github.com/fusestream/fusestream/internal/input/table"
 	"github.com/fusestream/fusestream/internal/present/describe"
 	"github.com/fusestream/fusestream/internal/present/text"
 	"github.com/fusestream/fusestream/models"
@@ -40,7 +41,9 @@ func predictCommand() *cobra.Command {
 		if err := p.learnColumns(cmd.Context()); err != nil {
 			return err
 		}
-		b, _, err := readTable(cmd, args[1], p.spec)
+		stop := showReading(cmd, args[1])
+		b, _, err := table.ReadFile(args[1], p.spec)
+		stop()
 		if err != nil {
 			return fmt.Errorf("reading the columns %s: %w", text.List(p.spec.Columns, columnsNamed), err)
 		}

@@ -3,8 +3,8 @@ package main
 import (
 	"github.com/spf13/cobra"
 
+	"github.com/fusestream/fusestream"
 	"github.com/fusestream/fusestream/internal/cli"
-	"github.com/fusestream/fusestream/internal/input/table"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -25,7 +25,7 @@ func (p *problemFlags) links() ([]models.Link, error) {
 	if p.edges == "" {
 		return nil, nil
 	}
-	return table.ReadLinks(p.edges)
+	return fusestream.ReadEdges(p.edges)
 }
 
 func (p *problemFlags) read() (models.Spec, []models.Link, error) {

@@ -3,8 +3,8 @@ package main
 import (
 	"github.com/spf13/cobra"
 
+	"github.com/fusestream/fusestream"
 	"github.com/fusestream/fusestream/internal/cli"
-	"github.com/fusestream/fusestream/internal/dataset"
 	"github.com/fusestream/fusestream/internal/present/text"
 )
 
@@ -29,18 +29,18 @@ or bends. Left out, it is chosen from the data.`,
 	}
 	output := addOutputFlags(cmd, "the whole model")
 	picture := addPlotFlag(cmd, "the model")
-	problem := addProblemFlags(cmd)
+	flags := addProblemFlags(cmd)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
-		spec, links, batch, err := loadInput(cmd, args[0], problem, picture)
+		problem, err := loadProblem(cmd, args[0], flags, picture)
 		if err != nil {
 			return err
 		}
-		readings, err := picture.readings(spec, links, batch)
+		readings, err := picture.readings(problem)
 		if err != nil {
 			return err
 		}
-		stop := cli.Progress(cmd.ErrOrStderr(), "Solving for "+text.Count(batch.Len, "row"))
-		model, err := dataset.SolveBatch(cmd.Context(), spec, links, batch)
+		stop := cli.Progress(cmd.ErrOrStderr(), "Solving for "+text.Count(problem.Table.Len(), "row"))
+		model, err := fusestream.Solve(cmd.Context(), problem)
 		stop()
 		if err != nil {
 			return err
