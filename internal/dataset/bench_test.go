@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/fusestream/fusestream/drift"
 	"github.com/fusestream/fusestream/internal/dev/synth"
 	"github.com/fusestream/fusestream/models"
 )
@@ -28,7 +29,7 @@ func newMoons(b *testing.B, n int, spec models.Spec) moons {
 		payload = m.reading(payload, i, 0, 0)
 	}
 	m.send(b, payload)
-	must(m.Solve(b.Context(), ReasonFresh))
+	must(m.Solve(b.Context(), drift.ReasonFresh))
 	return m
 }
 

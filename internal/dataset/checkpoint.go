@@ -1,7 +1,6 @@
 package dataset
 
 import (
-	"bufio"
 	"bytes"
 	"encoding/binary"
 	"errors"
@@ -10,12 +9,13 @@ import (
 	"io"
 	"time"
 
+	"github.com/fusestream/fusestream/internal/codec"
 	"github.com/fusestream/fusestream/internal/input/delta"
 	"github.com/fusestream/fusestream/models"
 )
 
 // A checkpoint is the magic, the format, the sections of the header, the links,
-// the store, the view and the engine, and a CRC-32C of all that.
+// the rows, the published model and the engine, and a CRC-32C of all that.
 const (
 	checkpointMagic  = "FUSEDSET"
 	checkpointFormat = 1
@@ -45,26 +45,24 @@ type header struct {
 // Encode writes a checkpoint: all of the dataset, its warm state included.
 func (d *Dataset) Encode(w io.Writer) error {
 	sum := crc32.New(castagnoli)
-	e := &encoder{w: bufio.NewWriterSize(io.MultiWriter(w, sum), 1<<16)}
-	e.write(binary.LittleEndian.AppendUint32([]byte(checkpointMagic), checkpointFormat))
-	e.json(header{
+	e := codec.NewEncoder(io.MultiWriter(w, sum))
+	e.Write(binary.LittleEndian.AppendUint32([]byte(checkpointMagic), checkpointFormat))
+	e.JSON(header{
 		Name: d.name, Spec: d.spec, Applied: d.applied, Changed: d.changed, Since: d.since,
 		Counts: d.counts, Owed: d.owed, Adopted: d.adopted, Engine: d.engine != nil,
 	})
 	encodeLinks(e, d.links)
-	d.rows.encode(e)
-	d.view.encode(e)
+	d.rows.Encode(e)
+	d.model.Encode(e)
 	if d.engine != nil {
-		d.engine.encode(e)
+		d.engine.Encode(e)
 	}
-	if e.err == nil {
-		e.err = e.w.Flush()
+	err := e.Flush()
+	if err == nil {
+		_, err = w.Write(binary.LittleEndian.AppendUint32(nil, sum.Sum32()))
 	}
-	if e.err == nil {
-		_, e.err = w.Write(binary.LittleEndian.AppendUint32(nil, sum.Sum32()))
-	}
-	if e.err != nil {
-		return fmt.Errorf("write checkpoint: %w", e.err)
+	if err != nil {
+		return fmt.Errorf("write checkpoint: %w", err)
 	}
 	return nil
 }
@@ -90,19 +88,19 @@ func Decode(r io.Reader) (*Dataset, error) {
 	if crc32.Checksum(data[:end], castagnoli) != binary.LittleEndian.Uint32(data[end:]) {
 		return nil, errors.New("the checkpoint is damaged: its checksum does not match")
 	}
-	d, err := decodeSections(&decoder{data: data[start:end]})
+	d, err := decodeSections(codec.NewDecoder(data[start:end]))
 	if err != nil {
 		return nil, fmt.Errorf("the checkpoint is damaged: %w", err)
 	}
 	return d, nil
 }
 
-func decodeSections(in *decoder) (*Dataset, error) {
+func decodeSections(in *codec.Decoder) (*Dataset, error) {
 	var h header
-	in.json(&h)
+	in.JSON(&h)
 	links := decodeLinks(in)
-	if in.err != nil {
-		return nil, in.err
+	if err := in.Err(); err != nil {
+		return nil, err
 	}
 	d, err := New(h.Name, h.Spec, links)
 	if err != nil {
@@ -110,38 +108,39 @@ func decodeSections(in *decoder) (*Dataset, error) {
 	}
 	d.applied, d.changed, d.since, d.counts = h.Applied, h.Changed, h.Since, h.Counts
 	d.owed, d.adopted = h.Owed, h.Adopted
-	d.rows.decode(in, delta.Carried(h.Spec))
-	d.view.decode(in, d.rows)
-	in.require(h.Engine || d.adopted || d.owed != "" || len(d.view.byID) == 0, "the model has no solver")
-	if h.Engine && in.require(d.rows.dim > 0, "the solver has no columns") {
-		if d.engine, err = d.newEngine(); err != nil {
+	d.rows.Decode(in, delta.Carried(h.Spec))
+	d.model.Decode(in, &d.rows.Table)
+	in.Require(h.Engine || d.adopted || d.owed != "" || d.model.Clusters() == 0, "the model has no solver")
+	if h.Engine && in.Require(d.rows.Dim() > 0, "the solver has no columns") {
+		d.engine, err = d.newEngine()
+		if err != nil {
 			return nil, err
 		}
-		d.engine.decode(in, d.tracking())
+		d.engine.Decode(in, d.tracking())
 	}
-	if !in.require(len(in.data) == 0, "it goes on after its last section") {
-		return nil, in.err
+	if err := in.End(); err != nil {
+		return nil, err
 	}
-	for _, slot := range d.rows.touched {
-		if d.tracking() && d.rows.states[slot].has(differs) {
-			d.engine.moved(slot)
+	for _, slot := range d.rows.Touched() {
+		if d.tracking() && d.rows.Differs(slot) {
+			d.engine.Moved(slot)
 		}
 	}
 	return d, nil
 }
 
-func encodeLinks(e *encoder, links []models.Link) {
+func encodeLinks(e *codec.Encoder, links []models.Link) {
 	ends, weights := make([]string, 0, 2*len(links)), make([]float64, len(links))
 	for i, link := range links {
 		ends, weights[i] = append(ends, link.From, link.To), link.Weight
 	}
-	e.strings(ends)
-	e.floats(weights)
+	e.Strings(ends)
+	e.Floats(weights)
 }
 
-func decodeLinks(d *decoder) (links []models.Link) {
-	ends, weights := d.strings(), d.floats()
-	if !d.require(len(ends) == 2*len(weights), "the edges and their weights differ in number") {
+func decodeLinks(d *codec.Decoder) (links []models.Link) {
+	ends, weights := d.Strings(), d.Floats()
+	if !d.Require(len(ends) == 2*len(weights), "the edges and their weights differ in number") {
 		return nil
 	}
 	for i, w := range weights {

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/fusestream/fusestream/drift"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -152,7 +153,7 @@ func TestAdopt(t *testing.T) {
 		if err := s.Adopt(&models.Update{Head: models.Head{Version: want.Version + 2}}); err == nil {
 			t.Errorf("case %d: a gap in the versions was accepted", i)
 		}
-		if d := s.send(mutate(rng, p)); d.Reason != ReasonRestore {
+		if d := s.send(mutate(rng, p)); d.Reason != drift.ReasonRestore {
 			t.Errorf("case %d: reason %q", i, d.Reason)
 		}
 		if u := s.publish(); u.Lambda != want.Lambda || u.Phi != want.Phi {

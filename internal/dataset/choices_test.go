@@ -2,7 +2,6 @@ package dataset
 
 import (
 	"errors"
-	"fmt"
 	"math"
 	"strings"
 	"testing"
@@ -70,46 +69,5 @@ func TestFramesRefuseTheKeysOfKNN(t *testing.T) {
 		if err := s.Reconfigure(spec, nil); err != nil {
 			t.Errorf("with an explicit graph: %v", err)
 		}
-	}
-}
-
-// oneCluster is a partition with a given centre, and an x for each slot.
-type oneCluster struct {
-	centre float64
-	xs     []float64
-}
-
-func (oneCluster) label(int32) int32                         { return 0 }
-func (p oneCluster) size(int32) int                          { return len(p.xs) }
-func (p oneCluster) center(dst []float64, _ int32) []float64 { return append(dst, p.centre) }
-func (p oneCluster) x(dst []float64, slot int32) []float64   { return append(dst, p.xs[slot]) }
-func (oneCluster) fused() bool                               { return false }
-
-func TestACentreThatPassesOverARow(t *testing.T) {
-	s := newStream(t, models.Spec{})
-	s.send(`{"id":"a","x":1}{"id":"b","x":5}`)
-	for i, p := range []oneCluster{{2, []float64{1, 5}}, {1, []float64{1, 5}}, {3, []float64{3, 5}}, {4, []float64{3, 5}}} {
-		u := s.view.publish(&solution{head: models.Head{Version: uint64(i + 1)}, partition: p, all: true}, s.rows)
-		if err := s.subscriber.Apply(u); err != nil {
-			t.Fatal(err)
-		}
-		if got := s.subscriber.Model(); asJSON(got) != asJSON(s.Model()) || got.Rows[0].X[0] != p.xs[0] {
-			t.Fatalf("version %d: the subscriber has %s, and the dataset %s", i+1, asJSON(got), asJSON(s.Model()))
-		}
-	}
-}
-
-func TestANearMissDelaysTheNextLook(t *testing.T) {
-	s, p := threeBlobs(t, models.Spec{})
-	e := s.engine.(*clusterEngine)
-	e.looks.bound = 0.99
-	for i, id := range p.ids()[:(len(p)+rowsPerReading-1)/rowsPerReading] {
-		if e.look(t.Context(), 1); e.looks.bound != 0.99 {
-			t.Fatalf("looked again after %d readings", i)
-		}
-		s.send(fmt.Sprintf(`{"id":%q,"op":"add","x":1e-4}`, id))
-	}
-	if e.look(t.Context(), 1); e.looks.bound >= 0.99 {
-		t.Error("did not look again after many readings")
 	}
 }

@@ -35,7 +35,7 @@ func TestLongestLastingPartition(t *testing.T) {
 		p := blobs(seeded(seed), 25+15*seed, [2]float64{0, 0}, [2]float64{3, 0}, [2]float64{0, 3}, [2]float64{30, 30})
 		p["z1"], p["z2"] = []float64{-20, 0}, []float64{10, -40}
 		m := must(SolveBatch(t.Context(), models.Spec{}, nil, p.batch()))
-		if c := m.Choice; groups(m) != "a b c d +2" || c.Rule != rulePersistence || c.From > m.Lambda || m.Lambda > c.To {
+		if c := m.Choice; groups(m) != "a b c d +2" || c.Rule != models.ChoicePersistence || c.From > m.Lambda || m.Lambda > c.To {
 			t.Errorf("seed %d: %s at λ = %g, %+v", seed, groups(m), m.Lambda, c)
 		}
 	}

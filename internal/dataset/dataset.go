@@ -1,18 +1,21 @@
-// Package dataset is one dataset as a pure state machine: it takes deltas,
-// decides whether they call for a solve, solves, and says what changed. It does
-// no I/O and reads no clock, so replaying a stream rebuilds its state.
+// Package dataset is one dataset as a state machine: it takes deltas, decides whether
+// they call for a solve, solves, and says what changed. It does no I/O, and only a
+// solve reads the clock, so replaying a stream rebuilds its rows.
 //
-// It has three parts. The store holds the rows and knows which changed since the
-// last solve. An engine, one for each task, measures their drift and solves. The
-// view holds the published model and turns each solution into an update. For a
-// small delta, none of them visits the other rows.
+// A delta passes through three parts. Package rows holds the readings and knows which
+// changed since the last solve. An engine measures their drift and solves. Package
+// published turns each solution into an update. For a small delta, none of them
+// visits the other rows.
 package dataset
 
 import (
-	"cmp"
+	"slices"
 	"time"
 
 	"github.com/fusestream/fusestream/drift"
+	"github.com/fusestream/fusestream/internal/dataset/published"
+	"github.com/fusestream/fusestream/internal/dataset/rows"
+	"github.com/fusestream/fusestream/internal/engine"
 	"github.com/fusestream/fusestream/internal/input/delta"
 	"github.com/fusestream/fusestream/models"
 )
@@ -23,9 +26,9 @@ type Dataset struct {
 	spec  models.Spec
 	links []models.Link
 
-	rows   *store
-	engine engine // nil until there is something to solve
-	view   *view
+	rows   *rows.Store
+	engine engine.Engine // nil until there is something to solve
+	model  *published.Model
 
 	applied   uint64    // the last sequence dealt with
 	changed   uint64    // the last that changed a row of the model
@@ -40,8 +43,6 @@ type Dataset struct {
 	adopted bool
 	// once says that the dataset is a file, to be solved one time.
 	once bool
-	// lines gives the slot of each line of a file of time series, or none.
-	lines []int32
 }
 
 // Counts are a dataset's running totals. Late counts readings, Rejected messages.
@@ -70,34 +71,9 @@ func New(name string, spec models.Spec, links []models.Link) (*Dataset, error) {
 	if err := validate(spec, links); err != nil {
 		return nil, err
 	}
-	d := &Dataset{name: name, spec: spec, links: links, rows: newStore(), view: newView()}
-	d.rows.setColumns(spec.Columns, delta.Carried(spec))
+	d := &Dataset{name: name, spec: spec, links: links, rows: rows.NewStore(), model: published.New()}
+	d.rows.SetColumns(spec.Columns, delta.Carried(spec))
 	return d, nil
-}
-
-func validate(spec models.Spec, links []models.Link) error {
-	if spec.Graph == models.GraphEdges && len(links) == 0 {
-		return models.Invalidf("graph is edges, and no edges were given: pass a file of from,to,weight with --edges")
-	}
-	if len(links) > 0 {
-		if spec.Graph = cmp.Or(spec.Graph, models.GraphEdges); spec.Graph != models.GraphEdges {
-			return models.Invalidf("edges were given, and graph is %s: leave out one or the other", spec.Graph)
-		}
-	}
-	if err := spec.Validate(); err != nil {
-		return err
-	}
-	if _, err := groupsOf(spec, spec.Columns); err != nil {
-		return err
-	}
-	// Whatever an engine would refuse is refused now, not at the first solve.
-	trial := Dataset{spec: spec, links: links, rows: newStore()}
-	if err := trial.checkSize(0, len(spec.Columns)+len(delta.Carried(spec))); err != nil {
-		return err
-	}
-	trial.rows.setColumns([]string{"x"}, delta.Carried(spec))
-	_, err := trial.newEngine()
-	return err
 }
 
 // Spec returns the spec as it was given.
@@ -106,20 +82,33 @@ func (d *Dataset) Spec() models.Spec { return d.spec }
 // Model returns the published model, with its rows and clusters
 // sorted, or nil before the first. Its vectors are shared and must not be changed.
 func (d *Dataset) Model() *models.Model {
-	if d.view.head.Version == 0 {
+	if d.model.Head().Version == 0 {
 		return nil
 	}
-	m := d.view.model(d.rows)
+	m := d.model.Snapshot(&d.rows.Table, d.rows.All)
 	m.SortRows()
 	return m
+}
+
+// Readings returns a copy of the complete rows.
+func (d *Dataset) Readings() *models.Readings {
+	s := d.rows
+	r := &models.Readings{
+		Format: models.Format, Seq: d.applied, Columns: slices.Clone(s.Columns()), Position: d.spec.Position,
+		IDs: make([]string, 0, s.Len()), Values: make([]float64, 0, s.Len()*len(s.Columns())),
+	}
+	for slot := range s.Live {
+		r.IDs, r.Values = append(r.IDs, s.ID(slot)), append(r.Values, s.Row(slot)...)
+	}
+	return r
 }
 
 // Status returns the dataset's counts and drift.
 func (d *Dataset) Status() Status {
 	return Status{
-		Rows: d.rows.rows, Incomplete: d.rows.incomplete, Columns: d.rows.features(),
-		Clusters: len(d.view.byID), Applied: d.applied,
-		Version: d.view.head.Version, Seq: d.view.head.Seq,
+		Rows: d.rows.Len(), Incomplete: d.rows.Counts().Incomplete, Columns: d.rows.Features(),
+		Clusters: d.model.Clusters(), Applied: d.applied,
+		Version: d.model.Head().Version, Seq: d.model.Head().Seq,
 		Counts: d.counts, Measure: d.measure(),
 	}
 }

@@ -14,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/fusestream/fusestream/drift"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -216,7 +217,7 @@ func TestReconfigure(t *testing.T) {
 	}
 	reconfigure(models.Spec{MaxMove: new(3.0)}, "")
 	for _, spec := range []models.Spec{{Lambda: new(0.05)}, {Lambda: new(0.3), Beta: 0.1}, {}, {K: 3}} {
-		reconfigure(spec, ReasonSpec)
+		reconfigure(spec, drift.ReasonSpec)
 		s.checkEquals(p)
 	}
 	for _, spec := range []models.Spec{{Graph: models.GraphEdges}, {Graph: models.GraphGrid}, {Ignore: []string{"x", "y"}}} {
@@ -224,7 +225,7 @@ func TestReconfigure(t *testing.T) {
 			t.Errorf("%s: got %v", asJSON(spec), err)
 		}
 	}
-	reconfigure(models.Spec{Columns: []string{"y", "z"}, Lambda: new(0.0)}, ReasonSpec)
+	reconfigure(models.Spec{Columns: []string{"y", "z"}, Lambda: new(0.0)}, drift.ReasonSpec)
 	s.publish(`{"id":"a00","z":4}`)
 	s.checkRows(fmt.Sprintf("a00[%.6g 4]", p["a00"][1]))
 }
@@ -282,7 +283,7 @@ func TestSlotsAreReused(t *testing.T) {
 			s.publish()
 		}
 	}
-	if r := s.rows; len(r.ids) > 64 || len(r.index) > 64 || len(r.touched) > 4 {
-		t.Errorf("%d slots, %d ids and %d touched for %d rows", len(r.ids), len(r.index), len(r.touched), r.rows)
+	if r := s.rows; r.Slots() > 64 || len(r.Touched()) > 4 {
+		t.Errorf("%d slots, and %d touched for %d rows", r.Slots(), len(r.Touched()), r.Len())
 	}
 }

@@ -3,6 +3,7 @@ package dataset
 import (
 	"testing"
 
+	"github.com/fusestream/fusestream/internal/dataset/rows"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -10,15 +11,15 @@ import (
 func trendErrorOf(t *testing.T, s *stream, p points, links []models.Link) float64 {
 	m := s.Model()
 	spec := models.Spec{Task: models.TaskTrend, Order: m.Order, Lambda: &m.Lambda, Tolerance: 1e-9}
-	exact, scale := must(SolveBatch(t.Context(), spec, links, scaled(p, m).batch())), scaler{m.Scale}
+	exact, scale := must(SolveBatch(t.Context(), spec, links, scaled(p, m).batch())), rows.Scaler{Scaling: m.Scale}
 	for i := range exact.Rows {
-		exact.Rows[i].X = scale.unscale(nil, exact.Rows[i].X)
+		exact.Rows[i].X = scale.Unscale(nil, exact.Rows[i].X)
 	}
-	return distance(t, m, exact) - *exact.Certificate.ErrorBound*scale.stretch(2)
+	return distance(t, m, exact) - *exact.Certificate.ErrorBound*scale.Stretch(2)
 }
 
 func TestGraphTrendStreamEqualsBatchAndTheBoundHolds(t *testing.T) {
-	var skips, looks int
+	var skips, tightened int
 	for i, spec := range []models.Spec{
 		{Order: new(0), Lambda: new(0.1)},
 		{Order: new(1)},
@@ -43,19 +44,18 @@ func TestGraphTrendStreamEqualsBatchAndTheBoundHolds(t *testing.T) {
 						s.checkEquals(p)
 					}
 					links = publishedGraph(t, s, p)
-				} else if e, ok := s.engine.(*graphTrendEngine); ok {
-					if skips++; e.looks.bound > 0 {
-						looks++
-					}
+				} else if *spec.Order > 0 {
+					skips++
 				}
 				if off, bound := trendErrorOf(t, s, p, links), s.Status().Bound; off > bound+1e-12 {
 					t.Fatalf("step %d: the model is off by %g, and the bound is %g", step, off, bound)
 				}
 			}
+			tightened += s.tightened
 		})
 	}
-	if skips < 50 || looks < 5 {
-		t.Errorf("only %d skips, %d of them after a second look: too few to show anything", skips, looks)
+	if skips < 50 || tightened < 5 {
+		t.Errorf("only %d skips, %d of them after a second look: too few to show anything", skips, tightened)
 	}
 }
 

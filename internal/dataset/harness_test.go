@@ -62,6 +62,7 @@ type stream struct {
 	now        time.Time
 	subscriber *models.View
 	retired    map[int]bool
+	tightened  int // skips that took a tighter bound
 }
 
 func newStream(t *testing.T, spec models.Spec) *stream {
@@ -83,7 +84,12 @@ func (s *stream) send(payload string) drift.Decision {
 	if err := s.try(payload); err != nil {
 		s.t.Fatal(err)
 	}
-	return s.Decide(s.t.Context(), s.now)
+	needed := s.NeedsTightening(s.now)
+	decision := s.Decide(s.t.Context(), s.now)
+	if needed && !decision.Solve {
+		s.tightened++
+	}
+	return decision
 }
 
 // publish sends the payloads and solves.
@@ -92,7 +98,7 @@ func (s *stream) publish(payloads ...string) *models.Update {
 	for _, payload := range payloads {
 		s.send(payload)
 	}
-	u, err := s.Solve(s.t.Context(), ReasonFresh)
+	u, err := s.Solve(s.t.Context(), drift.ReasonFresh)
 	if err != nil {
 		s.t.Fatal(err)
 	}

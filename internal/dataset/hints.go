@@ -6,7 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/fusestream/fusestream/models"
+	"github.com/fusestream/fusestream/drift"
+	"github.com/fusestream/fusestream/internal/engine/tasks"
 )
 
 const (
@@ -14,6 +15,8 @@ const (
 	wildRatio = 50
 	// hintRows is the fewest rows whose deviations mean something.
 	hintRows = 10
+	// rowsPerChange is how many rows a changed one pays for visiting.
+	rowsPerChange = 8
 
 	scaleHintStart = "the columns differ wildly in scale"
 )
@@ -22,13 +25,14 @@ const (
 // only when many of them or the spec changed, or the version has doubled, and
 // otherwise repeats the published model's.
 func (d *Dataset) hints() []string {
-	s, last := d.rows, &d.view.head
-	// A trend fits each column by itself, and a frame's columns share a unit.
-	if d.spec.Scale != "" || d.spec.Task == models.TaskTrend || s.frame != nil || s.rows < hintRows {
+	s, last := d.rows, d.model.Head()
+	compared := tasks.For(d.resolved()).Compared
+	// A frame's columns share a unit.
+	if d.spec.Scale != "" || compared == nil || s.Frame() != nil || s.Len() < hintRows {
 		return nil
 	}
-	if d.owed == ReasonSpec || 8*len(s.touched) >= s.rows || bits.OnesCount64(last.Version) <= 1 {
-		return d.scaleHint()
+	if d.owed == drift.ReasonSpec || rowsPerChange*len(s.Touched()) >= s.Len() || bits.OnesCount64(last.Version) <= 1 {
+		return d.scaleHint(compared(d.spec, s.Features()))
 	}
 	if at := slices.IndexFunc(last.Notes, func(note string) bool { return strings.HasPrefix(note, scaleHintStart) }); at >= 0 {
 		return []string{last.Notes[at]}
@@ -38,29 +42,25 @@ func (d *Dataset) hints() []string {
 
 // scaleHint compares the columns that distances are measured in. It quotes no
 // figure, so that a watcher is not told again whenever the figure moves.
-func (d *Dataset) scaleHint() []string {
+func (d *Dataset) scaleHint(sets [][]string) []string {
 	s := d.rows
-	_, deviation := s.moments()
-	sets := [][]string{d.spec.Position}
-	if d.spec.Task != models.TaskRegress || len(d.spec.Position) == 0 {
-		sets = append(sets, s.features())
-	}
+	_, deviation := s.Moments()
 	for _, names := range sets {
-		wide, narrow := none, none
-		for c, name := range s.columns {
+		wide, narrow := -1, -1
+		for c, name := range s.Columns() {
 			if deviation[c] == 0 || !slices.Contains(names, name) {
 				continue
 			}
-			if wide == none || deviation[c] > deviation[wide] {
+			if wide < 0 || deviation[c] > deviation[wide] {
 				wide = c
 			}
-			if narrow == none || deviation[c] < deviation[narrow] {
+			if narrow < 0 || deviation[c] < deviation[narrow] {
 				narrow = c
 			}
 		}
-		if wide != none && deviation[wide] > wildRatio*deviation[narrow] {
+		if wide >= 0 && deviation[wide] > wildRatio*deviation[narrow] {
 			return []string{fmt.Sprintf("%s: %q varies over %d times as much as %q, and drowns it out. Set scale to standard to weigh them alike, or to none if this is meant",
-				scaleHintStart, s.columns[wide], wildRatio, s.columns[narrow])}
+				scaleHintStart, s.Columns()[wide], wildRatio, s.Columns()[narrow])}
 		}
 	}
 	return nil

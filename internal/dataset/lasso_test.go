@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/fusestream/fusestream/drift"
+	"github.com/fusestream/fusestream/internal/dataset/rows"
 	"github.com/fusestream/fusestream/internal/input/delta"
 	"github.com/fusestream/fusestream/models"
 )
@@ -68,10 +69,10 @@ func lassoMutate(rng *rand.Rand, p points) string {
 // lassoError solves p afresh with m's λ and scale. It returns the answer, and how far
 // m lies from it at the least: in the coefficients if γ > 0, else in the fitted values.
 func lassoError(t *testing.T, spec models.Spec, m *models.Model, p points) (*models.Model, float64) {
-	scale, divided := scaler{m.Scale}, points{}
+	scale, divided := rows.Scaler{Scaling: m.Scale}, points{}
 	for id, row := range p {
 		for j := range 6 {
-			divided[id] = append(divided[id], row[j]/scale.deviation(j))
+			divided[id] = append(divided[id], row[j]/scale.Unit(j))
 		}
 		divided[id] = append(divided[id], row[6])
 	}
@@ -79,7 +80,7 @@ func lassoError(t *testing.T, spec models.Spec, m *models.Model, p points) (*mod
 	exact := must(SolveBatch(t.Context(), spec, nil, lassoBatch(divided)))
 	off := make([]float64, 6)
 	for j := range off {
-		off[j] = m.Coefficients[j] - exact.Coefficients[j]/scale.deviation(j)
+		off[j] = m.Coefficients[j] - exact.Coefficients[j]/scale.Unit(j)
 	}
 	if m.Gamma > 0 {
 		return exact, floats.Norm(off, 2) - *exact.Certificate.ErrorBound
@@ -195,7 +196,7 @@ func TestLassoAdoptsAndReconfigures(t *testing.T) {
 	crashed.send(first)
 	crashed.send(more)
 	crashed.restore(crashed.checkpoint())
-	got, want := must(crashed.Solve(t.Context(), ReasonRestore)), s.publish(more)
+	got, want := must(crashed.Solve(t.Context(), drift.ReasonRestore)), s.publish(more)
 	if got.Lambda != want.Lambda || got.Version != want.Version || !floats.EqualApprox(got.Coefficients, want.Coefficients, 1e-6) {
 		t.Errorf("got %s, want %s", asJSON(got), asJSON(want))
 	}

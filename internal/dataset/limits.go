@@ -1,14 +1,15 @@
 package dataset
 
 import (
+	"github.com/fusestream/fusestream/internal/dataset/rows"
 	"github.com/fusestream/fusestream/internal/input/delta"
 	"github.com/fusestream/fusestream/models"
 )
 
 // The limits on a dataset, beside delta.MaxRows and delta.MaxColumns.
 const (
-	maxCells = 1 << 28 // rows × columns
-	maxEdges = 1 << 27 // given, or k × rows
+	maxCells = 1 << 28 // rows × columns: 2 GiB a copy
+	maxEdges = 1 << 27 // given, or k × rows: both ends of each must fit an int32 index
 )
 
 // checkSize refuses a shape that is past a limit.
@@ -22,38 +23,18 @@ func (d *Dataset) checkSize(rows, columns int) error {
 		return models.Invalidf("the dataset would have %d rows of %d columns: the limit is %d cells", rows, columns, maxCells)
 	case len(d.links) > maxEdges:
 		return models.Invalidf("the graph has %d edges: the limit is %d", len(d.links), maxEdges)
-	case d.graphKind() == models.GraphKNN && n*min(int64(d.spec.K), n-1) > maxEdges:
+	case n*min(int64(d.spec.K), n-1) > maxEdges && d.resolved().Graph == models.GraphKNN:
 		// The default k is within the limit for any number of rows.
 		return models.Invalidf("k is %d and the dataset would have %d rows: the limit on k × rows is %d", d.spec.K, rows, maxEdges)
 	}
 	return nil
 }
 
-// checkGrowth refuses a batch that would take the dataset past a limit. Its
-// deletions make room only for later batches.
-func (d *Dataset) checkGrowth(b *delta.Batch, features int) error {
-	s := d.rows
-	rows, columns := s.rows+s.incomplete, max(features, len(s.columns))
-	if b.Grid != nil {
-		return d.checkSize(b.Len, columns)
+// checkGrowth refuses a batch that would take the dataset past a limit.
+func (d *Dataset) checkGrowth(b *delta.Batch, layout rows.Layout, features int) error {
+	present, columns := d.rows.Counts().Present(), max(features, len(d.rows.Columns()))
+	if d.checkSize(present+b.Len, columns) == nil { // which spares counting the new rows
+		return nil
 	}
-	err := d.checkSize(rows+b.Len, columns)
-	if err != nil && d.isSeries() {
-		return d.checkSize(rows+d.seriesGrowth(b), columns)
-	}
-	if err == nil || b.IDs == nil {
-		return err
-	}
-	added := map[string]bool{}
-	for i, id := range b.IDs {
-		slot, known := s.index[id]
-		if known && s.states[slot].has(present) || b.Ops != nil && b.Ops[i] == delta.Delete {
-			continue
-		}
-		added[id] = true
-		if err := d.checkSize(rows+len(added), columns); err != nil {
-			return err
-		}
-	}
-	return nil
+	return d.checkSize(present+layout.Growth(d.rows, b), columns)
 }

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/fusestream/fusestream/drift"
 	"github.com/fusestream/fusestream/internal/input/delta"
 	"github.com/fusestream/fusestream/models"
 )
@@ -52,7 +53,7 @@ func SolvePath(ctx context.Context, spec models.Spec, links []models.Link, b *de
 		if err := d.Reconfigure(spec, links); err != nil {
 			return err
 		}
-		if _, err := d.Solve(ctx, ReasonSpec); err != nil {
+		if _, err := d.Solve(ctx, drift.ReasonSpec); err != nil {
 			return err
 		}
 		m := d.fileModel()
@@ -74,8 +75,8 @@ func (d *Dataset) ownLambda(ctx context.Context) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	d.rows.settle()
-	return sol.head.Lambda, nil
+	d.rows.Settle()
+	return sol.Head.Lambda, nil
 }
 
 // gridAround doubles from centre / 64 to 16 centre.
@@ -88,7 +89,10 @@ func gridAround(centre float64) (lambdas []float64) {
 
 // gridOver doubles up to just past the tree's top, from its lower quartile of merges.
 func gridOver(t *models.Tree) []float64 {
-	const past, most = 1.01, 24
+	const (
+		past = 1.01 // λ_max is good to about 0.1%
+		most = 24   // doublings: seven orders of magnitude
+	)
 	lambdas := []float64{min(past*t.LambdaMax, models.MaxMagnitude)}
 	if t.LambdaMax == 0 {
 		return lambdas

@@ -8,27 +8,21 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/fusestream/fusestream/drift"
+	"github.com/fusestream/fusestream/internal/engine"
 	"github.com/fusestream/fusestream/internal/input/delta"
 	"github.com/fusestream/fusestream/models"
 )
 
-// A predictor is an engine that can place a new row among the published ones.
-type predictor interface {
-	// predict returns the cluster and the x of a row with the stored columns.
-	predict(ctx context.Context, v *view, values []float64) (models.Row, error)
-	// standIn readies a new engine to predict from a model that it did not solve.
-	standIn(v *view) error
-}
-
 // Predict applies the published model to JSON readings, as new rows. The result
 // has the model's head and a row for each reading. The dataset does not change.
 func (d *Dataset) Predict(ctx context.Context, payload []byte) (*models.Model, error) {
-	head := d.view.head
-	spec, err := delta.ToPredict(d.resolved(), d.rows.features())
+	head := *d.model.Head()
+	spec, err := delta.ToPredict(d.resolved(), d.rows.Features())
 	if err != nil {
 		return nil, err
 	}
-	place, err := d.placer(ctx)
+	place, err := d.predictor(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -38,10 +32,10 @@ func (d *Dataset) Predict(ctx context.Context, payload []byte) (*models.Model, e
 	}
 	head.Notes = nil
 	m := &models.Model{Head: head, Rows: make([]models.Row, b.Len)}
-	values := make([]float64, len(d.rows.columns))
+	values := make([]float64, len(d.rows.Columns()))
 	from, to := make([]int, len(spec.Columns)), make([]int, len(spec.Columns))
 	for c, name := range spec.Columns {
-		from[c], to[c] = slices.Index(b.Columns, name), slices.Index(d.rows.columns, name)
+		from[c], to[c] = slices.Index(b.Columns, name), slices.Index(d.rows.Columns(), name)
 	}
 	for i := range m.Rows {
 		id := strconv.Itoa(i + 1)
@@ -70,46 +64,26 @@ func (d *Dataset) Predict(ctx context.Context, payload []byte) (*models.Model, e
 	return m, nil
 }
 
-// placer returns the function that predicts one row.
-func (d *Dataset) placer(ctx context.Context) (func(values []float64) (models.Row, error), error) {
-	head := &d.view.head
+// predictor returns the function that predicts one row.
+func (d *Dataset) predictor(ctx context.Context) (func(values []float64) (models.Row, error), error) {
+	head := d.model.Head()
 	switch {
-	case head.Version == 0 || len(head.Coefficients) == 0 && len(d.view.byID) == 0:
+	case head.Version == 0 || head.RowCount == 0 && d.model.Clusters() == 0:
 		return nil, models.Invalidf("there is no model with rows to predict from")
-	case d.owed == ReasonSpec || !slices.Equal(head.Columns, d.rows.features()):
+	case d.owed == drift.ReasonSpec || !slices.Equal(head.Columns, d.rows.Features()):
 		return nil, errors.New("the model has not been solved for the new spec yet")
-	case len(head.Coefficients) > 0:
-		model := slices.Clone(head.Coefficients)
-		if head.Intercept != nil {
-			model = append(model, *head.Intercept)
-		}
-		return func(values []float64) (models.Row, error) {
-			return models.Row{Prediction: new(apply(model, values[:d.rows.dim]))}, nil
-		}, nil
 	}
-	e, err := d.engine, error(nil)
+	e := d.engine
 	if !d.tracking() {
-		if e, err = d.newEngine(); err != nil {
+		fresh, err := d.newEngine()
+		if err != nil {
 			return nil, err
 		}
+		e = fresh
 	}
-	p, ok := e.(predictor)
+	p, ok := e.(engine.Predictor)
 	if !ok {
 		return nil, models.Invalidf("task %s has no prediction for a new row", head.Task)
 	}
-	if !d.tracking() {
-		err = p.standIn(d.view)
-	}
-	return func(values []float64) (models.Row, error) { return p.predict(ctx, d.view, values) }, err
-}
-
-// apply evaluates a linear model, whose one value more is an intercept.
-func apply(model, features []float64) (y float64) {
-	for k, a := range features {
-		y += model[k] * a
-	}
-	if len(model) > len(features) {
-		y += model[len(features)]
-	}
-	return y
+	return p.Predict(ctx, d.model, d.tracking())
 }

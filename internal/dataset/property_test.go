@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/fusestream/fusestream/internal/dataset/rows"
 	"github.com/fusestream/fusestream/internal/graph"
 	"github.com/fusestream/fusestream/models"
 )
@@ -46,7 +47,7 @@ func mutate(rng *rand.Rand, p points) string {
 func scaled(p points, m *models.Model) points {
 	out := points{}
 	for id, row := range p {
-		out[id] = scaler{m.Scale}.scale(nil, row)
+		out[id] = rows.Scaler{Scaling: m.Scale}.Scale(nil, row)
 	}
 	return out
 }
@@ -79,15 +80,15 @@ func errorOf(t *testing.T, s *stream, p points, links []models.Link) float64 {
 	exact := must(SolveBatch(t.Context(), models.Spec{
 		Lambda: &m.Lambda, Norm: spec.Norm, Beta: spec.Beta, BetaNorm: spec.BetaNorm, Tolerance: 1e-9,
 	}, links, scaled(p, m).batch()))
-	scale := scaler{m.Scale}
+	scale := rows.Scaler{Scaling: m.Scale}
 	for i, r := range exact.Rows {
-		exact.Rows[i].X = scale.unscale(nil, r.X)
+		exact.Rows[i].X = scale.Unscale(nil, r.X)
 	}
-	return distance(t, m, exact) - *exact.Certificate.ErrorBound*scale.stretch(2)
+	return distance(t, m, exact) - *exact.Certificate.ErrorBound*scale.Stretch(2)
 }
 
 func TestStreamEqualsBatchAndTheBoundHolds(t *testing.T) {
-	var skips, looks int
+	var skips, tightened int
 	for i, spec := range []models.Spec{
 		{},
 		{Lambda: new(0.15), K: 4},
@@ -117,9 +118,6 @@ func TestStreamEqualsBatchAndTheBoundHolds(t *testing.T) {
 					}
 				} else {
 					skips++
-					if s.engine.(*clusterEngine).looks.bound > 0 {
-						looks++
-					}
 				}
 				if off := errorOf(t, s, p, links); off > bound+1e-12 {
 					t.Fatalf("step %d: the model is off by %g, and the bound is %g (%+v)", step, off, bound, decision)
@@ -128,10 +126,11 @@ func TestStreamEqualsBatchAndTheBoundHolds(t *testing.T) {
 					s.restore(s.checkpoint())
 				}
 			}
+			tightened += s.tightened
 		})
 	}
-	if skips < 100 || looks < 5 {
-		t.Errorf("only %d skips, %d of them after a second look: too few to show anything", skips, looks)
+	if skips < 100 || tightened < 5 {
+		t.Errorf("only %d skips, %d of them with a tightened bound: too few to show anything", skips, tightened)
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/fusestream/fusestream/drift"
 	"github.com/fusestream/fusestream/internal/input/delta"
 	"github.com/fusestream/fusestream/models"
 )
@@ -20,59 +21,51 @@ func (d *Dataset) Reconfigure(spec models.Spec, links []models.Link) error {
 		return err
 	}
 	s := d.rows
-	if s.frame != nil {
+	if s.Frame() != nil {
 		if err := validateForFrames(spec, links); err != nil {
 			return err
 		}
 	}
 	next := Dataset{spec: spec, links: links, rows: s}
-	if d.isSeries() != next.isSeries() && s.rows+s.incomplete+s.turnover > 0 {
-		return models.Invalidf("a trend in time keeps a row for each reading, and other tasks one for each id: create another dataset")
-	}
 	was, now := d.resolved(), next.resolved()
-	reframed := s.frame != nil && (was.Block != now.Block || was.Color != now.Color)
+	layout := layoutOf(now, false)
+	if err := layout.Accepts(s); err != nil {
+		return err
+	}
+	reframed := s.Frame() != nil && (was.Block != now.Block || was.Color != now.Color)
 	features := spec.Columns
 	if len(features) == 0 && !reframed {
-		if features = next.featuresAmong(s.features()); len(features) == 0 && s.dim > 0 {
-			return models.Invalidf("the spec leaves none of the columns %q as a feature", s.features())
+		features = next.featuresAmong(s.Features())
+		if len(features) == 0 && s.Dim() > 0 {
+			return models.Invalidf("the spec leaves none of the columns %q as a feature", s.Features())
 		}
 	}
-	if err := next.checkSize(s.rows+s.incomplete, len(features)); err != nil {
+	if err := next.checkSize(s.Counts().Present(), len(features)); err != nil {
 		return err
 	}
-	if _, err := groupsOf(spec, features); err != nil {
+	if err := next.checkFeatures(features); err != nil {
 		return err
-	}
-	if now.Graph == models.GraphGrid {
-		if i := slices.IndexFunc(s.ids, func(id string) bool { return id != "" && !isBlockID(id) }); i >= 0 {
-			return models.Invalidf(`graph is grid, and the row %q has no id such as "3,4"`, s.ids[i])
-		}
 	}
 
-	reshaped := reframed || !slices.Equal(features, s.features()) || !slices.Equal(links, d.links) ||
+	reshaped := reframed || !slices.Equal(features, s.Features()) || !slices.Equal(links, d.links) ||
 		!reflect.DeepEqual(shape(was), shape(now))
 	if !reshaped && d.engine != nil {
-		if err := d.engine.configure(now); err != nil {
+		if err := d.engine.Configure(now); err != nil {
 			return err
 		}
 	}
 	d.spec, d.links = spec, links
-	if !d.isSeries() {
-		s.series = nil
-	}
-	trimmed := d.trimSeries()
+	trimmed := s.Relayout(layout)
+	d.record(trimmed)
 	if reshaped {
 		d.engine = nil
 		if reframed {
-			s.frame, s.blocks = nil, nil
-			for slot := range s.ids {
-				s.remove(int32(slot))
-			}
+			s.DropFrame()
 		}
-		s.setColumns(features, delta.Carried(spec))
+		s.SetColumns(features, delta.Carried(spec))
 	}
-	if (reshaped || trimmed || !reflect.DeepEqual(answer(was), answer(now))) && (d.view.head.Version > 0 || s.rows > 0) {
-		d.owed = ReasonSpec
+	if (reshaped || trimmed.Changed || !reflect.DeepEqual(answer(was), answer(now))) && (d.model.Head().Version > 0 || s.Len() > 0) {
+		d.owed = drift.ReasonSpec
 	}
 	return nil
 }

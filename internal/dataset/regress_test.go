@@ -37,11 +37,22 @@ func exactRegress(t *testing.T, s *stream, p points, links []models.Link) *model
 	exact := must(SolveBatch(t.Context(), regressSpec(models.Spec{
 		Lambda: &m.Lambda, Gamma: &m.Gamma, Intercept: spec.Intercept, Norm: spec.Norm, Beta: spec.Beta, BetaNorm: spec.BetaNorm, Tolerance: 1e-9,
 	}), links, scaled(p, m).batch()))
-	units := modelUnits{m.Scale, 1, 1, len(m.Terms) == 2}
-	for i, r := range exact.Rows {
-		exact.Rows[i].X = units.publish(nil, r.X)
+	if m.Scale == nil {
+		return exact
 	}
-	*exact.Certificate.ErrorBound *= units.stretch()
+	mean, sd := m.Scale.Mean, m.Scale.Deviation
+	stretch := sd[1] / sd[0]
+	if len(m.Terms) == 2 {
+		stretch *= math.Sqrt(1 + sd[0]*sd[0] + mean[0]*mean[0])
+	}
+	for i, r := range exact.Rows {
+		x := []float64{r.X[0] * sd[1] / sd[0]}
+		if len(m.Terms) == 2 {
+			x = append(x, mean[1]+sd[1]*r.X[1]-x[0]*mean[0])
+		}
+		exact.Rows[i].X = x
+	}
+	*exact.Certificate.ErrorBound *= stretch
 	return exact
 }
 
@@ -196,7 +207,7 @@ func TestRegressStreamsRealDataUnderNoise(t *testing.T) {
 				}
 				rng, s := seeded(1), newStream(t, spec)
 				t.Logf("%+v", s.publish(string(delta.Append(nil, b, 0, b.Len, spec))).Solver)
-				_, deviation := s.rows.moments()
+				_, deviation := s.rows.Moments()
 				for round := range 16 {
 					// Each round shakes the targets by 2% of their deviation, and every eighth
 					// the features by 0.1%.
@@ -208,7 +219,7 @@ func TestRegressStreamsRealDataUnderNoise(t *testing.T) {
 						} else if round%8 == 7 {
 							size = 1e-3
 						}
-						b.Values[k] += size * deviation[slices.Index(s.rows.columns, name)] * rng.NormFloat64()
+						b.Values[k] += size * deviation[slices.Index(s.rows.Columns(), name)] * rng.NormFloat64()
 					}
 					if d := s.send(string(delta.Append(nil, b, 0, b.Len, spec))); d.Solve {
 						u := s.publish()

@@ -52,6 +52,26 @@ func solveReadings(t *testing.T, spec models.Spec, messages ...string) *models.M
 	return m
 }
 
+// seriesDistance returns ‖X − X'‖_F over the cells that have a reading, which is what
+// the bound covers, and the largest difference in the others. Those lie between two
+// fitted values, so each is within the bound too.
+func seriesDistance(t *testing.T, r *models.Readings, a, b *models.Model) (measured, filled float64) {
+	t.Helper()
+	for i, row := range a.Rows {
+		if row.ID != b.Rows[i].ID {
+			t.Fatalf("row %s, want %s", row.ID, b.Rows[i].ID)
+		}
+		for c, reading := range r.Row(slices.Index(r.IDs, row.ID)) {
+			if off := row.X[c] - b.Rows[i].X[c]; math.IsNaN(reading) {
+				filled = max(filled, math.Abs(off))
+			} else {
+				measured = math.Hypot(measured, off)
+			}
+		}
+	}
+	return measured, filled
+}
+
 // checkSeries checks that the stream's model is the batch's, within both bounds.
 func checkSeries(t *testing.T, s *stream, messages []string) {
 	t.Helper()
@@ -62,8 +82,8 @@ func checkSeries(t *testing.T, s *stream, messages []string) {
 	if a.Status != models.StatusOptimal || len(got.Rows) != len(want.Rows) || math.Abs(a.Objective-b.Objective) > a.Gap+b.Gap+1e-9 {
 		t.Fatalf("%d rows with %+v, want %d with %+v", len(got.Rows), a, len(want.Rows), b)
 	}
-	if off := distance(t, got, want); off > 3*(*a.ErrorBound+*b.ErrorBound)+1e-9 { // a fit also fills the gaps
-		t.Fatalf("the stream is %g from the batch", off)
+	if measured, filled := seriesDistance(t, s.Readings(), got, want); max(measured, filled) > *a.ErrorBound+*b.ErrorBound+1e-9 {
+		t.Fatalf("the stream is %g from the batch, and %g in a gap", measured, filled)
 	}
 	knots := 0
 	for i, row := range got.Rows {
@@ -201,8 +221,8 @@ func TestALevelChangeIsToldOnce(t *testing.T) {
 		u := s.publish(fmt.Sprintf(`{"id":"a","x":%g} {"id":"b","x":1}`, float64(5*(i/100))+0.01*rng.NormFloat64()))
 		events = append(events, u.Events...)
 	}
-	if len(events) == 0 || len(events) > 3 || events[0].Row != "a@101" || events[0].Column != "x" || events[0].Change < 1 {
-		t.Errorf("events %+v, want a rise at a@101", events)
+	if len(events) != 1 || events[0].Row != "a@101" || events[0].Column != "x" || events[0].Change < 1 {
+		t.Errorf("events %+v, want one rise at a@101", events)
 	}
 	if u := s.publish(`{"id":"b","x":1}`); len(u.Rows) != 1 || len(u.Removed) != 1 {
 		t.Errorf("one reading of a constant series gave the update %s", asJSON(u))

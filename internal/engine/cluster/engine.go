@@ -1,0 +1,152 @@
+// Package cluster is the engine of convex clustering. It chooses λ, and keeps a
+// warmstart.Solver in step with the rows.
+package cluster
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/fusestream/fusestream/internal/codec"
+	"github.com/fusestream/fusestream/internal/engine"
+	"github.com/fusestream/fusestream/internal/engine/network"
+	"github.com/fusestream/fusestream/internal/graph"
+	"github.com/fusestream/fusestream/models"
+	"github.com/fusestream/fusestream/warmstart"
+)
+
+// Kind returns what a dataset needs to know of the engine.
+func Kind(models.Spec) engine.Kind {
+	return engine.Kind{
+		New:      newEngine,
+		Compared: func(spec models.Spec, features []string) [][]string { return [][]string{spec.Position, features} },
+	}
+}
+
+// An Engine solves the cluster task. The solver sees a change only just
+// before it solves, so that until then it holds the published model's dual.
+type Engine struct {
+	network.Squared
+	solver *warmstart.Solver
+
+	choiceAge int     // rows changed since λ was chosen or checked
+	settled   int     // the number of clusters that the last search reached
+	kept      []int32 // the labels that count, when a number of clusters is held
+
+	// Of the solve in hand, which may try many λ.
+	effort   models.Effort
+	remapped bool
+}
+
+func newEngine(p engine.Problem) (engine.Engine, error) {
+	e := new(Engine)
+	err := e.Init(p, e)
+	if err == nil {
+		e.solver, err = warmstart.New(p.Rows.Dim(), e.options(0))
+	}
+	return e, err
+}
+
+func (e *Engine) options(limit time.Duration) warmstart.Options {
+	s := e.Spec
+	return warmstart.Options{
+		Lambda: e.Lambda, Norm: s.Norm, Beta: s.Beta, BetaNorm: s.BetaNorm, Method: s.Solver, Sieve: s.Sieve,
+		Tolerance: s.Tolerance, MaxIterations: s.MaxIterations, TimeLimit: limit,
+	}
+}
+
+func (e *Engine) Sink() graph.Sink { return e.solver }
+
+func (e *Engine) SetRow(slot int32, row []float64) {
+	e.solver.SetRow(int(slot), row[:e.Rows.Dim()])
+}
+
+func (e *Engine) RemoveRow(slot int32) { e.solver.RemoveRow(int(slot)) }
+
+func (e *Engine) Configure(spec models.Spec) error {
+	if spec.Clusters != e.Spec.Clusters || spec.Norm != e.Spec.Norm {
+		e.ChosenAt, e.Choice = 0, nil
+	}
+	e.Respec(spec)
+	return nil
+}
+
+func (e *Engine) Solve(ctx context.Context, run *engine.Run) (*engine.Solution, error) {
+	head, whole, err := e.Prepare(ctx, run)
+	if err != nil {
+		return nil, err
+	}
+	e.effort, e.remapped = models.Effort{}, false
+	e.choiceAge += len(e.Rows.Touched())
+	e.restoreBridges()
+	if e.Spec.Lambda != nil {
+		e.setBridges(nil)
+	}
+	var res warmstart.Result
+	switch {
+	case e.Spec.Clusters > 0:
+		res, err = e.solveHolding(ctx, run)
+	case e.Spec.Lambda == nil && e.Spec.Graph != models.GraphGrid:
+		res, err = e.solveLasting(ctx, run)
+	default:
+		res, err = e.solveAt(ctx, run, e.Lambda)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if e.Spec.Lambda == nil {
+		head.Lambda, head.Choice = e.Lambda, e.Choice
+		res.Notes = append(res.Notes, e.choiceNotes()...)
+	}
+	e.Certified(&res.Certificate)
+
+	head.Certificate, head.Solver, head.Notes = res.Certificate, e.effort, slices.Clone(res.Notes)
+	sol := &engine.Solution{Head: head, Partition: e, All: res.All || whole, Rows: res.Rows, Labels: res.Labels}
+	e.flagOutliers(sol)
+	return sol, nil
+}
+
+func (e *Engine) Moved(slot int32) { e.NoteMove(slot, e.solver.V(int(slot))) }
+
+// Tighten sweeps a few times from the published dual, over the moved rows.
+func (e *Engine) Tighten(ctx context.Context, target float64) {
+	enough := (1 - network.Headroom) * target
+	e.TightenBy(enough, func(slots []int32, values []float64) float64 {
+		return e.solver.Bound(ctx, slots, values, enough/e.Stretch())
+	})
+}
+
+// Predict puts a row in the cluster that its neighbours weigh most for.
+func (e *Engine) Predict(ctx context.Context, model engine.Published, current bool) (func([]float64) (models.Row, error), error) {
+	return e.Predictor(ctx, model, current, func(_ []float64, near network.Neighbourhood) models.Row {
+		c := model.Cluster(near.Cluster)
+		return models.Row{Cluster: c.ID, X: c.Center, Outlier: c.Outlier}
+	})
+}
+
+func (e *Engine) Encode(out *codec.Encoder) { e.Save(out, e.solver) }
+
+func (e *Engine) Decode(in *codec.Decoder, current bool) {
+	e.solver = new(warmstart.Solver)
+	e.Load(in, current, e.solver)
+	e.ResetDrift()
+}
+
+func (e *Engine) Label(slot int32) int32 { return int32(e.solver.Label(int(slot))) }
+
+func (e *Engine) Size(label int32) int {
+	if int(label) >= e.solver.Labels() {
+		return 0
+	}
+	return e.solver.Size(int(label))
+}
+
+func (e *Engine) Center(dst []float64, label int32) []float64 {
+	return e.Scaler().Unscale(dst, e.solver.Center(int(label)))
+}
+
+func (e *Engine) X(dst []float64, slot int32) []float64 {
+	return e.Scaler().Unscale(dst, e.solver.X(int(slot)))
+}
+
+func (e *Engine) Fused() bool { return e.Spec.Beta == 0 }

@@ -1,0 +1,35 @@
+// Package tasks says which engine serves a spec. It is the only package that
+// knows them all.
+package tasks
+
+import (
+	"github.com/fusestream/fusestream/internal/engine"
+	"github.com/fusestream/fusestream/internal/engine/cluster"
+	"github.com/fusestream/fusestream/internal/engine/graphtrend"
+	"github.com/fusestream/fusestream/internal/engine/lasso"
+	"github.com/fusestream/fusestream/internal/engine/regress"
+	"github.com/fusestream/fusestream/internal/engine/series"
+	"github.com/fusestream/fusestream/models"
+)
+
+var kinds = map[models.Task]func(models.Spec) engine.Kind{
+	models.TaskCluster: cluster.Kind,
+	models.TaskRegress: regress.Kind,
+	models.TaskTrend:   trend,
+	models.TaskLasso:   lasso.Kind,
+}
+
+// For returns the kind of engine for a valid spec that has its defaults and its graph.
+func For(spec models.Spec) engine.Kind { return kinds[spec.Task](spec) }
+
+func trend(spec models.Spec) engine.Kind {
+	switch {
+	case spec.Graph == models.GraphChain:
+		return series.Kind(spec)
+	case *spec.Order == 0:
+		// That is clustering in the 1-norm, which leaves each column its own problem.
+		return engine.Kind{New: cluster.Kind(spec).New}
+	default:
+		return graphtrend.Kind(spec)
+	}
+}
