@@ -58,7 +58,8 @@ func WriteArray[T any](e *Encoder, items []T, size int, add func([]byte, T) []by
 	e.length(len(items) * size)
 	var chunk []byte
 	for _, item := range items {
-		if chunk = add(chunk, item); len(chunk) >= 1<<16 {
+		chunk = add(chunk, item)
+		if len(chunk) >= 1<<16 {
 			e.Write(chunk)
 			chunk = chunk[:0]
 		}

@@ -73,7 +73,8 @@ func (s *spline) scan(margin float64, peaks []peak, correction []float64) (certi
 			}
 			outside = len(s.dual)
 		}
-		if loss += squares; outside > 1 || outside == 1 && !(math.Abs(s.dual[0]) > s.lambda) { // not only at the knot
+		loss += squares
+		if outside > 1 || outside == 1 && !(math.Abs(s.dual[0]) > s.lambda) { // not only at the knot
 			var top float64
 			peaks, top = climb(peaks, s.dual[1:], p.start+1, limit)
 			largest = max(largest, top)
@@ -150,7 +151,8 @@ func (s *spline) sum(p *piece, sums *vector, u []float64) (squares float64, outs
 			p2 += (second[i] - t[i]) * p1
 			p1 += (next[i] - t[i]) * p0
 			p0, squares = p0+r, squares+r*r
-			if u[i] = p3; s.order == 0 {
+			u[i] = p3
+			if s.order == 0 {
 				u[i] = p0
 			}
 			if u[i] > high || u[i] < low {

@@ -26,7 +26,7 @@ type sample struct {
 // divided by scale. A long one is averaged in blocks of m readings, s steps apart,
 // which leaves nearly the same problem at λ / (m sᵏ).
 func (c *Chooser) Add(t, y []float64, scale float64) {
-	const longest = 8192
+	const longest = 8192 // Choose solves each sample tens of times
 	if len(y) < c.Order+2 {
 		return
 	}
@@ -53,7 +53,7 @@ func (c *Chooser) Add(t, y []float64, scale float64) {
 // twice, for its size and its place. Readings that wander pay for any number of
 // knots, so the walk ends at Σ √n of them. With nothing to smooth, λ is 0.
 func (c *Chooser) Choose(ctx context.Context) (lambda float64, choice *models.Choice, err error) {
-	const steps, ratio = 120, math.Sqrt2
+	const steps, ratio = 120, math.Sqrt2 // 2⁶⁰ in all, more than the precision of the data
 	var most float64
 	base := make([]float64, len(c.samples))
 	for i, s := range c.samples {

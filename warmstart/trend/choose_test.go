@@ -53,7 +53,8 @@ func TestChooseOnBlockMeansFindsTheStep(t *testing.T) {
 	const n, step, rise = 90000, 30000, 2.5
 	r, at, y := rand.New(rand.NewPCG(1, 2)), make([]float64, n), make([]float64, n)
 	for i := range y {
-		if at[i], y[i] = float64(i), r.NormFloat64(); i >= step {
+		at[i], y[i] = float64(i), r.NormFloat64()
+		if i >= step {
 			y[i] += rise
 		}
 	}

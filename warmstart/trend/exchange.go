@@ -9,26 +9,25 @@ import (
 // the dual outside ±λ. Knots double in number while they are too few, and then
 // close in on their places as in a bisection.
 func (s *spline) exchange(b *budget) certificate {
-	const (
-		rounds   = 2000
-		patience = 4 // rounds that gain nothing, and not for lack of reach
-	)
+	// An active-set method lowers the objective in each round, if not the gap. So it
+	// has stalled after a few that gain nothing, and not for lack of reach.
+	const patience = 4
 	var peaks []peak
 	last, idle, reach := math.Inf(1), 0, s.usualReach()
 	for {
 		s.prune(reach)
 		var c certificate
-		c, peaks = s.certify(b.Tolerance/10, peaks[:0])
+		c, peaks = s.certify(b.tolerance/10, peaks[:0])
 		if !(c.objective < last) {
-			s.exacting = s.exacting || !c.within(b.Tolerance)
-			if reach > len(s.pieces) || c.within(b.Tolerance) {
+			s.exacting = s.exacting || !c.within(b.tolerance)
+			if reach > len(s.pieces) || c.within(b.tolerance) {
 				idle++
 			} else {
 				reach = 2*reach + 1
 			}
 		}
 		last = c.objective
-		if !b.spend(rounds) || len(peaks) == 0 || idle >= patience || len(s.pieces) == 1 && s.isRounding(c.objective) {
+		if !b.spend() || len(peaks) == 0 || idle >= patience || len(s.pieces) == 1 && s.isRounding(c.objective) {
 			return c
 		}
 		s.split(peaks)
@@ -66,7 +65,8 @@ func (s *spline) prune(reach int) {
 		for j := 1; j < n; j++ {
 			share, was := math.Inf(1), s.pieces[j].was
 			if jump := s.jump(j); !(jump > 0 && jump < share) {
-				if share = was / (was - jump); !(share > 0) {
+				share = was / (was - jump)
+				if !(share > 0) {
 					share = 0
 				}
 			}
@@ -92,7 +92,8 @@ func (s *spline) prune(reach int) {
 				kept = append(kept, p)
 			}
 		}
-		if s.pieces = kept; len(kept) == n {
+		s.pieces = kept
+		if len(kept) == n {
 			return
 		}
 	}

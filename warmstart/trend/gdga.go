@@ -2,7 +2,10 @@ package trend
 
 import (
 	"math"
-	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/fusestream/fusestream/internal/solver/optim"
 )
 
 // gdga is the dual gradient method of Ho, Lin and Jordan. The inner minimiser has
@@ -11,14 +14,13 @@ import (
 //	x = y − Dᵀu,   u ← clip(u + η Dx, ±λ)
 //
 // with Barzilai and Borwein's η = ‖Δu‖² / ‖DᵀΔu‖². Rows of D are scaled to unit
-// length, which uneven steps call for. A step that would leave the dual below its
-// last few values is cut to the best along its line.
+// length, which uneven steps call for.
 //
 // The dual's condition number grows as a piece's length to the power 2k + 2, and
 // gradients alone do not finish at order 2. So, as Moré and Toraldo do, each run
 // of them is followed by steps towards the best dual with the same bounds active.
 func (s *spline) gdga(b *budget) certificate {
-	const memory, run = 20, 50
+	const run = 50 // gradient steps, to settle which bounds are active
 	op := s.divided().differenced()
 	_, u := s.warmStart()
 	x := s.centred()
@@ -29,38 +31,24 @@ func (s *spline) gdga(b *budget) certificate {
 			length[i] += v * v
 		}
 	}
-	change, eta := make([]float64, len(x)), 1/float64(op.width)
-	var lead [memory]float64 // of the dual over each of its last values
+	change, bb := make([]float64, len(x)), optim.NewBarzilaiBorwein(1/float64(op.width))
 	ascend := func() {
 		op.apply(gradient, x)
-		var slope, distance, curvature float64
+		var slope, distance float64
 		for i, g := range gradient {
-			move[i] = min(max(u[i]+eta*g/length[i], -s.lambda), s.lambda) - u[i]
+			move[i] = min(max(u[i]+bb.Step*g/length[i], -s.lambda), s.lambda) - u[i]
 			slope += g * move[i]
 			distance += length[i] * move[i] * move[i]
 		}
 		clear(change)
 		op.addTransposed(change, 1, move)
-		for _, v := range change {
-			curvature += v * v
-		}
+		curvature := floats.Dot(change, change)
 		if curvature == 0 {
 			return
 		}
-		share := 1.0
-		if slope-curvature/2+slices.Max(lead[:]) < 0 {
-			share = slope / curvature
-		}
-		for i := range lead {
-			lead[i] += share * (slope - share*curvature/2)
-		}
-		lead[b.iterations%memory], eta = 0, distance/curvature
-		for i := range u {
-			u[i] += share * move[i]
-		}
-		for i := range x {
-			x[i] -= share * change[i]
-		}
+		share := bb.Take(slope, distance, curvature)
+		floats.AddScaled(u, share, move)
+		floats.AddScaled(x, -share, change)
 	}
 	sign := func(row int) float64 {
 		if math.Abs(u[row]) < s.lambda*(1-1e-12) {
@@ -74,7 +62,8 @@ func (s *spline) gdga(b *budget) certificate {
 			ascend()
 			left--
 		} else if s.stepOnFace(x, u, sign) {
-			left, lead = run, [memory]float64{}
+			left = run
+			bb.Forget()
 		}
 	}, sign)
 }

@@ -15,12 +15,12 @@ func (s *spline) centred() []float64 {
 // of its knot at a row of D, if any. Such a method finds the knots long before it
 // has the digits, so now and then its knots are fitted exactly and certified.
 func (s *spline) iterate(b *budget, step func(), sign func(row int) float64) certificate {
-	const work = 100_000_000 // readings × iterations, without max_iterations
 	s.prune(s.usualReach())
 	c, _ := s.certify(math.Inf(1), nil)
-	for due, more := 10, true; more && !c.within(b.Tolerance) && !s.isRounding(c.objective); {
+	for due, more := 10, true; more && !c.within(b.tolerance) && !s.isRounding(c.objective); {
 		step()
-		if more = b.spend(max(1000, work/len(s.y))); more && b.iterations < due {
+		more = b.spend()
+		if more && b.Iterations < due {
 			continue
 		}
 		due += max(10, due/10)
@@ -70,7 +70,8 @@ func (s *spline) current() (x, u []float64) {
 			for m := s.order; m > 0; m-- {
 				sums[m] += (s.t[i+m] - s.t[i]) * sums[m-1]
 			}
-			if sums[0] += s.y[i] - s.y[0] - x[i]; i > 0 && i <= len(u) {
+			sums[0] += s.y[i] - s.y[0] - x[i]
+			if i > 0 && i <= len(u) {
 				u[i-1] = sums[s.order]
 			}
 		}

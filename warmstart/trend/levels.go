@@ -1,12 +1,16 @@
 package trend
 
-import "math"
+import (
+	"math"
+
+	"github.com/fusestream/fusestream/internal/numeric/kernel"
+)
 
 // denoise solves order 0 exactly, in linear time. The taut string is the faster
 // on most data, but can take quadratic time; once it has used its share of
 // steps, dynamic programming finishes the series.
 func denoise(x, y []float64, lambda float64) {
-	const headStart = 1 << 14
+	const headStart = 1 << 14 // steps, so that a short series never changes method
 	if lambda == 0 {
 		copy(x, y)
 	} else if done, u := tautString(x, y, lambda, headStart+len(y)/16); done < len(y) {
@@ -19,7 +23,7 @@ func denoise(x, y []float64, lambda float64) {
 // many steps and earns more with each value that it fixes. It returns how many it
 // had fixed when they ran out, and the running sum there.
 func tautString(x, y []float64, lambda float64, steps int) (start int, u float64) {
-	const stepsPerValue = 3
+	const stepsPerValue = 3 // past this, the dynamic program is the faster
 	for n := len(y); start < n && steps > 0; {
 		// Levels are measured from y[start], so that a large offset does not cancel.
 		// The sums are those of the levels lo and hi, each last changed at its end.
@@ -59,59 +63,24 @@ func tautString(x, y []float64, lambda float64, steps int) (start int, u float64
 	return start, u
 }
 
-// level fills x with the mean of y, moved by the jumps at its ends, which pull on
-// its sum. A level thus depends on its own readings alone, to the last bit.
-func level(x, y []float64, pull float64) {
+// level fills x with the mean of y, after adding to its sum the flow
+// through its ends. A level thus depends on its own readings alone, to the last bit.
+func level(x, y []float64, flow float64) {
 	var sum float64
 	for _, v := range y {
 		sum += v - y[0]
 	}
-	mean := y[0] + (sum+pull)/float64(len(y))
+	mean := y[0] + (sum+flow)/float64(len(y))
 	for i := range x {
 		x[i] = mean
 	}
 }
 
 // dynamic is Johnson's method (2013), for a series that starts with the running
-// sum u. The derivative of the best cost so far, as a function of the last
-// level, is piecewise linear; each step clips it to ±λ and notes where.
+// sum u. Its bounds tell where the levels end.
 func dynamic(x, y []float64, lambda, u float64) {
-	type bend struct{ at, slope, offset float64 } // what the derivative gains at a point
-	n, origin := len(y), y[0]
-	bends, upper := make([]bend, 64), make([]float64, n)
-	first, last := 32, 31
-	left, right := -u, -u // the derivative's tails
-	for i, v := range y {
-		if first == 0 || last == len(bends)-1 { // make room on both sides
-			held := bends[first : last+1]
-			if 4*len(held) > len(bends) {
-				bends = make([]bend, 4*len(held))
-			}
-			first = (len(bends) - len(held)) / 2
-			last = first + copy(bends[first:], held) - 1
-		}
-		v -= origin
-		floor := -lambda
-		if i == n-1 {
-			floor = 0
-		}
-		slope, offset := 1.0, left-v
-		for ; first <= last && slope*bends[first].at+offset < floor; first++ {
-			slope, offset = slope+bends[first].slope, offset+bends[first].offset
-		}
-		x[i] = (floor - offset) / slope
-		first--
-		bends[first] = bend{x[i], slope, offset + lambda}
-
-		slope, offset = 1, right-v
-		for ; last > first && slope*bends[last].at+offset > lambda; last-- {
-			slope, offset = slope-bends[last].slope, offset-bends[last].offset
-		}
-		upper[i] = (lambda - offset) / slope
-		last++
-		bends[last] = bend{upper[i], -slope, lambda - offset}
-		left, right = -lambda, lambda
-	}
+	n, upper := len(y), make([]float64, len(y))
+	kernel.ChainBounds(x, upper, y, nil, y[0], lambda, u)
 	end, after, value := n, 0.0, x[n-1]
 	for i := n - 2; i >= 0; i-- {
 		if value >= x[i] && value <= upper[i] {

@@ -76,7 +76,8 @@ func (s *spline) inherit(old *spline) {
 		if at < 0 || at >= len(s.y) || s.t[at] != when {
 			at, _ = slices.BinarySearch(s.t[:len(s.y)], when)
 		}
-		switch moved = at - p.start; {
+		moved = at - p.start
+		switch {
 		case at == 0 && start == 0:
 			from, p.sign = p, 0
 		case at > start && at <= s.lastKnot() && p.sign != 0:
@@ -151,13 +152,13 @@ func (s *spline) solve(x []float64, b *budget) certificate {
 		copy(x, s.y)
 		return certificate{}
 	}
-	c := methods[b.Method](s, b)
+	c := methods[b.method](s, b)
 	if len(s.pieces) == 1 && s.isRounding(c.objective) { // the data are a polynomial
 		copy(x, s.y)
 		s.pieces[0].intact = false
 		return certificate{}
 	}
-	c = s.show(c, b.Tolerance)
+	c = s.show(c, b.tolerance)
 	for _, p := range s.pieces {
 		s.evaluate(x, p, &p.shown, s.y[p.start])
 	}

@@ -15,6 +15,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/fusestream/fusestream/internal/solver/optim"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -64,13 +65,16 @@ var methods = map[models.Method]func(*spline, *budget) certificate{
 // Solve fits the finite values y at the strictly rising times t. A nil t means
 // even steps. After an error the solver can be used again.
 func (s *Solver) Solve(ctx context.Context, t, y []float64, opt Options) (Result, error) {
-	opt.Method, opt.Tolerance = cmp.Or(opt.Method, models.MethodAuto), cmp.Or(opt.Tolerance, 1e-6)
-	if err := cmp.Or(ctx.Err(), opt.check(), checkTimes(t, len(y))); err != nil {
+	began := time.Now()
+	shared, err := optim.Resolve(optim.Options{
+		Method: opt.Method, Tolerance: opt.Tolerance, MaxIterations: opt.MaxIterations, TimeLimit: opt.TimeLimit,
+	}, methods)
+	if err := cmp.Or(ctx.Err(), err, opt.check(), checkTimes(t, len(y))); err != nil {
 		return Result{}, err
 	}
-	b := &budget{ctx: ctx, Options: opt, start: time.Now()}
+	b := &budget{Limits: shared.Start(ctx, iterationLimit(shared.Method, len(y))), method: shared.Method, tolerance: shared.Tolerance}
 	s.x = slices.Grow(s.x[:0], len(y))[:len(y)]
-	s.levels = opt.Order == 0 && opt.Method == models.MethodAuto
+	s.levels = opt.Order == 0 && b.method == models.MethodAuto
 	var c certificate
 	var warm bool
 	switch {
@@ -78,7 +82,7 @@ func (s *Solver) Solve(ctx context.Context, t, y []float64, opt Options) (Result
 		s.spline, s.levels = spline{}, opt.Order == 0
 		copy(s.x, y)
 	case s.levels:
-		s.spline, b.iterations = spline{}, 1
+		s.spline, b.Iterations = spline{}, 1
 		denoise(s.x, y, opt.Lambda)
 		c = certifyLevels(s.x, y, opt.Lambda)
 	default:
@@ -90,10 +94,10 @@ func (s *Solver) Solve(ctx context.Context, t, y []float64, opt Options) (Result
 		return Result{}, models.Invalidf("trend: the values or the steps between times are too large to fit, or not numbers")
 	}
 	status := models.StatusOptimal
-	if !c.within(opt.Tolerance) {
+	if !c.within(b.tolerance) {
 		status = cmp.Or(b.status, models.StatusStalled)
 	}
-	effort := models.Effort{Name: opt.Method, Warm: warm, Iterations: b.iterations, Seconds: time.Since(b.start).Seconds()}
+	effort := models.Effort{Name: b.method, Warm: warm, Iterations: b.Iterations, Seconds: time.Since(began).Seconds()}
 	return Result{s.x, models.Certify(status, c.objective, c.gap, 1), effort}, ctx.Err()
 }
 
@@ -122,15 +126,10 @@ func (s *Solver) Seed(t []float64, order int, knots []Knot) {
 }
 
 func (o Options) check() error {
-	switch {
-	case o.Order < 0 || o.Order > maxOrder:
+	if o.Order < 0 || o.Order > maxOrder {
 		return models.Invalidf("trend: order must be 0 to %d, not %d", maxOrder, o.Order)
-	case !(o.Lambda >= 0) || math.IsInf(o.Lambda, 0):
-		return models.Invalidf("trend: lambda must be finite and at least 0, not %g", o.Lambda)
-	case methods[o.Method] == nil:
-		return models.Invalidf("trend: solver must be auto, admm or gdga, not %q", o.Method)
 	}
-	return nil
+	return optim.NonNegative("lambda", o.Lambda)
 }
 
 func checkTimes(t []float64, n int) error {
@@ -149,21 +148,29 @@ type certificate struct{ objective, gap float64 }
 
 func (c certificate) within(tolerance float64) bool { return c.gap <= tolerance*c.objective }
 
-// A budget counts a method's iterations and tells it when to give up.
+// A budget tells a method what to reach, and when to give up.
 type budget struct {
-	Options
-	ctx        context.Context
-	start      time.Time
-	iterations int
-	status     models.Status // why it ran out
+	optim.Limits
+	method    models.Method
+	tolerance float64
+	status    models.Status // the limit that stopped the method
 }
 
 // spend counts an iteration, and reports whether another may follow.
-func (b *budget) spend(defaultLimit int) bool {
-	if b.iterations++; b.iterations >= cmp.Or(b.MaxIterations, defaultLimit) {
-		b.status = models.StatusIterationLimit
-	} else if b.ctx.Err() != nil || b.TimeLimit > 0 && time.Since(b.start) >= b.TimeLimit {
-		b.status = models.StatusTimeLimit
-	}
+func (b *budget) spend() bool {
+	b.Iterations++
+	b.status = b.Reached()
 	return b.status == ""
+}
+
+// iterationLimit is a method's own limit for n readings.
+func iterationLimit(method models.Method, n int) int {
+	const (
+		rounds = 2000        // of the active-set method, which needs tens
+		work   = 100_000_000 // readings × iterations of the others: a few seconds
+	)
+	if method == models.MethodAuto {
+		return rounds
+	}
+	return max(1000, work/max(n, 1))
 }

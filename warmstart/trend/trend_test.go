@@ -16,7 +16,8 @@ func wave(seed uint64, n int, uneven bool) (t, y []float64) {
 	rng := rand.New(rand.NewPCG(seed, 1))
 	var at float64
 	for i := range n {
-		if at++; uneven {
+		at++
+		if uneven {
 			at += 2*rng.Float64() - 0.9
 			if rng.IntN(n) < 3 {
 				at += 300
@@ -41,7 +42,8 @@ func solved(t *testing.T, s *Solver, times, y []float64, opt Options) Result {
 func objective(t, y, x []float64, opt Options) (p float64) {
 	var steps []float64
 	for i := range y {
-		if p += (x[i] - y[i]) * (x[i] - y[i]) / 2; i > 0 {
+		p += (x[i] - y[i]) * (x[i] - y[i]) / 2
+		if i > 0 {
 			steps = append(steps, t[i]-t[i-1])
 		}
 	}
@@ -49,7 +51,8 @@ func objective(t, y, x []float64, opt Options) (p float64) {
 	median, d := (steps[len(steps)/2]+steps[(len(steps)-1)/2])/2, slices.Clone(x)
 	for m := 1; m <= opt.Order+1; m++ {
 		for i := range len(d) - 1 {
-			if d[i] = d[i+1] - d[i]; m <= opt.Order {
+			d[i] = d[i+1] - d[i]
+			if m <= opt.Order {
 				d[i] *= float64(m) * median / (t[i+m] - t[i])
 			}
 		}

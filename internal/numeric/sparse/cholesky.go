@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/fusestream/fusestream/internal/numeric/dense"
 	"github.com/fusestream/fusestream/internal/numeric/team"
 )
 
@@ -29,7 +30,7 @@ type Cholesky struct {
 	levels   [][]strip // each depends on the earlier ones alone
 	values   []float64
 	diagonal []float64 // the matrix's, then the reciprocal of the factor's
-	x, dense []float64
+	x, block []float64
 }
 
 // A strip is stripRows rows of a panel, or the last of them.
@@ -40,7 +41,7 @@ func (s *Symbolic) NewCholesky() *Cholesky {
 	n := len(s.order)
 	f := &Cholesky{
 		Symbolic: s, values: make([]float64, s.entries+tileRows), // the kernel reads whole tiles
-		diagonal: make([]float64, n), x: make([]float64, n), dense: make([]float64, n),
+		diagonal: make([]float64, n), x: make([]float64, n), block: make([]float64, n),
 	}
 	f.panels, f.target = s.layOut()
 	level := make([]int, len(f.panels))
@@ -82,7 +83,8 @@ func (f *Cholesky) Factorize(ctx context.Context, values []float64) error {
 		}
 		// A panel's first strip holds its pivots, which the others wait for.
 		threads.Run(len(strips), func(k int) {
-			if f.gather(strips[k]); strips[k].from == 0 {
+			f.gather(strips[k])
+			if strips[k].from == 0 {
 				f.eliminate(strips[k])
 			}
 		})
@@ -157,14 +159,15 @@ func (f *Cholesky) eliminate(s strip) {
 			from := max(j, int(s.from))
 			column := block[j*h+from : j*h+end]
 			for k := first; k < j; k++ {
-				axpy(column, -block[k*h+j], block[k*h+from:])
+				dense.Axpy(column, -block[k*h+j], block[k*h+from:])
 			}
 			if s.from == 0 {
 				f.pivot(p.first+j, column[0])
 			}
 			scale := f.diagonal[p.first+j]
 			for r, v := range column {
-				if v *= scale; math.Abs(v*scale) < negligible {
+				v *= scale
+				if math.Abs(v*scale) < negligible {
 					v = 0
 				}
 				column[r] = v
@@ -189,22 +192,22 @@ func (f *Cholesky) Solve(b []float64) {
 	}
 	for k := range f.panels {
 		p := &f.panels[k]
-		dense := f.rowsOf(p)
+		block := f.rowsOf(p)
 		for c := range p.width {
-			dense[c] *= f.diagonal[p.first+c]
-			axpy(dense[c+1:], -dense[c], f.values[p.offset+c*p.height+c+1:])
+			block[c] *= f.diagonal[p.first+c]
+			dense.Axpy(block[c+1:], -block[c], f.values[p.offset+c*p.height+c+1:])
 		}
 		for r, i := range p.rows {
-			x[i] = dense[r]
+			x[i] = block[r]
 		}
 	}
 	for k := len(f.panels) - 1; k >= 0; k-- {
 		p := &f.panels[k]
-		dense := f.rowsOf(p)
+		block := f.rowsOf(p)
 		for c := p.width - 1; c >= 0; c-- {
-			dense[c] = (dense[c] - dot(dense[c+1:], f.values[p.offset+c*p.height+c+1:])) * f.diagonal[p.first+c]
+			block[c] = (block[c] - dense.Dot(block[c+1:], f.values[p.offset+c*p.height+c+1:])) * f.diagonal[p.first+c]
 		}
-		copy(x[p.first:], dense[:p.width])
+		copy(x[p.first:], block[:p.width])
 	}
 	for k, i := range f.order {
 		b[i] = x[k]
@@ -213,9 +216,9 @@ func (f *Cholesky) Solve(b []float64) {
 
 // rowsOf copies out the unknowns in a panel's rows.
 func (f *Cholesky) rowsOf(p *panel) []float64 {
-	dense := f.dense[:len(p.rows)]
+	block := f.block[:len(p.rows)]
 	for r, i := range p.rows {
-		dense[r] = f.x[i]
+		block[r] = f.x[i]
 	}
-	return dense
+	return block
 }

@@ -1,12 +1,8 @@
 package sparse
 
-import "gonum.org/v1/gonum/floats"
-
 const (
 	tileRows    = 8
 	tileColumns = 4
-	// A shorter loop is not worth a call to vector code.
-	shortLoop = 12
 )
 
 // A tile is the part of a product that fits in registers, by columns.
@@ -38,26 +34,4 @@ func (t *tile) subtract(dst []float64, c int, places []int32) {
 	for r, at := range places {
 		dst[at] -= v[r]
 	}
-}
-
-// axpy adds a times the start of x to y.
-func axpy(y []float64, a float64, x []float64) {
-	if x = x[:len(y)]; len(y) > shortLoop {
-		floats.AddScaled(y, a, x)
-		return
-	}
-	for i, v := range x {
-		y[i] += a * v
-	}
-}
-
-// dot multiplies y by the start of x.
-func dot(y, x []float64) (sum float64) {
-	if x = x[:len(y)]; len(y) > shortLoop {
-		return floats.Dot(y, x)
-	}
-	for i, v := range x {
-		sum += y[i] * v
-	}
-	return sum
 }

@@ -125,7 +125,8 @@ func (d *dissector) components(parts [][]int32, part []int32) [][]int32 {
 	d.stamp, d.queue = d.stamp+1, d.queue[:0]
 	for _, i := range part {
 		if from := len(d.queue); d.seen[i] < d.stamp {
-			if d.search(i); len(d.queue)-from > leafSize {
+			d.search(i)
+			if len(d.queue)-from > leafSize {
 				parts = append(parts, part[from:len(d.queue)])
 			}
 		}

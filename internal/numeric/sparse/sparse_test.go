@@ -94,7 +94,8 @@ func TestAgreesWithDense(t *testing.T) {
 				t.Fatal(err)
 			}
 			got := b.RawVector().Data
-			if f.Solve(got); !floats.EqualApprox(got, x, 1e-10) || dropped(f) > 0 {
+			f.Solve(got)
+			if !floats.EqualApprox(got, x, 1e-10) || dropped(f) > 0 {
 				t.Fatalf("trial %d: off by %g, %d pivots dropped", trial, floats.Distance(got, x, 2), dropped(f))
 			}
 		}
@@ -107,7 +108,8 @@ func TestSingularSystem(t *testing.T) {
 		t.Fatal(err)
 	}
 	x := []float64{2, -2}
-	if f.Solve(x); x[0]-x[1] != 2 || dropped(f) != 1 {
+	f.Solve(x)
+	if x[0]-x[1] != 2 || dropped(f) != 1 {
 		t.Errorf("x = %v with %d pivots dropped", x, dropped(f))
 	}
 }

@@ -22,7 +22,8 @@ func eliminationTree(g graph, order []int32) []int32 {
 		for _, i := range g.neighbours(order[k]) {
 			for j := place[i]; j != none && j < k; {
 				next := top[j]
-				if top[j] = k; next == none {
+				top[j] = k
+				if next == none {
 					parent[j] = k
 				}
 				j = next
@@ -87,7 +88,8 @@ func columnCounts(g graph, order, parent []int32) []int32 {
 				enter(place[i])
 			}
 		}
-		if top[j] = parent[j]; top[j] != none {
+		top[j] = parent[j]
+		if top[j] != none {
 			count[top[j]] += count[j] - 1
 		}
 	}

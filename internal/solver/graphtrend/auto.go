@@ -1,7 +1,6 @@
 package graphtrend
 
 import (
-	"context"
 	"math"
 
 	"github.com/fusestream/fusestream/models"
@@ -22,34 +21,46 @@ const (
 // auto ascends for as long as that promises to end sooner than the interior-point
 // method would, and then hands it the point reached. The choice rests on counts,
 // never on a clock, so the same input gives the same model.
-func (p *problem) auto(ctx context.Context, normal func() (*system, error)) (models.Method, error) {
+func (s *Solver) auto(p *problem) error {
+	if s.warm {
+		p.repair()
+		if p.optimal() {
+			return nil
+		}
+	}
+	// Half the tolerance is left for the next repairs.
+	p.tolerance /= 2
+	defer func() { p.tolerance *= 2 }()
 	a := newAscent(p, p.u)
-	a.run(ctx, firstRun)
-	for done := firstRun; p.going(ctx); done *= 2 {
+	a.run(firstRun)
+	for done := firstRun; p.going(); done *= 2 {
 		before := p.gap
-		if a.run(ctx, done); !p.going(ctx) {
+		a.run(done)
+		if !p.going() {
 			break
 		}
-		s, err := normal()
+		normal, err := s.normalSystem(p.Ctx)
 		if err != nil {
-			return "", err
+			return err
 		}
-		if !s.fits() {
+		if !normal.fits() {
 			continue
 		}
 		// The gap falls roughly as a power of the iterations. Two steps' worth of them
 		// are spent in any case, as they save more steps than that.
 		spent := float64(2 * done)
 		doublings := math.Log(p.gap/(p.tolerance*p.objective)) / math.Log(before/p.gap)
-		step := p.stepCost(s)
+		step := p.stepCost(normal)
 		if left := spent * (math.Exp2(doublings) - 1); spent > 2*step && max(left, spent/2) > interiorSteps*step {
-			return nameInterior, p.interiorPoint(ctx, s)
+			p.usedInterior = true
+			return p.interiorPoint(normal)
 		}
 	}
-	return nameAccelerated, nil
+	return nil
 }
 
-// stepCost is an interior-point step's time, in iterations of ascent.
+// stepCost is an interior-point step's time, in iterations of ascent. The
+// factorisation runs in vector code, and is followed by about three solves.
 func (p *problem) stepCost(s *system) float64 {
 	return (s.symbolic.Flops()/30 + 6*float64(s.symbolic.Entries())) / float64(p.rows+p.terms+2*len(p.edges))
 }

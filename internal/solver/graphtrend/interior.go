@@ -1,10 +1,11 @@
 package graphtrend
 
 import (
-	"context"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/fusestream/fusestream/internal/solver/optim"
 )
 
 const (
@@ -15,8 +16,8 @@ const (
 	patience = 15
 	// correctors is how many more solves may try to lengthen a step.
 	correctors = 2
-	// pullIn is the share of the best dual that the method starts from.
-	pullIn = 0.99
+	// startShare is the share of the best dual that the method starts from, to be interior.
+	startShare = 0.99
 )
 
 // An interior is the state of a primal-dual interior-point method, with Mehrotra's
@@ -49,16 +50,17 @@ type direction struct {
 func (d *operator) pair() [2][]float64 { return [2][]float64{d.perTerm(), d.perTerm()} }
 
 // interiorPoint runs until the solve should stop or rounding ends its progress.
-func (p *problem) interiorPoint(ctx context.Context, s *system) error {
+func (p *problem) interiorPoint(s *system) error {
 	m := &interior{
 		problem: p, system: s, x: p.perRow(), u: p.perTerm(), s: p.pair(), z: p.pair(),
 		residual: p.perRow(), split: p.perTerm(), weight: p.perTerm(), want: p.pair(), g: p.perTerm(),
 	}
 	m.begin()
 	d, spare := &direction{x: p.perRow(), u: p.perTerm(), z: p.pair()}, &direction{x: p.perRow(), u: p.perTerm(), z: p.pair()}
-	mark := math.Inf(1)
-	for idle := 0; idle < patience && p.next(ctx); idle++ {
-		if err := m.linearise(ctx); err != nil {
+	stall := optim.Stall{Patience: patience, Superlinear: true}
+	stall.Observe(p.Iterations, math.Inf(1))
+	for !stall.Stalled(p.Iterations) && p.next() {
+		if err := m.linearise(); err != nil {
 			return err
 		}
 		target := m.predict(d)
@@ -68,15 +70,15 @@ func (p *problem) interiorPoint(ctx context.Context, s *system) error {
 				break
 			}
 			m.recentre(d, target)
-			if m.newton(spare); spare.step < d.step+0.01 {
+			m.newton(spare)
+			if spare.step < d.step+0.01 {
 				break
 			}
 			d, spare = spare, d
 		}
 		m.advance(d)
-		if residual, slack := p.offer(m.x, m.u); residual+slack < mark/2 {
-			mark, idle = residual+slack, 0
-		}
+		residual, slack := p.offer(m.x, m.u)
+		stall.Observe(p.Iterations, residual+slack)
 	}
 	return nil
 }
@@ -85,9 +87,9 @@ func (p *problem) interiorPoint(ctx context.Context, s *system) error {
 func (m *interior) begin() {
 	p := m.problem
 	copy(m.x, p.x)
-	floats.ScaleTo(m.u, pullIn, p.u)
+	floats.ScaleTo(m.u, startShare, p.u)
 	p.apply(m.g, m.x)
-	mu := (p.gap + (1-pullIn)*p.lambda*floats.Norm(m.g, 1)) / float64(2*p.terms)
+	mu := (p.gap + (1-startShare)*p.lambda*floats.Norm(m.g, 1)) / float64(2*p.terms)
 	for k, sign := range side {
 		for e, dx := range m.g {
 			m.s[k][e] = p.lambda + sign*m.u[e]
@@ -97,7 +99,7 @@ func (m *interior) begin() {
 }
 
 // linearise factorises I + DᵀWD, where 1/W = z₊/s₊ + z₋/s₋.
-func (m *interior) linearise(ctx context.Context) error {
+func (m *interior) linearise() error {
 	m.primal(m.residual, m.u)
 	floats.Sub(m.residual, m.x)
 	m.apply(m.split, m.x)
@@ -105,7 +107,7 @@ func (m *interior) linearise(ctx context.Context) error {
 		m.split[e] += m.z[1][e] - m.z[0][e]
 		m.weight[e] = 1 / (m.z[0][e]/m.s[0][e] + m.z[1][e]/m.s[1][e] + ridge*m.curvature[e] + tinyCurvature)
 	}
-	return m.system.factorizeNormal(ctx, m.operator, m.weight)
+	return m.system.factorizeNormal(m.Ctx, m.operator, m.weight)
 }
 
 // newton solves for the direction that changes the products by want:
@@ -128,7 +130,8 @@ func (m *interior) newton(d *direction) {
 		for e, du := range d.u {
 			s, z, ds := m.s[k][e], m.z[k][e], sign*du
 			dz := (m.want[k][e] - z*ds) / s
-			if d.z[k][e] = dz; z+d.step*dz < 0 {
+			d.z[k][e] = dz
+			if z+d.step*dz < 0 {
 				d.step = -z / dz
 			}
 			if s+d.step*ds < 0 {

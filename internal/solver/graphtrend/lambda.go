@@ -16,22 +16,22 @@ func (s *Solver) DefaultLambda() float64 {
 	const reach = 12
 	s.commit()
 	d := s.operator
-	pulls := slices.DeleteFunc(slices.Clone(d.pull), func(pull float64) bool { return pull == 0 })
-	if len(pulls) == 0 {
+	gains := slices.DeleteFunc(slices.Clone(d.rowGain), func(g float64) bool { return g == 0 })
+	if len(gains) == 0 {
 		return 0
 	}
-	slices.Sort(pulls)
-	sum, bend := 0.0, d.perRow()
+	slices.Sort(gains)
+	sum, lx := 0.0, d.perRow()
 	for _, col := range s.columns {
-		d.laplacian(bend, col.y)
-		for i, b := range bend {
+		d.laplacian(lx, col.y)
+		for i, b := range lx {
 			if degree := floats.Sum(d.square[d.start[i]:d.start[i+1]]); degree > 0 {
-				sum += (b / degree) * (b / degree) / float64(len(pulls)*len(s.columns))
+				sum += (b / degree) * (b / degree) / float64(len(gains)*len(s.columns))
 			}
 		}
 	}
-	if lambda := reach * math.Sqrt(sum) / pulls[len(pulls)/2] / d.gain(); lambda <= models.MaxMagnitude {
+	if lambda := reach * math.Sqrt(sum) / gains[len(gains)/2] / d.gain(); lambda <= models.MaxMagnitude {
 		return lambda
 	}
-	return 0 // the edges are too faint to pull
+	return 0 // the edges are too faint to matter
 }

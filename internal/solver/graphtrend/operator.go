@@ -29,7 +29,7 @@ type operator struct {
 	components int
 	// curvature is |D||D|ᵀ1: as a diagonal it is at least DDᵀ.
 	curvature []float64
-	pull      []float64 // |D|ᵀ1, the most that duals of size 1 move a row
+	rowGain   []float64 // |D|ᵀ1, the most that duals of size 1 move a row
 	scratch   []float64
 }
 
@@ -113,8 +113,8 @@ func (d *operator) measure() {
 		return out
 	}
 	if d.order == 1 {
-		d.pull = absolute(slices.Repeat([]float64{1}, d.rows))
-		d.curvature = absolute(d.pull)
+		d.rowGain = absolute(slices.Repeat([]float64{1}, d.rows))
+		d.curvature = absolute(d.rowGain)
 		return
 	}
 	degree := make([]float64, d.rows)
@@ -122,8 +122,8 @@ func (d *operator) measure() {
 		degree[e.From] += e.Weight
 		degree[e.To] += e.Weight
 	}
-	d.pull = absolute(degree)
-	back := absolute(d.pull)
+	d.rowGain = absolute(degree)
+	back := absolute(d.rowGain)
 	for _, e := range d.edges {
 		d.curvature = append(d.curvature, e.Weight*(back[e.From]+back[e.To]))
 	}
@@ -185,7 +185,8 @@ func (d *operator) centre(y []float64) (centred, mean []float64) {
 	totals := make([]total, d.components)
 	for i, c := range d.component {
 		t := &totals[c]
-		if t.count++; t.count == 1 {
+		t.count++
+		if t.count == 1 {
 			t.origin = y[i]
 		}
 		t.sum += y[i] - t.origin

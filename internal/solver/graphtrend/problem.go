@@ -1,17 +1,17 @@
 package graphtrend
 
 import (
-	"context"
 	"math"
 	"slices"
-	"time"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/fusestream/fusestream/internal/solver/optim"
 	"github.com/fusestream/fusestream/models"
 )
 
-// checkEvery is how many cheap iterations pass between certificates.
+// checkEvery is how many cheap iterations pass between certificates, which cost
+// about two each.
 const checkEvery = 10
 
 // A problem is one column's, with the best point that any method has offered.
@@ -22,10 +22,9 @@ type problem struct {
 	y      []float64 // with mean 0 in each component
 	lambda float64
 
-	tolerance     float64
-	maxIterations int
-	deadline      time.Time
-	iterations    int
+	tolerance float64
+	optim.Limits
+	usedInterior bool
 
 	x, u           []float64
 	objective, gap float64
@@ -113,30 +112,25 @@ func (p *problem) optimal() bool { return p.gap <= p.tolerance*p.objective }
 
 // status says why the solve should stop, if it should.
 func (p *problem) status() models.Status {
-	switch {
-	case p.optimal():
+	if p.optimal() {
 		return models.StatusOptimal
-	case p.iterations >= p.maxIterations:
-		return models.StatusIterationLimit
-	case !p.deadline.IsZero() && time.Now().After(p.deadline):
-		return models.StatusTimeLimit
 	}
-	return ""
+	return p.Reached()
 }
 
-func (p *problem) going(ctx context.Context) bool { return ctx.Err() == nil && p.status() == "" }
+func (p *problem) going() bool { return p.status() == "" }
 
 // next counts an iteration, unless the solve should stop.
-func (p *problem) next(ctx context.Context) bool {
-	if !p.going(ctx) {
+func (p *problem) next() bool {
+	if !p.going() {
 		return false
 	}
-	p.iterations++
+	p.Iterations++
 	return true
 }
 
 // due says that a cheap iteration should end with an offer.
-func (p *problem) due() bool { return p.iterations%checkEvery == 0 || p.iterations == p.maxIterations }
+func (p *problem) due() bool { return p.Iterations%checkEvery == 0 || p.Left() == 0 }
 
 // knots counts the terms where Dx is not 0. A small (Dx)_e may be what is left of
 // the error. So it counts only if its penalty is well above its share of the gap,
@@ -164,17 +158,17 @@ func (p *problem) mayBeFlat() bool {
 // tryFlat offers x = 0 with the dual that solves Dᵀu = y, which is L⁺y for order 1
 // and ΔL⁺L⁺y for order 2. It settles any λ so large that the iterations would
 // drown in rounding.
-func (p *problem) tryFlat(ctx context.Context) error {
-	s, err := newSystem(ctx, p.operator, 1)
+func (p *problem) tryFlat() error {
+	s, err := newSystem(p.Ctx, p.operator, 1)
 	if !s.fits() {
 		return err
 	}
-	// L is singular, so each component is tied to the ground at one row.
-	grounded := make([]bool, p.components)
-	err = s.factorize(ctx, func(column *vector, j int32) {
+	// L is singular, so each component has one row held at 0.
+	pinned := make([]bool, p.components)
+	err = s.factorize(p.Ctx, func(column *vector, j int32) {
 		column.addColumn(p.operator, p.square, j, 1)
-		if c := p.component[j]; !grounded[c] {
-			grounded[c] = true
+		if c := p.component[j]; !pinned[c] {
+			pinned[c] = true
 			column.add(j, 1)
 		}
 	})

@@ -1,23 +1,24 @@
 package graphtrend
 
 import (
-	"context"
 	"slices"
 
 	"github.com/fusestream/fusestream/models"
 )
 
 const (
+	// A change fades over a few edges, and each patch too small costs a certificate.
 	firstRadius = 8
 	// A patch is worth its while up to one row in patchShare.
 	patchShare = 4
-	// A patch gets this many iterations for each edge of its radius.
+	// A patch gets this many iterations for each edge of its radius, as a change crosses
+	// only an edge or two in each.
 	patchSweeps = 25
 )
 
 // repair ascends on ever wider patches around the rows where x ≠ y − Dᵀu, which
 // is where the data or the graph changed. Elsewhere x and u stay as they are.
-func (p *problem) repair(ctx context.Context) {
+func (p *problem) repair() {
 	x, u, exact := slices.Clone(p.x), slices.Clone(p.u), p.perRow()
 	p.primal(exact, u)
 	depth := make([]int32, p.rows) // from 1 at a change; 0 outside the patch
@@ -28,7 +29,7 @@ func (p *problem) repair(ctx context.Context) {
 		}
 	}
 	at := 0
-	for radius := int32(firstRadius); at < len(patch) && p.going(ctx); radius *= 2 {
+	for radius := int32(firstRadius); at < len(patch) && p.going(); radius *= 2 {
 		for ; at < len(patch) && depth[patch[at]] <= radius; at++ {
 			if len(patch)*patchShare > p.rows {
 				return
@@ -40,14 +41,14 @@ func (p *problem) repair(ctx context.Context) {
 				}
 			}
 		}
-		p.ascendOn(ctx, patch, func(i int32) bool { return depth[i] <= radius }, patchSweeps*int(radius), x, u)
+		p.ascendOn(patch, func(i int32) bool { return depth[i] <= radius }, patchSweeps*int(radius), x, u)
 		p.offer(x, u)
 	}
 }
 
 // ascendOn improves x and u on a patch. Only terms on its inner rows are free, as
-// all their neighbours are in the patch; the pull of the rest goes into the data.
-func (p *problem) ascendOn(ctx context.Context, patch []int32, inner func(int32) bool, count int, x, u []float64) {
+// all their neighbours are in the patch; the flow of the rest goes into the data.
+func (p *problem) ascendOn(patch []int32, inner func(int32) bool, count int, x, u []float64) {
 	local := make([]int32, p.rows) // 1 + a row's place in the patch
 	for k, i := range patch {
 		local[i] = int32(k + 1)
@@ -88,7 +89,7 @@ func (p *problem) ascendOn(ctx context.Context, patch []int32, inner func(int32)
 	for k, i := range patch {
 		y[k] += p.v[i]
 	}
-	for ; count > 0 && p.next(ctx); count-- {
+	for ; count > 0 && p.next(); count-- {
 		a.advance()
 	}
 	a.problem.primal(a.x, a.u)

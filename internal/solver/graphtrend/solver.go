@@ -16,6 +16,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/fusestream/fusestream/internal/solver/optim"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -79,32 +80,39 @@ func (s *Solver) V(dst []float64, i int) []float64 {
 // status, not an error. After an error the model is still the last one.
 func (s *Solver) Solve(ctx context.Context, opt Options) (Result, error) {
 	began := time.Now()
+	shared, err := optim.Resolve(optim.Options{
+		Method: opt.Method, Tolerance: opt.Tolerance, MaxIterations: opt.MaxIterations, TimeLimit: opt.TimeLimit,
+	}, methods)
+	if err != nil {
+		return Result{}, err
+	}
+	limits := shared.Start(ctx, optim.DefaultIterations)
 	s.commit()
-	res := Result{Effort: models.Effort{Warm: s.warm, Name: opt.Method}}
-	if opt.Method == "" || opt.Method == models.MethodAuto {
+	res := Result{Effort: models.Effort{Warm: s.warm, Name: shared.Method}}
+	if shared.Method == models.MethodAuto {
 		res.Effort.Name = nameAccelerated
 	}
 	solved := make([]column, len(s.columns))
 	var objective, gap float64
 	status := models.StatusOptimal
 	for c, col := range s.columns {
-		p, mean := s.pose(col, opt.Lambda)
-		p.tolerance, p.maxIterations = cmp.Or(opt.Tolerance, 1e-6), cmp.Or(opt.MaxIterations, 1_000_000)
+		p, mean := s.problemOf(col, opt.Lambda)
+		p.tolerance, p.Limits = shared.Tolerance, limits
 		if opt.TimeLimit > 0 { // the columns that remain share the time that remains
-			p.deadline = time.Now().Add((opt.TimeLimit - time.Since(began)) / time.Duration(len(s.columns)-c))
+			p.Deadline = time.Now().Add(time.Until(limits.Deadline) / time.Duration(len(s.columns)-c))
 		}
-		name, err := s.run(ctx, p, opt.Method)
-		if err = cmp.Or(err, ctx.Err()); err != nil {
+		err := s.run(p, shared.Method)
+		if err := cmp.Or(err, ctx.Err()); err != nil {
 			return Result{}, err
 		}
-		if name == nameInterior {
-			res.Effort.Name = name
+		if p.usedInterior {
+			res.Effort.Name = nameInterior
 		}
 		if !p.optimal() {
 			status = cmp.Or(p.status(), models.StatusStalled)
 		}
 		objective, gap = objective+p.objective, gap+p.gap
-		res.Effort.Iterations = max(res.Effort.Iterations, p.iterations)
+		res.Effort.Iterations = max(res.Effort.Iterations, p.Iterations)
 		res.Knots += p.knots()
 		solved[c] = p.answer(col, mean)
 	}
@@ -132,8 +140,8 @@ func (s *Solver) explainStall() []string {
 	return nil
 }
 
-// pose returns a column's problem, started from its last answer if there is one.
-func (s *Solver) pose(col column, lambda float64) (p *problem, mean []float64) {
+// problemOf returns a column's problem, started from its last answer if there is one.
+func (s *Solver) problemOf(col column, lambda float64) (p *problem, mean []float64) {
 	d := s.operator
 	y, mean := d.centre(col.y)
 	if lambda > 0 {
@@ -156,49 +164,34 @@ func (s *Solver) pose(col column, lambda float64) (p *problem, mean []float64) {
 	return p, mean
 }
 
-// run returns the name of the method that auto chose, if it did.
-func (s *Solver) run(ctx context.Context, p *problem, method models.Method) (models.Method, error) {
+var methods = map[models.Method]func(*Solver, *problem) error{
+	models.MethodAuto: (*Solver).auto,
+	models.MethodADMM: (*Solver).admm,
+	models.MethodGDGA: (*Solver).gdga,
+}
+
+func (s *Solver) run(p *problem, method models.Method) error {
 	if !p.optimal() && p.mayBeFlat() {
-		if err := p.tryFlat(ctx); err != nil {
-			return "", err
+		if err := p.tryFlat(); err != nil {
+			return err
 		}
 	}
 	if p.optimal() {
-		return "", nil
+		return nil
 	}
-	normal := func() (*system, error) {
-		if s.normal == nil {
-			normal, err := newSystem(ctx, s.operator, s.order+1)
-			if err != nil {
-				return nil, err
-			}
-			s.normal = normal
-		}
-		return s.normal, nil
-	}
-	switch method {
-	case models.MethodGDGA:
-		p.gdga(ctx)
-		return "", nil
-	case models.MethodADMM:
-		system, err := normal()
+	return methods[method](s, p)
+}
+
+// normalSystem analyses I + DᵀWD, once for each graph.
+func (s *Solver) normalSystem(ctx context.Context) (*system, error) {
+	if s.normal == nil {
+		normal, err := newSystem(ctx, s.operator, s.order+1)
 		if err != nil {
-			return "", err
+			return nil, err
 		}
-		if !system.fits() {
-			return "", models.Invalidf("solver admm needs a factorisation, which is too large for this graph; use auto or gdga")
-		}
-		return "", p.admm(ctx, system)
+		s.normal = normal
 	}
-	if s.warm {
-		if p.repair(ctx); p.optimal() {
-			return "", nil
-		}
-	}
-	// Half the tolerance is left for the next repairs.
-	p.tolerance /= 2
-	defer func() { p.tolerance *= 2 }()
-	return p.auto(ctx, normal)
+	return s.normal, nil
 }
 
 // answer returns the column at the problem's best point. Adding the mean back
@@ -229,7 +222,7 @@ func (p *problem) answer(old column, mean []float64) column {
 // and must come before any edit. Noise that the penalty would remove is taken up
 // by a few steps on the dual, and then ‖X − X*‖_F ≤ √(2 (P(X) − D(U'))).
 func (s *Solver) Bound(ctx context.Context, lambda float64, rows []int32, values []float64) float64 {
-	const steps = 30
+	const steps = 30 // a small part of a solve, which takes hundreds
 	s.commit()
 	gap := 0.0
 	for c, col := range s.columns {
@@ -237,14 +230,14 @@ func (s *Solver) Bound(ctx context.Context, lambda float64, rows []int32, values
 		for k, i := range rows {
 			col.y[i] = values[k*len(s.columns)+c]
 		}
-		p, mean := s.pose(col, lambda)
+		p, mean := s.problemOf(col, lambda)
 		a := newAscent(p, p.u)
 		for k := 0; k < steps && ctx.Err() == nil; k++ {
 			a.advance()
 		}
 		floats.SubTo(a.x, col.x, mean)
 		for k := range p.flat {
-			p.flat[k] = math.Inf(1) // X is to be judged as it is
+			p.flat[k] = math.Inf(1) // X is to be measured as it is
 		}
 		residual, slack := p.offer(a.x, a.u)
 		gap += residual + slack

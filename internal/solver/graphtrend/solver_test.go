@@ -14,8 +14,6 @@ import (
 	"github.com/fusestream/fusestream/models"
 )
 
-var methods = []models.Method{models.MethodAuto, models.MethodADMM, models.MethodGDGA}
-
 // picture returns a noisy disc on a slope, on a grid whose weights lie in
 // [1, 1 + uneven].
 func picture(order, side int, uneven float64) *Solver {
@@ -56,7 +54,8 @@ func checkProof(t *testing.T, s *Solver, lambda float64, res Result) []float64 {
 		incidence.Set(k, int(e.To), -e.Weight)
 	}
 	d := new(mat.Dense)
-	if d.Mul(incidence.T(), incidence); s.order == 2 {
+	d.Mul(incidence.T(), incidence)
+	if s.order == 2 {
 		laplacian := d
 		d = new(mat.Dense)
 		d.Mul(incidence, laplacian)
@@ -77,7 +76,7 @@ func checkProof(t *testing.T, s *Solver, lambda float64, res Result) []float64 {
 
 func TestProofAndKnots(t *testing.T) {
 	for order := 1; order <= 2; order++ {
-		for _, method := range methods {
+		for method := range methods {
 			s := picture(order, 9, 1)
 			res := solve(t, s, Options{Lambda: 0.02, Method: method, Tolerance: 1e-10})
 			knots := floats.Count(func(dx float64) bool { return math.Abs(dx) > 1e-5 }, checkProof(t, s, 0.02, res))
@@ -107,7 +106,7 @@ func TestEveryLambda(t *testing.T) {
 
 func TestUnitsAndDegenerateData(t *testing.T) {
 	for order := 1; order <= 2; order++ {
-		for _, method := range methods {
+		for method := range methods {
 			want := solve(t, picture(order, 8, 0), Options{Lambda: 0.05}).Certificate.Objective
 			for _, c := range []struct{ factor, offset float64 }{{1e-6, 0}, {1e100, 0}, {1, 1e8}, {0, 0.1}} {
 				s := picture(order, 8, 0)
@@ -163,7 +162,8 @@ func TestEditsAgreeWithAMap(t *testing.T) {
 					want = append(want, models.Edge{From: int32(k / rows), To: int32(k % rows), Weight: w})
 				}
 			}
-			if s.commit(); !slices.Equal(s.edges, want) {
+			s.commit()
+			if !slices.Equal(s.edges, want) {
 				t.Fatalf("edges are %v, want %v", s.edges, want)
 			}
 		default:
@@ -176,7 +176,7 @@ func TestEditsAgreeWithAMap(t *testing.T) {
 func TestLimits(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	for _, method := range methods {
+	for method := range methods {
 		s := picture(2, 10, 1)
 		if _, err := s.Solve(ctx, Options{Lambda: 0.1, Method: method}); !errors.Is(err, context.Canceled) {
 			t.Errorf("%s: cancelling gave %v", method, err)

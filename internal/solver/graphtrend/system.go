@@ -35,9 +35,9 @@ func newSystem(ctx context.Context, d *operator, reach int) (*system, error) {
 		ball, seen[j] = append(ball[:0], j), j+1
 		from := 0
 		for range reach {
-			rim := ball[from:]
+			frontier := ball[from:]
 			from = len(ball)
-			for _, i := range rim {
+			for _, i := range frontier {
 				for _, k := range d.neighbour[d.start[i]:d.start[i+1]] {
 					if seen[k] != j+1 {
 						seen[k], ball = j+1, append(ball, k)
@@ -118,7 +118,8 @@ type vector struct {
 func newVector(n int) *vector { return &vector{value: make([]float64, n), listed: make([]bool, n)} }
 
 func (v *vector) add(i int32, x float64) {
-	if v.value[i] += x; !v.listed[i] {
+	v.value[i] += x
+	if !v.listed[i] {
 		v.listed[i], v.rows = true, append(v.rows, i)
 	}
 }

@@ -15,7 +15,10 @@ import (
 // are hidden behind the mean of their neighbours. Of near ties the larger λ wins. The
 // error is 0 if there are too few rows to tell.
 func (s *Solver) CrossValidate(ctx context.Context) (lambda, rms float64, err error) {
-	const fewest, tie = 8, 1.02
+	const (
+		fewest = 8    // hidden rows; the error of fewer is mostly chance
+		tie    = 1.02 // the rough solves below cannot tell closer errors apart
+	)
 	lambda = s.DefaultLambda()
 	state, err := s.MarshalBinary()
 	if err != nil || lambda == 0 {
@@ -27,20 +30,20 @@ func (s *Solver) CrossValidate(ctx context.Context) (lambda, rms float64, err er
 	}
 
 	d, rng := s.operator, rand.New(rand.NewPCG(1, 1))
-	bends := make([][]float64, len(s.columns))
+	ly := make([][]float64, len(s.columns))
 	for c, col := range s.columns {
-		bends[c] = d.perRow()
-		d.laplacian(bends[c], col.y)
+		ly[c] = d.perRow()
+		d.laplacian(ly[c], col.y)
 	}
 	var hidden []int
 	row := make([]float64, len(s.columns))
-	for i := range bends[0] {
+	for i := range ly[0] {
 		degree := floats.Sum(d.square[d.start[i]:d.start[i+1]])
 		if rng.IntN(8) > 0 || degree == 0 {
 			continue
 		}
 		for c, col := range s.columns {
-			row[c] = col.y[i] - bends[c][i]/degree
+			row[c] = col.y[i] - ly[c][i]/degree
 		}
 		trial.SetRow(i, row)
 		hidden = append(hidden, i)
@@ -54,16 +57,17 @@ func (s *Solver) CrossValidate(ctx context.Context) (lambda, rms float64, err er
 		if _, err := trial.Solve(ctx, Options{Lambda: try, Method: models.MethodAuto, Tolerance: 1e-2, MaxIterations: 1000}); err != nil {
 			return 0, 0, err
 		}
-		var miss float64
+		var loss float64
 		for _, i := range hidden {
 			for c, x := range trial.X(row[:0], i) {
-				miss = math.Hypot(miss, x-s.columns[c].y[i])
+				loss = math.Hypot(loss, x-s.columns[c].y[i])
 			}
 		}
-		if miss /= math.Sqrt(float64(len(hidden) * len(row))); miss > tie*least {
+		loss /= math.Sqrt(float64(len(hidden) * len(row)))
+		if loss > tie*least {
 			break
 		}
-		lambda, rms, least = try, miss, min(least, miss)
+		lambda, rms, least = try, loss, min(least, loss)
 	}
 	return lambda, rms, nil
 }

@@ -8,9 +8,10 @@ import (
 )
 
 const (
+	// relaxation is within the 1.5 to 1.8 that Boyd et al. advise.
 	relaxation = 1.6
-	// anchor ties x to its last value, so that free columns leave the system regular.
-	anchor = 1e-6
+	// proximal ties x to its last value, so that free columns leave the system regular.
+	proximal = 1e-6
 )
 
 // admm is the consensus form, in the metric ρD. Block k has a copy z_k = S_k x of
@@ -38,7 +39,7 @@ func newADMM(q *problem, x, u []float64) method {
 }
 
 func (m *admm) setRho(rho float64) {
-	shift := floats.ScaleTo(make([]float64, m.p), anchor*rho, m.d)
+	shift := floats.ScaleTo(make([]float64, m.p), proximal*rho, m.d)
 	for _, k := range m.blocks {
 		for i, j := range k.columns {
 			k.d[i] = rho * m.d[j]
@@ -46,12 +47,12 @@ func (m *admm) setRho(rho float64) {
 		}
 	}
 	m.rho = rho
-	m.solve, _ = m.inverse(shift)
+	m.solve, _ = m.inverse(m.Ctx, shift)
 }
 
 func (m *admm) step() {
 	for j := range m.x {
-		m.x[j] = m.c[j] + anchor*m.rho*m.d[j]*m.x[j]
+		m.x[j] = m.c[j] + proximal*m.rho*m.d[j]*m.x[j]
 	}
 	for _, k := range m.blocks {
 		for i, j := range k.columns {
@@ -59,7 +60,7 @@ func (m *admm) step() {
 		}
 	}
 	m.solve(m.x)
-	var apart, moved, size, pull float64 // squares, in the metric
+	var primal, dual, size, multiplier float64 // squares, in the metric
 	var was []float64
 	for _, k := range m.blocks {
 		was = append(was[:0], k.z...)
@@ -69,16 +70,17 @@ func (m *admm) step() {
 		k.step()
 		for i, j := range k.columns {
 			d, z := k.d[i], k.z[i]
-			apart += d * (m.x[j] - z) * (m.x[j] - z)
-			moved += d * (z - was[i]) * (z - was[i])
+			primal += d * (m.x[j] - z) * (m.x[j] - z)
+			dual += d * (z - was[i]) * (z - was[i])
 			size += d * max(z*z, m.x[j]*m.x[j])
-			pull += k.g[i] / d * k.g[i]
+			multiplier += k.g[i] / d * k.g[i]
 		}
 	}
 	// Balance the relative residuals, ever more rarely: each change costs a factorisation.
-	if m.steps++; m.steps == m.tuneAt {
+	m.steps++
+	if m.steps == m.tuneAt {
 		m.tuneAt += m.tuneAt/2 + 10
-		if ratio := math.Pow(apart/size*(pull/moved), 0.25); ratio > 3 || ratio < 1.0/3 {
+		if ratio := math.Pow(primal/size*(multiplier/dual), 0.25); ratio > 3 || ratio < 1.0/3 {
 			m.setRho(min(max(m.rho*min(max(ratio, 0.02), 50), 1e-9), 1e6))
 		}
 	}

@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/fusestream/fusestream/internal/numeric/kernel"
 )
 
 // A block is a part h of the penalty whose proximal step is exact: the 1-norm, all
@@ -100,45 +102,25 @@ func shrinkGroup(z, v, d []float64, weight float64) {
 	floats.Scale(tau, z)
 }
 
-// fuseChain is Johnson's dynamic programme, with weights. The derivative of the
-// best cost up to i is piecewise linear in z_i, and is clipped to ±w on its way on.
+// fuseChain is Johnson's dynamic program, with weights.
 func fuseChain(z, v, d []float64, w float64) {
 	n := len(z)
 	if mean := floats.Dot(d, v) / floats.Sum(d); staysFlat(v, d, mean, w) {
 		fill(z, mean) // a huge w would swamp the sums below
 		return
 	}
-	type knot struct{ at, slope, level float64 } // what the derivative gains there
-	knots, upper := make([]knot, 2*n), make([]float64, n)
-	first, last, edge := n, n-1, 0.0
-	for i := range n {
-		target := -w
-		if i == n-1 {
-			target = 0
-		}
-		a, b := d[i], -d[i]*v[i]-edge
-		for ; first <= last && a*knots[first].at+b < target; first++ {
-			a, b = a+knots[first].slope, b+knots[first].level
-		}
-		z[i] = (target - b) / a
-		left := knot{z[i], a, b + w}
-		a, b = d[i], -d[i]*v[i]+edge
-		for ; first <= last && a*knots[last].at+b > w; last-- {
-			a, b = a-knots[last].slope, b-knots[last].level
-		}
-		upper[i] = (w - b) / a
-		first, last, edge = first-1, last+1, w
-		knots[first], knots[last] = left, knot{upper[i], -a, w - b}
-	}
+	upper := make([]float64, n)
+	kernel.ChainBounds(z, upper, v, d, 0, w, 0)
 	for i := n - 2; i >= 0; i-- {
 		z[i] = min(max(z[i+1], z[i]), upper[i])
 	}
 }
 
 func staysFlat(v, d []float64, mean, w float64) bool {
-	var pull float64
+	var flow float64
 	for i := range len(v) - 1 {
-		if pull += d[i] * (v[i] - mean); math.Abs(pull) > w {
+		flow += d[i] * (v[i] - mean)
+		if math.Abs(flow) > w {
 			return false
 		}
 	}

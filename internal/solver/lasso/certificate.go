@@ -5,6 +5,9 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/fusestream/fusestream/internal/numeric/dense"
+	"github.com/fusestream/fusestream/internal/solver/optim"
 )
 
 const (
@@ -19,6 +22,7 @@ const (
 // A problem is a loss and a penalty, with what their certificate needs.
 type problem struct {
 	*Loss
+	optim.Limits
 	b *operator
 	d []float64 // diag(H)
 
@@ -26,15 +30,15 @@ type problem struct {
 	curvature float64         // about the least eigenvalue of D⁻¹H
 
 	free       []run // the penalty's null space
-	freeFactor triangle
+	freeFactor dense.Triangle
 }
 
-func newProblem(l *Loss, gamma float64, pen Penalty) *problem {
+func newProblem(l *Loss, gamma float64, pen Penalty, limits optim.Limits) *problem {
 	own := *l
 	own.gamma = gamma
-	q := &problem{Loss: &own, b: newOperator(pen, l.p), d: own.diagonal()}
+	q := &problem{Loss: &own, Limits: limits, b: newOperator(pen, l.p), d: own.diagonal()}
 	if l.gram != nil || gamma > leastCurvature*floats.Max(q.d) {
-		if invert, full := q.inverse(make([]float64, q.p)); full {
+		if invert, full := q.inverse(q.Ctx, make([]float64, q.p)); full {
 			q.curvature = 1 / largestEigenvalue(q.p, 8, func(v []float64) {
 				floats.Mul(v, q.d)
 				invert(v)
@@ -44,9 +48,10 @@ func newProblem(l *Loss, gamma float64, pen Penalty) *problem {
 			}
 		}
 	}
-	if q.free = q.b.nullSpace(); q.invert == nil {
-		q.freeFactor = q.restrict(q.free)
-		q.freeFactor.factor()
+	q.free = q.b.nullSpace()
+	if q.invert == nil {
+		q.freeFactor = q.restrict(q.Ctx, q.free)
+		q.freeFactor.Factor(q.Ctx)
 	}
 	return q
 }
@@ -109,13 +114,13 @@ func (q *problem) rescaledGap(f float64, z, u, e []float64) float64 {
 
 // descend takes Newton's step along the runs, given the factor of their Hessian.
 // It returns the fall that the quadratic model promises.
-func (q *problem) descend(x, grad []float64, runs []run, factor triangle) float64 {
+func (q *problem) descend(x, grad []float64, runs []run, factor dense.Triangle) float64 {
 	slope := make([]float64, len(runs))
 	for a, r := range runs {
 		slope[a] = floats.Sum(r.of(grad))
 	}
 	step := slices.Clone(slope)
-	factor.solve(step)
+	factor.Solve(step)
 	for a, r := range runs {
 		floats.AddConst(-step[a], r.of(x))
 	}

@@ -1,17 +1,20 @@
 package lasso
 
 import (
-	"context"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/fusestream/fusestream/internal/numeric/dense"
 )
 
 const (
-	// A term that pulls with less than this share of its weight is taken for 0.
-	negligible   = 1e-9
-	newtonSteps  = 12
+	// A dual within this share of its ball's surface is taken to be on it.
+	negligible = 1e-9
+	// On the right face Newton's method needs a few steps. More mean a wrong one.
+	newtonSteps = 12
+	// Each refit passes on what the last one's projection cut off.
 	refitsOfDual = 6
 )
 
@@ -64,17 +67,17 @@ func (q *problem) snap(x []float64, zero face) (runs []run) {
 
 // polish minimises over a face, where the objective is smooth, by Newton's method.
 // A term that a step takes through 0 joins the face.
-func (q *problem) polish(ctx context.Context, from point, zero face) (pt point, ok bool) {
+func (q *problem) polish(from point, zero face) (pt point, ok bool) {
 	x, u, zero := slices.Clone(from.x), slices.Clone(from.u), slices.Clone(zero)
 	for range newtonSteps {
 		runs := q.snap(x, zero)
-		if ctx.Err() != nil || q.gram == nil && len(runs) > 4*q.n {
+		if q.Ctx.Err() != nil || q.gram == nil && len(runs) > 4*q.n {
 			return pt, false // the Hessian would dwarf the data
 		}
 		z := q.b.apply(x)
 		q.align(u, z)
 		hessian, curved := q.faceHessian(runs, z)
-		hessian.factor()
+		hessian.Factor(q.Ctx)
 		_, grad := q.evaluate(x)
 		for i, t := range q.b.terms {
 			if zero[i] { // its dual may be large, and has no part along the face
@@ -120,8 +123,8 @@ func (q *problem) align(u, z []float64) {
 
 // faceHessian adds to the loss's Hessian each group's, w (I − z zᵀ/‖z‖²)/‖z‖, and
 // reports whether there was any.
-func (q *problem) faceHessian(runs []run, z []float64) (m triangle, curved bool) {
-	m, runOf := q.restrict(runs), slices.Repeat([]int{-1}, q.p)
+func (q *problem) faceHessian(runs []run, z []float64) (m dense.Triangle, curved bool) {
+	m, runOf := q.restrict(q.Ctx, runs), slices.Repeat([]int{-1}, q.p)
 	for a, r := range runs {
 		for j := r.from; j < r.to; j++ {
 			runOf[j] = a
@@ -135,10 +138,10 @@ func (q *problem) faceHessian(runs []run, z []float64) (m triangle, curved bool)
 				continue
 			}
 			curved = true
-			m[a][a] += t.weight / size
+			m.Row(a)[a] += t.weight / size
 			for l := t.from; l < t.to; l++ {
 				if b := runOf[q.b.plus[l]]; 0 <= b && b <= a {
-					m[a][b] -= t.weight / size * (z[k] / size) * (z[l] / size)
+					m.Row(a)[b] -= t.weight / size * (z[k] / size) * (z[l] / size)
 				}
 			}
 		}

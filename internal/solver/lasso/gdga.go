@@ -4,10 +4,9 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-)
 
-// memory is how many past dual values a Barzilai–Borwein step may fall back to.
-const memory = 10
+	"github.com/fusestream/fusestream/internal/solver/optim"
+)
 
 // gdga is the generalised dual gradient ascent of Ho, Lin and Jordan:
 //
@@ -18,10 +17,9 @@ const memory = 10
 // Barzilai–Borwein step. With one it is Algorithm 3, 4 or 5, and η is fixed.
 type gdga struct {
 	*problem
-	x, u    []float64
-	eta     float64
-	inner   innerSolver
-	heights []float64 // recent dual values, less the present one
+	x, u  []float64
+	bb    optim.BarzilaiBorwein
+	inner innerSolver
 }
 
 // An innerSolver moves x towards the minimiser of f(x) + ⟨v, x⟩.
@@ -39,9 +37,9 @@ func startGDGA(q *problem, x, u []float64) *gdga {
 		clear(v)
 		q.invert(q.b.addTransposed(v, z))
 	})
-	m := &gdga{problem: q, x: x, u: u, heights: []float64{0}}
+	m := &gdga{problem: q, x: x, u: u}
 	if lipschitz > 0 {
-		m.eta = 1 / lipschitz
+		m.bb = optim.NewBarzilaiBorwein(1 / lipschitz)
 	}
 	return m
 }
@@ -66,38 +64,24 @@ func (m *gdga) step() {
 		return
 	}
 	m.inner(m.x, m.b.addTransposed(make([]float64, m.p), m.u))
-	floats.AddScaled(m.u, m.eta, m.b.apply(m.x))
+	floats.AddScaled(m.u, m.bb.Step, m.b.apply(m.x))
 	m.b.project(m.u)
 }
 
 // exactStep moves u along s = proj(u + ηBx) − u, where the dual gains
 //
 //	t ⟨Bx, s⟩ − ½ t² sᵀBH⁻¹Bᵀs
-//
-// It takes t = 1 unless that falls below every recent value, and then the best t.
 func (m *gdga) exactStep() {
 	z := m.b.apply(m.x)
-	s := floats.AddScaledTo(make([]float64, len(z)), m.u, m.eta, z)
+	s := floats.AddScaledTo(make([]float64, len(z)), m.u, m.bb.Step, z)
 	m.b.project(s)
 	floats.Sub(s, m.u)
 	v := m.b.addTransposed(make([]float64, m.p), s)
 	dx := slices.Clone(v)
 	m.invert(dx)
-	square, bend, t := floats.Dot(s, s), floats.Dot(v, dx), 1.0
-	if square == 0 {
-		return
-	}
-	slope := max(floats.Dot(z, s), square/m.eta) // true of a projection, but for rounding
-	if slope-bend/2 < floats.Min(m.heights)+1e-4*slope {
-		t = min(1, slope/bend)
-	}
+	t := m.bb.Take(floats.Dot(z, s), floats.Dot(s, s), floats.Dot(v, dx))
 	floats.AddScaled(m.u, t, s)
 	floats.AddScaled(m.x, -t, dx)
-	floats.AddConst(t*t*bend/2-t*slope, m.heights)
-	m.heights = append(m.heights[max(0, len(m.heights)-memory):], 0)
-	if bend > 0 {
-		m.eta = min(square/bend, 1e3*m.eta)
-	}
 }
 
 func (m *gdga) current() (x, u []float64) { return slices.Clone(m.x), slices.Clone(m.u) }

@@ -11,14 +11,14 @@ import (
 const (
 	// innerShare is what an inner solve leaves of the gradient that it starts from.
 	innerShare = 0.1
-	agdSteps   = 1000
-	epochs     = 30
+	// The outer method makes up for an inner solve that these cut short.
+	agdSteps, epochs = 1000, 30
 	// sgdWork is the multiplications of one inner solve, so that SGD ends in seconds.
 	sgdWork = 50_000
 )
 
-// tilted sets g = D⁻¹(∇f(x) + v), and returns its size in the metric.
-func (q *problem) tilted(g, x, v []float64) (size float64) {
+// innerGradient sets g = D⁻¹(∇f(x) + v), and returns its size in the metric.
+func (q *problem) innerGradient(g, x, v []float64) (size float64) {
 	q.gradient(g, x)
 	for j := range g {
 		g[j] = (g[j] + v[j]) / q.d[j]
@@ -40,13 +40,13 @@ func newAGD(q *problem) innerSolver {
 	momentum := (root - 1) / (root + 1)
 	return func(y, v []float64) {
 		copy(last, y)
-		goal := innerShare * q.tilted(g, y, v)
+		goal := innerShare * q.innerGradient(g, y, v)
 		for range agdSteps {
 			for j := range y {
 				x := y[j] - g[j]/lipschitz
 				y[j], last[j] = x+momentum*(x-last[j]), x
 			}
-			if q.tilted(g, y, v) <= goal {
+			if q.innerGradient(g, y, v) <= goal || q.Late() {
 				return
 			}
 		}
@@ -76,7 +76,7 @@ func newKatyusha(q *problem) innerSolver {
 	full, off, mean := make([]float64, q.p), make([]float64, q.p), make([]float64, q.p)
 	return func(snapshot, v []float64) {
 		y, z := slices.Clone(snapshot), slices.Clone(snapshot)
-		goal := innerShare * q.tilted(full, snapshot, v)
+		goal := innerShare * q.innerGradient(full, snapshot, v)
 		for range epochs {
 			var total float64
 			for range length {
@@ -93,7 +93,8 @@ func newKatyusha(q *problem) innerSolver {
 					mean[j] += (y[j] - mean[j]) / total
 				}
 			}
-			if copy(snapshot, mean); q.tilted(full, snapshot, v) <= goal {
+			copy(snapshot, mean)
+			if q.innerGradient(full, snapshot, v) <= goal || q.Late() {
 				return
 			}
 		}

@@ -1,10 +1,13 @@
 package lasso
 
 import (
+	"context"
 	"iter"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/fusestream/fusestream/internal/numeric/dense"
 )
 
 // A Loss is f(x) = ½‖y − Ax‖² + ½γ‖x‖², whose Hessian is H = AᵀA + γI. With an
@@ -32,14 +35,16 @@ func NewLoss(samples iter.Seq[[]float64], unit []float64, centred bool) *Loss {
 	l := newLoss(0, len(unit))
 	var origin []float64
 	for s := range samples {
-		if l.n++; origin == nil {
+		l.n++
+		if origin == nil {
 			origin = s
 		}
 		for j, a := range s {
 			l.Mean[j] += a - origin[j]
 		}
 	}
-	if floats.AddScaledTo(l.Mean, origin, 1/float64(l.n), l.Mean); !centred {
+	floats.AddScaledTo(l.Mean, origin, 1/float64(l.n), l.Mean)
+	if !centred {
 		clear(l.Mean)
 	}
 	l.Keep(samples, unit)
@@ -129,16 +134,21 @@ type run struct{ from, to int }
 
 func (r run) of(x []float64) []float64 { return x[r.from:r.to] }
 
-// restrict returns NᵀHN, where N has the runs' indicators as its columns.
-func (l *Loss) restrict(runs []run) triangle {
-	m := newTriangle(len(runs))
+// restrict returns NᵀHN, where N has the runs' indicators as its columns. Like
+// inverse, it returns early with nothing of use if ctx ends.
+func (l *Loss) restrict(ctx context.Context, runs []run) dense.Triangle {
+	m := dense.NewTriangle(len(runs))
 	columns := make([][]float64, len(runs)) // of AN
 	for a, r := range runs {
-		m[a][a] = l.gamma * float64(r.to-r.from)
+		if ctx.Err() != nil {
+			break
+		}
+		row := m.Row(a)
+		row[a] = l.gamma * float64(r.to-r.from)
 		if l.gram != nil {
 			for i := r.from; i < r.to; i++ {
 				for b, q := range runs[:a+1] {
-					m[a][b] += floats.Sum(q.of(l.gramRow(i)))
+					row[b] += floats.Sum(q.of(l.gramRow(i)))
 				}
 			}
 			continue
@@ -148,7 +158,7 @@ func (l *Loss) restrict(runs []run) triangle {
 			columns[a][i] = floats.Sum(r.of(s))
 		}
 		for b := range a + 1 {
-			m[a][b] += floats.Dot(columns[a], columns[b])
+			row[b] += floats.Dot(columns[a], columns[b])
 		}
 	}
 	return m
@@ -158,19 +168,21 @@ func (l *Loss) restrict(runs []run) triangle {
 // rank. Without a Gram matrix, E = γI + diag(shift) must be positive:
 //
 //	(AᵀA + E)⁻¹ = E⁻¹ − E⁻¹Aᵀ(I + AE⁻¹Aᵀ)⁻¹AE⁻¹
-func (l *Loss) inverse(shift []float64) (apply func(v []float64), full bool) {
+func (l *Loss) inverse(ctx context.Context, shift []float64) (apply func(v []float64), full bool) {
 	e := append([]float64(nil), shift...)
 	floats.AddConst(l.gamma, e)
 	if l.gram != nil {
-		m := newTriangle(l.p)
-		for i, row := range m {
+		m := dense.NewTriangle(l.p)
+		for i := range l.p {
+			row := m.Row(i)
 			copy(row, l.gramRow(i))
 			row[i] += e[i]
 		}
-		return m.solve, m.factor()
+		return m.Solve, m.Factor(ctx)
 	}
-	m, scaled, t := newTriangle(l.n), make([]float64, l.p), make([]float64, l.n)
-	for i, row := range m {
+	m, scaled, t := dense.NewTriangle(l.n), make([]float64, l.p), make([]float64, l.n)
+	for i := 0; i < l.n && ctx.Err() == nil; i++ {
+		row := m.Row(i)
 		floats.DivTo(scaled, l.samples[i][:l.p], e)
 		for j := range row {
 			row[j] = floats.Dot(scaled, l.samples[j][:l.p])
@@ -182,12 +194,12 @@ func (l *Loss) inverse(shift []float64) (apply func(v []float64), full bool) {
 		for i, s := range l.samples {
 			t[i] = floats.Dot(s[:l.p], scaled)
 		}
-		m.solve(t)
+		m.Solve(t)
 		for i, s := range l.samples {
 			floats.AddScaled(v, -t[i], s[:l.p])
 		}
 		floats.Div(v, e)
-	}, m.factor()
+	}, m.Factor(ctx)
 }
 
 // diagonal returns D = diag(H), with a typical value for a column of zeros.

@@ -61,7 +61,8 @@ func (b *operator) groups() []term { return b.terms[2*b.p-1:] }
 func (b *operator) apply(x []float64) []float64 {
 	z := make([]float64, len(b.plus))
 	for k, j := range b.plus {
-		if z[k] = x[j]; b.isDifference(k) {
+		z[k] = x[j]
+		if b.isDifference(k) {
 			z[k] -= x[j-1]
 		}
 	}
@@ -71,7 +72,8 @@ func (b *operator) apply(x []float64) []float64 {
 // addTransposed adds Bᵀu to dst, and returns dst.
 func (b *operator) addTransposed(dst, u []float64) []float64 {
 	for k, j := range b.plus {
-		if dst[j] += u[k]; b.isDifference(k) {
+		dst[j] += u[k]
+		if b.isDifference(k) {
 			dst[j-1] -= u[k]
 		}
 	}
@@ -134,7 +136,8 @@ func (b *operator) absorb(u, e []float64, give func(term) float64) {
 	for _, t := range b.terms {
 		amount := give(t)
 		for k := t.from; k < t.to; k++ {
-			if g[k] = amount; !b.isDifference(k) {
+			g[k] = amount
+			if !b.isDifference(k) {
 				pivot[b.plus[k]] += amount
 			}
 		}

@@ -33,7 +33,7 @@ func newSLIN(q *problem, x, u []float64) method {
 	for _, k := range m.blocks {
 		k.gather(k.d, q.d)
 	}
-	m.solve, _ = q.inverse(q.d)
+	m.solve, _ = q.inverse(q.Ctx, q.d)
 	q.gradient(m.gradX, x)
 	return m
 }
@@ -60,7 +60,8 @@ func (m *slin) step() {
 			continue
 		}
 		miss := value - floats.Dot(k.g, k.v)
-		if errors += miss; miss > worst {
+		errors += miss
+		if miss > worst {
 			worst, next = miss, k
 		}
 	}
@@ -81,7 +82,8 @@ func (m *slin) step() {
 //	z = argmin f_j(z) + Σ_{i≠j} ⟨g_i, z⟩ + ½‖z − x‖²_D
 func (m *slin) subproblem() {
 	s := m.z
-	if copy(s, m.slope); m.exact == nil {
+	copy(s, m.slope)
+	if m.exact == nil {
 		copy(s, m.gradX)
 	}
 	for _, k := range m.blocks {
@@ -104,7 +106,8 @@ func (m *slin) subproblem() {
 			m.z[j] = k.z[i]
 		}
 	}
-	if m.gradient(m.gradZ, m.z); m.exact == nil {
+	m.gradient(m.gradZ, m.z)
+	if m.exact == nil {
 		copy(m.touch, m.z)
 		copy(m.slope, m.gradZ)
 	}

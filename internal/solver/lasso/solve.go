@@ -2,7 +2,7 @@
 //
 //	minimise ½‖y − Ax‖² + ½γ‖x‖² + l1‖x‖₁ + λ Σ|x_{j+1} − x_j| + Σ weight_g‖x_g‖₂
 //
-// A method only iterates. Solve makes its zeros and ties exact, and judges every
+// A method only iterates. Solve makes its zeros and ties exact, and certifies every
 // method by the same duality gap.
 package lasso
 
@@ -13,6 +13,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/fusestream/fusestream/internal/solver/optim"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -20,7 +21,7 @@ import (
 var ErrNotStronglyConvex = errors.New("needs a strongly convex loss: set gamma above 0, " +
 	"or give more rows than columns with no column that depends on the others, or use solver auto, admm or slin")
 
-// Options say what to solve, and how. Zero limits mean the method's own.
+// Options say what to solve, and how. The last four are optim.Options.
 type Options struct {
 	Penalty
 	Gamma         float64
@@ -55,7 +56,7 @@ type method interface {
 
 var methods = map[models.Method]struct {
 	start      func(q *problem, x, u []float64) method
-	iterations int
+	iterations int  // its own limit, lower where they cost more
 	strong     bool // it needs strong convexity
 }{
 	models.MethodAuto:         {newADMM, 50_000, false},
@@ -87,7 +88,7 @@ func (q *problem) start(from Iterate) (x, u []float64) {
 
 // Assess certifies coefficients as they are, with a dual near theirs.
 func Assess(l *Loss, opt Options, at Iterate, status models.Status) Result {
-	q := newProblem(l, opt.Gamma, opt.Penalty)
+	q := newProblem(l, opt.Gamma, opt.Penalty, optim.Limits{Ctx: context.Background()})
 	x, u := q.start(at)
 	pt := q.certify(slices.Clone(x), q.refit(x, u))
 	f, _ := q.evaluate(x)
@@ -101,22 +102,30 @@ func Assess(l *Loss, opt Options, at Iterate, status models.Status) Result {
 
 // Solve starts from an earlier result, of any samples and weights, or from nothing.
 func Solve(ctx context.Context, l *Loss, opt Options, from Iterate) (Result, error) {
-	s := &search{problem: newProblem(l, opt.Gamma, opt.Penalty), opt: opt, began: time.Now()}
-	if methods[opt.Method].strong && s.invert == nil {
-		return Result{}, ErrNotStronglyConvex
+	began := time.Now()
+	shared, err := optim.Resolve(optim.Options{
+		Method: opt.Method, Tolerance: opt.Tolerance, MaxIterations: opt.MaxIterations, TimeLimit: opt.TimeLimit,
+	}, methods)
+	if err != nil {
+		return Result{}, err
 	}
-	status := s.run(ctx, from)
+	kind := methods[shared.Method]
+	s := &search{problem: newProblem(l, opt.Gamma, opt.Penalty, shared.Start(ctx, kind.iterations)), opt: shared}
+	if kind.strong && s.invert == nil {
+		return Result{}, cmp.Or(ctx.Err(), ErrNotStronglyConvex)
+	}
+	status := s.run(from)
 	if err := ctx.Err(); err != nil {
 		return Result{}, err
 	}
-	name := opt.Method
+	name := shared.Method
 	if name == models.MethodAuto {
 		name = models.MethodADMM
 	}
 	return Result{
 		Iterate:     Iterate{s.best.x, s.best.u},
 		Certificate: models.Certify(status, s.best.objective, s.best.gap, opt.Gamma),
-		Effort:      models.Effort{Name: name, Warm: from.X != nil, Iterations: s.steps, Seconds: time.Since(s.began).Seconds()},
+		Effort:      models.Effort{Name: name, Warm: from.X != nil, Iterations: s.Iterations, Seconds: time.Since(began).Seconds()},
 		Imbalance:   s.best.unbalanced,
 	}, nil
 }
@@ -124,63 +133,62 @@ func Solve(ctx context.Context, l *Loss, opt Options, from Iterate) (Result, err
 // A search runs a method, and keeps the best point that it has certified.
 type search struct {
 	*problem
-	opt             Options
-	began           time.Time
-	best            point
-	steps, improved int
-	short           int  // the steps at the last check that fell short of the tolerance
-	last            face // at the last check
-	polishAt        int
+	opt      optim.Options
+	stall    optim.Stall
+	best     point
+	short    int  // the steps at the last check that fell short of the tolerance
+	last     face // at the last check
+	polishAt int
 }
 
 const (
-	// patience is how many steps without a better gap, beyond thrice those so far, end a solve.
-	patience = 5000
+	// A solve that has found no dual point in so many steps will find none.
+	uncertifiedAfter = 5000
+	// Checks cost several steps each, so they come at least so far apart.
+	checkEvery = 5
 	// A solve that meets the tolerance may double its steps, and take grace more, to
 	// bring the gap to settledShare of it.
 	grace        = 20
 	settledShare = 1e-5
-	// faces is how many one finish may try.
+	// faces is how many one finish may try, each with a factorisation.
 	faces = 4
 )
 
-func (s *search) run(ctx context.Context, from Iterate) models.Status {
+func (s *search) run(from Iterate) models.Status {
 	if s.Pull() == 0 {
 		from = Iterate{} // 0 is the answer
 	}
 	x, u := s.start(from)
 	s.best = s.certify(slices.Clone(x), slices.Clone(u))
 	if from.X != nil && s.opt.Method == models.MethodAuto && !s.settled() {
-		s.finish(ctx, s.best, s.faceOf(x, u)) // a small change seldom alters the face
+		s.finish(s.best, s.faceOf(x, u)) // a small change seldom alters the face
 	}
 	if s.settled() {
 		return models.StatusOptimal
 	}
-	kind := methods[s.opt.Method]
-	m, limit := kind.start(s.problem, x, u), cmp.Or(s.opt.MaxIterations, kind.iterations)
-	for next := 5; ctx.Err() == nil; {
+	m := methods[s.opt.Method].start(s.problem, x, u)
+	for next := checkEvery; s.Ctx.Err() == nil; {
 		m.step()
-		s.steps++
-		late := s.opt.TimeLimit > 0 && time.Since(s.began) >= s.opt.TimeLimit
-		if s.steps < min(next, limit) && !late {
+		s.Iterations++
+		limit := s.Reached()
+		if s.Iterations < next && limit == "" {
 			continue
 		}
-		next = s.steps + max(5, s.steps/8)
-		switch s.check(ctx, m); {
-		case s.settled(), s.done() && (late || s.steps >= min(limit, 2*s.short+grace)):
+		next = s.Iterations + max(checkEvery, s.Iterations/8)
+		s.check(m)
+		switch {
+		case s.settled(), s.done() && (limit != "" || s.Iterations >= 2*s.short+grace):
 			return models.StatusOptimal
 		case s.done(): // go on a little, for the face
-		case late:
-			return models.StatusTimeLimit
-		case s.best.unbalanced > 0 && s.steps >= min(limit, patience):
+		case s.best.unbalanced > 0 && s.Iterations >= min(s.MaxIterations, uncertifiedAfter):
 			return models.StatusUncertified
-		case s.steps >= limit:
-			return models.StatusIterationLimit
-		case s.steps > 4*s.improved+patience:
+		case limit != "":
+			return limit
+		case s.stall.Stalled(s.Iterations):
 			return models.StatusStalled
 		}
 	}
-	return models.StatusStalled
+	return models.StatusTimeLimit
 }
 
 func (s *search) done() bool { return s.meets(s.best, s.opt.Tolerance) }
@@ -191,41 +199,45 @@ func (s *search) settled() bool { return s.meets(s.best, settledShare*s.opt.Tole
 
 func (s *search) offer(pt point) {
 	if pt.gap < s.best.gap {
-		s.best, s.improved = pt, s.steps
+		s.best = pt
+		s.stall.Observe(s.Iterations, pt.gap)
 	}
 }
 
 // check certifies the method's point. Newton's method finishes one that meets the
 // tolerance, to settle its zeros. Under auto it is tried as soon as the face holds
 // still, and then ever more rarely.
-func (s *search) check(ctx context.Context, m method) {
+func (s *search) check(m method) {
 	x, u := m.current()
 	s.b.project(u)
 	zero := s.faceOf(x, u)
 	s.snap(x, zero)
 	pt := s.certify(x, u)
 	s.offer(pt)
-	early := s.opt.Method == models.MethodAuto && s.steps >= s.polishAt && slices.Equal(zero, s.last)
-	if s.last = zero; s.done() || early {
-		s.finish(ctx, pt, zero)
-		s.polishAt = 2 * s.steps
+	early := s.opt.Method == models.MethodAuto && s.Iterations >= s.polishAt && slices.Equal(zero, s.last)
+	s.last = zero
+	if s.done() || early {
+		s.finish(pt, zero)
+		s.polishAt = 2 * s.Iterations
 	}
 	if !s.done() {
-		s.short = s.steps
+		s.short = s.Iterations
 	}
 }
 
-func (s *search) finish(ctx context.Context, pt point, zero face) {
+func (s *search) finish(pt point, zero face) {
 	for range faces {
-		next, ok := s.polish(ctx, pt, zero)
+		next, ok := s.polish(pt, zero)
 		if !ok {
 			return
 		}
-		if s.offer(next); s.settled() || !(next.objective < pt.objective) {
+		s.offer(next)
+		if s.settled() || !(next.objective < pt.objective) {
 			return
 		}
 		pt = next
-		if zero, ok = s.release(pt); !ok {
+		zero, ok = s.release(pt)
+		if !ok {
 			return
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/fusestream/fusestream/models"
@@ -28,7 +29,11 @@ func Resolve[M any](o Options, methods map[models.Method]M) (Options, error) {
 	_, known := methods[o.Method]
 	switch {
 	case !known:
-		return o, models.Invalidf("solver must be one of %v, not %q", slices.Sorted(maps.Keys(methods)), o.Method)
+		var names []string
+		for _, name := range slices.Sorted(maps.Keys(methods)) {
+			names = append(names, string(name))
+		}
+		return o, models.Invalidf("solver must be one of %s, not %q", strings.Join(names, ", "), o.Method)
 	case o.MaxIterations < 0:
 		return o, models.Invalidf("max_iterations must be at least 0, not %d", o.MaxIterations)
 	case o.TimeLimit < 0:

@@ -14,15 +14,20 @@ import (
 // The step in x solves (H + σBᵀB) Δx = −∇f(x) − Bᵀ(u + σ(Bx − s)). Early on, σ
 // is doubled or halved to balance the changes in u and in σs.
 func admm(r *run) error {
-	const checkEvery, balanceUntil = 10, 2000
+	const (
+		checkEvery   = 10   // a certificate costs as much as a few iterations
+		balanceUntil = 2000 // ADMM is sure to converge only once σ stays
+		imbalance    = 5    // a change of σ costs a new preconditioner
+		accuracy     = 1e-2 // of a step, so it tightens as the iterates settle
+	)
 	l := newLagrangian(r)
-	s, pull, g := slices.Clone(l.bx), make([]float64, len(l.u)), make([]float64, len(l.x))
+	s, flow, g := slices.Clone(l.bx), make([]float64, len(l.u)), make([]float64, len(l.x))
 	l.sys.setUniform(l.sigma)
 	for r.status == "" {
-		floats.SubTo(pull, l.bx, s)
-		floats.AddScaledTo(pull, l.u, l.sigma, pull)
-		l.descent(g, pull)
-		if err := l.direct(g, 1e-2); err != nil {
+		floats.SubTo(flow, l.bx, s)
+		floats.AddScaledTo(flow, l.u, l.sigma, flow)
+		l.descent(g, flow)
+		if err := l.solveStep(g, accuracy); err != nil {
 			return err
 		}
 		l.advance(1)
@@ -34,11 +39,12 @@ func admm(r *run) error {
 			primal, dual = primal+du*du, dual+ds*ds
 			l.u[k], s[k] = u, split
 		}
-		if r.iterations++; r.iterations%checkEvery != 0 && r.left() > 0 && !r.late() {
+		r.Iterations++
+		if r.Iterations%checkEvery != 0 && r.Reached() == "" {
 			continue
 		}
 		l.offerNext()
-		if r.iterations < balanceUntil && max(primal, dual) > 25*min(primal, dual) {
+		if r.Iterations < balanceUntil && max(primal, dual) > imbalance*imbalance*min(primal, dual) {
 			if primal > dual {
 				l.sigma *= 2
 			} else {

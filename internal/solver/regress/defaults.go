@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/fusestream/fusestream/internal/numeric/dense"
 )
 
 // Target returns the mean and the standard deviation of the rows' targets.
@@ -57,18 +59,17 @@ func (s *Solver) DefaultGamma(intercept bool) float64 {
 	return max(0.01*q*share, 1e-12*floats.Sum(squares))
 }
 
-// Pull returns how hard a typical row pulls away from the one model that fits all
-// rows best: the root mean square of ‖∇f_i‖ there.
+// Pull returns the root mean square of ‖∇f_i‖ at the one model that fits all rows best.
 func (s *Solver) Pull(gamma float64) (pull float64) {
-	h, x, g := newBlock(s.dim), make([]float64, s.dim), make([]float64, s.dim)
+	h, x, g := dense.NewTriangle(s.dim), make([]float64, s.dim), make([]float64, s.dim)
 	var n float64
 	for row := range s.rows {
-		h.addRidge(row[:s.dim], gamma)
+		addRidge(h, s.dim, row[:s.dim], gamma)
 		floats.AddScaled(x, row[s.dim], row[:s.dim])
 		n++
 	}
-	h.factor()
-	h.solve(x)
+	h.FactorDefinite()
+	h.Solve(x)
 	for row := range s.rows {
 		floats.ScaleTo(g, gamma, x)
 		floats.AddScaled(g, dot(x, row)-row[s.dim], row[:s.dim])

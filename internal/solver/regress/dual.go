@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/fusestream/fusestream/internal/numeric/kernel"
+	"github.com/fusestream/fusestream/internal/solver/optim"
 )
 
 // A dual is the smooth problem in U that the first-order methods work on:
@@ -27,24 +28,24 @@ func newDual(r *run) *dual {
 	q := &dual{run: r, u: slices.Clone(r.start.u), m: make([]float64, size), t: make([]float64, size), x: make([]float64, size), z: make([]float64, size)}
 	if r.Beta > 0 {
 		// The geometric mean of the curvatures of f*.
-		q.rho = 1 / math.Sqrt(r.Gamma*r.stiffness())
+		q.rho = 1 / math.Sqrt(r.Gamma*r.meanCurvature())
 		floats.SubTo(q.m, r.start.x, r.start.z)
-		r.spread(q.t, q.u)
+		r.flow(q.t, q.u)
 	}
 	degree := make([]float64, r.n)
-	for e, i := range r.from {
+	for _, i := range r.edges {
 		degree[i]++
-		degree[r.to[e]]++
 	}
-	for e, i := range r.from {
-		q.steps = append(q.steps, 1/((degree[i]+degree[r.to[e]])*(1/r.Gamma+q.rho)))
+	for e := range r.edges.count() {
+		i, j := r.edges.ends(e)
+		q.steps = append(q.steps, 1/((degree[i]+degree[j])*(1/r.Gamma+q.rho)))
 	}
 	return q
 }
 
 // models sets V, X and Z for u.
 func (q *dual) models(u []float64) {
-	q.spread(q.v, u)
+	q.flow(q.v, u)
 	for i := range q.n {
 		q.minimiser(at(q.x, i, q.d), at(q.v, i, q.d), i)
 	}
@@ -56,11 +57,11 @@ func (q *dual) models(u []float64) {
 // ascent sets g = −∇F(u).
 func (q *dual) ascent(g, u []float64) {
 	q.models(u)
-	differences(g, q.z, q.from, q.to, q.d)
+	kernel.Differences(g, q.z, q.edges, q.d)
 }
 
-// climb sets out = Π(u + length · steps · g).
-func (q *dual) climb(out, u, g []float64, length float64) {
+// projectedStep sets out = Π(u + length · steps · g).
+func (q *dual) projectedStep(out, u, g []float64, length float64) {
 	for e, step := range q.steps {
 		floats.AddScaledTo(at(out, e, q.d), at(u, e, q.d), length*step, at(g, e, q.d))
 	}
@@ -72,15 +73,12 @@ func (q *dual) climb(out, u, g []float64, length float64) {
 //
 //	U ← a warm, inexact minimiser of F
 //	M′ = projection of M + ρV on the s*-ball;   T = V + (M − M′) / ρ;   M ← M′
-func (q *dual) rounds(improve func(steps int)) error {
-	const stepsPerRound = 40
+func (q *dual) rounds(improve func(steps int)) {
+	const stepsPerRound = 40 // so that the certificate is a small part of a round
 	for q.status == "" {
-		if err := q.ctx.Err(); err != nil {
-			return err
-		}
-		steps := min(stepsPerRound, q.left())
+		steps := min(stepsPerRound, q.Left())
 		improve(steps)
-		q.iterations += steps
+		q.Iterations += steps
 		q.models(q.u)
 		if q.Beta > 0 {
 			copy(q.t, q.m)
@@ -92,29 +90,21 @@ func (q *dual) rounds(improve func(steps int)) error {
 		}
 		q.offer(q.u, q.z, q.x)
 	}
-	return nil
 }
 
 // dualADMM minimises F by projected gradients with Nesterov's momentum, which
-// restarts whenever it points uphill.
+// restarts whenever it opposes the gradient.
 func dualADMM(r *run) error {
 	q := newDual(r)
 	ahead, next, g := slices.Clone(q.u), slices.Clone(q.u), slices.Clone(q.u)
-	var age float64
-	return q.rounds(func(steps int) {
-		for range steps {
+	var momentum optim.Momentum
+	q.rounds(func(steps int) {
+		for step := 0; step < steps && q.Ctx.Err() == nil; step++ {
 			q.ascent(g, ahead)
-			q.climb(next, ahead, g, 1)
-			var uphill float64
-			for k, u := range next {
-				uphill += (ahead[k] - u) * (u - q.u[k])
-			}
-			if age++; uphill > 0 {
-				age = 0
-			}
-			for k, u := range next {
-				ahead[k], q.u[k] = u+age/(age+3)*(u-q.u[k]), u
-			}
+			q.projectedStep(next, ahead, g, 1)
+			momentum.RestartIfOpposed(ahead, q.u, next)
+			momentum.Extrapolate(ahead, q.u, next)
 		}
 	})
+	return nil
 }

@@ -30,25 +30,25 @@ type lagrangian struct {
 func newLagrangian(r *run) *lagrangian {
 	l := &lagrangian{run: r, sys: newSystem(r), x: slices.Clone(r.start.z), u: slices.Clone(r.start.u)}
 	if r.Beta > 0 {
-		r.spread(r.v, l.u)
+		r.flow(r.v, l.u)
 		l.x, l.u = append(l.x, r.start.x...), append(l.u, r.v...)
 	}
 	l.step, l.t, l.next = make([]float64, len(l.x)), make([]float64, len(l.u)), make([]float64, len(l.u))
 	l.bx, l.bstep = make([]float64, len(l.u)), make([]float64, len(l.u))
-	differences(l.bx, l.x, l.sys.from, l.sys.to, l.d)
+	kernel.Differences(l.bx, l.x, l.sys.edges, l.d)
 
 	// σ starts where a difference of the models' own size saturates an edge.
-	limit := floats.Sum(r.limit) / float64(max(1, len(r.limit)))
+	radius := floats.Sum(r.radius) / float64(max(1, len(r.radius)))
 	size := floats.Norm(r.start.x, 2) / math.Sqrt(float64(r.n))
-	l.sigma = r.stiffness()
-	if limit < l.sigma*size {
-		l.sigma = max(r.Gamma, limit/size)
+	l.sigma = r.meanCurvature()
+	if radius < l.sigma*size {
+		l.sigma = max(r.Gamma, radius/size)
 	}
 	return l
 }
 
 // graphPart is how many of the multipliers belong to the graph's edges.
-func (l *lagrangian) graphPart() int { return len(l.limit) * l.d }
+func (l *lagrangian) graphPart() int { return len(l.radius) * l.d }
 
 // advance sets t and next for the models at a length along the step:
 //
@@ -65,10 +65,10 @@ func (l *lagrangian) advance(length float64) {
 	}
 }
 
-// direct solves for a step from the descent g.
-func (l *lagrangian) direct(g []float64, accuracy float64) error {
+// solveStep solves for a step from the descent g.
+func (l *lagrangian) solveStep(g []float64, accuracy float64) error {
 	err := l.sys.solve(l.step, g, accuracy)
-	differences(l.bstep, l.step, l.sys.from, l.sys.to, l.d)
+	kernel.Differences(l.bstep, l.step, l.sys.edges, l.d)
 	return err
 }
 
@@ -80,7 +80,7 @@ func (l *lagrangian) move(length float64) {
 // descent sets g = −∇f(x) − Bᵀu.
 func (l *lagrangian) descent(g, u []float64) {
 	clear(g)
-	addFlows(g, u, l.sys.from, l.sys.to, l.d)
+	kernel.AddFlows(g, u, l.sys.edges, l.d)
 	for i := range l.n {
 		a, y := l.row(i)
 		x, gi := at(l.x, l.sys.lossAt+i, l.d), at(g, l.sys.lossAt+i, l.d)

@@ -11,7 +11,7 @@ import (
 func Median(points [][]float64, weights []float64) []float64 {
 	shares, x := make([]float64, len(points)), make([]float64, len(points[0]))
 	most := slices.Max(weights)
-	// A given point is the median if its own weight holds against the others' pull.
+	// A given point is the median if its weight exceeds the norm of the others' gradient.
 	for i, p := range points {
 		var own float64
 		clear(x)
@@ -30,7 +30,7 @@ func Median(points [][]float64, weights []float64) []float64 {
 			return shares
 		}
 	}
-	// Weiszfeld's iteration, from the weighted mean.
+	// Weiszfeld's iteration, from the weighted mean. It is slow only near a given point.
 	next := slices.Clone(weights)
 	for range 200 {
 		total := floats.Sum(next)

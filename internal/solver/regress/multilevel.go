@@ -4,32 +4,35 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/fusestream/fusestream/internal/numeric/dense"
 )
 
-// multilevel is the cheap preconditioner: the sum of a solve for each node by
-// itself, and one for each group of tightly joined nodes as a rigid body. It does
+// multilevel is an aggregation preconditioner: the sum of a solve for each node by
+// itself, and one for each group of strongly coupled nodes together. It does
 // well on the graphs of many dimensions, whose factors would be dense.
 type multilevel struct {
 	current bool
 	inverse []float64 // of each node's diagonal, without aaᵀ
 	groups  [][]int32
-	blocks  []block
+	blocks  []dense.Triangle
 	sum     []float64
 }
 
-// Each level's groups are joined by springs that may be levelRatio times weaker
-// than those of the level before.
+// Each level's groups are joined by edges that may be levelRatio times weaker
+// than those of the level before. The levels span five orders of magnitude.
 const levels, levelRatio = 6, 8
 
 func (t *multilevel) build(s *system) {
 	d := s.d
 	*t = multilevel{current: true, inverse: make([]float64, s.nodes()*d), sum: make([]float64, d)}
-	strength, least := make([]float64, len(s.from)), 0.0
-	for e, i := range s.from {
+	strength, least := make([]float64, s.edges.count()), 0.0
+	for e := range s.edges.count() {
+		i, j := s.edges.ends(e)
 		diagonal, rank := at(s.diagonal, e, d), at(s.rank, e, d)
 		strength[e] = slices.Min(diagonal)
 		least = max(least, 0.999*strength[e])
-		for _, node := range [2]int32{i, s.to[e]} {
+		for _, node := range [2]int32{i, j} {
 			sum := at(t.inverse, node, d)
 			for k, c := range diagonal {
 				sum[k] += max(0, c-rank[k]*rank[k])
@@ -42,11 +45,11 @@ func (t *multilevel) build(s *system) {
 	}
 	sizes := slices.Repeat([]int{1}, s.nodes())
 	for range levels {
-		t.addLevel(s, sizes, func(e int) bool { return s.stiff[e] || strength[e] > least })
+		t.addLevel(s, sizes, func(e int) bool { return s.inside[e] || strength[e] > least })
 		least /= levelRatio
 	}
 	for _, b := range t.blocks {
-		b.factor()
+		b.FactorDefinite()
 	}
 }
 
@@ -54,22 +57,23 @@ func (t *multilevel) build(s *system) {
 // it keeps by their first nodes.
 func (t *multilevel) addLevel(s *system, sizes []int, joined func(e int) bool) {
 	group := slices.Repeat([]int{-1}, s.nodes())
-	for _, members := range components(s.nodes(), s.from, s.to, joined) {
+	for _, members := range s.edges.components(s.nodes(), joined) {
 		if len(members) == sizes[members[0]] || (len(t.blocks)+1)*s.d*s.d > maxEntries {
 			continue
 		}
 		sizes[members[0]] = len(members)
-		b := newBlock(s.d)
+		b := dense.NewTriangle(s.d)
 		for _, i := range members {
-			b.addRidge(s.own(int(i)))
+			s.addOwn(b, int(i))
 			group[i] = len(t.groups)
 		}
 		t.groups, t.blocks = append(t.groups, members), append(t.blocks, b)
 	}
-	for e, i := range s.from {
-		for _, g := range [2]int{group[i], group[s.to[e]]} {
-			if g >= 0 && group[i] != group[s.to[e]] {
-				t.blocks[g].addSpring(at(s.diagonal, e, s.d), at(s.rank, e, s.d))
+	for e := range s.edges.count() {
+		i, j := s.edges.ends(e)
+		for _, g := range [2]int{group[i], group[j]} {
+			if g >= 0 && group[i] != group[j] {
+				s.addEdge(t.blocks[g], e)
 			}
 		}
 	}
@@ -98,7 +102,7 @@ func (t *multilevel) precondition(s *system, out, r []float64) {
 		for _, i := range members {
 			floats.Add(t.sum, at(r, i, d))
 		}
-		t.blocks[g].solve(t.sum)
+		t.blocks[g].Solve(t.sum)
 		for _, i := range members {
 			floats.Add(at(out, i, d), t.sum)
 		}

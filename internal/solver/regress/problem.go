@@ -5,17 +5,38 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/fusestream/fusestream/internal/numeric/dense"
 	"github.com/fusestream/fusestream/internal/numeric/kernel"
+	"github.com/fusestream/fusestream/internal/numeric/unionfind"
 	"github.com/fusestream/fusestream/models"
 )
 
 // A problem is the input of one solve, with n rows of d coefficients.
 type problem struct {
 	Options
-	n, d     int
-	data     []float64
-	from, to []int32
-	limit    []float64 // λ w_e, the radius of an edge's dual ball
+	n, d   int
+	data   []float64
+	edges  edgeList
+	radius []float64 // λ w_e, the radius of an edge's dual ball
+}
+
+// An edgeList holds the two nodes of each edge in turn.
+type edgeList []int32
+
+func (l edgeList) count() int { return len(l) / 2 }
+
+func (l edgeList) ends(e int) (i, j int32) { return l[2*e], l[2*e+1] }
+
+// components returns the connected sets of n nodes under the joined edges, in
+// order of their first nodes.
+func (l edgeList) components(n int, joined func(e int) bool) [][]int32 {
+	f := unionfind.New(n)
+	for e := range l.count() {
+		if i, j := l.ends(e); f.Find(i) != f.Find(j) && joined(e) {
+			f.Union(i, j)
+		}
+	}
+	return f.Partition().Members()
 }
 
 func (p *problem) row(i int) (a []float64, y float64) {
@@ -25,8 +46,8 @@ func (p *problem) row(i int) (a []float64, y float64) {
 
 func (p *problem) loss() models.RidgeLoss { return models.RidgeLoss{Gamma: p.Gamma} }
 
-// silent says that every target is 0.
-func (p *problem) silent() bool {
+// zeroTargets says that every target is 0.
+func (p *problem) zeroTargets() bool {
 	for i := range p.n {
 		if _, y := p.row(i); y != 0 {
 			return false
@@ -35,8 +56,8 @@ func (p *problem) silent() bool {
 	return true
 }
 
-// stiffness returns the mean of the rows' largest curvatures, ‖a‖² + γ.
-func (p *problem) stiffness() (mean float64) {
+// meanCurvature returns the mean of the rows' largest curvatures, ‖a‖² + γ.
+func (p *problem) meanCurvature() (mean float64) {
 	for i := range p.n {
 		a, _ := p.row(i)
 		mean += dot(a, a) / float64(p.n)
@@ -55,42 +76,22 @@ func (p *problem) minimiser(x, v []float64, i int) {
 
 // project moves each edge's u into its ball.
 func (p *problem) project(u []float64) {
-	for e, limit := range p.limit {
-		if limit < negligible {
+	for e, radius := range p.radius {
+		if radius < negligible {
 			clear(at(u, e, p.d))
 		} else {
-			kernel.Project(at(u, e, p.d), p.Norm.Dual(), limit)
+			kernel.Project(at(u, e, p.d), p.Norm.Dual(), radius)
 		}
 	}
 }
 
-// negligible is a radius whose square would underflow. Such an edge carries no flow.
-const negligible = 1e-150
+// An edge with a negligible radius carries no flow.
+const negligible = kernel.TinyRadius
 
-// spread sets v = Bᵀu.
-func (p *problem) spread(v, u []float64) {
+// flow sets v = Bᵀu.
+func (p *problem) flow(v, u []float64) {
 	clear(v)
-	addFlows(v, u, p.from, p.to, p.d)
-}
-
-func addFlows(v, u []float64, from, to []int32, d int) {
-	for e, i := range from {
-		vi, vj := at(v, i, d), at(v, to[e], d)
-		for k, flow := range at(u, e, d) {
-			vi[k] += flow
-			vj[k] -= flow
-		}
-	}
-}
-
-// differences sets out = Bx.
-func differences(out, x []float64, from, to []int32, d int) {
-	for e, i := range from {
-		o, xj := at(out, e, d), at(x, to[e], d)
-		for k, xi := range at(x, i, d) {
-			o[k] = xi - xj[k]
-		}
-	}
+	kernel.AddFlows(v, u, p.edges, p.d)
 }
 
 // dot is for vectors too short to repay a call into assembly.
@@ -114,27 +115,28 @@ type point struct {
 //
 //	z_C = (Σ H_i)⁻¹ Σ H_i z_i
 func (p *problem) contract(z, u []float64) {
+	const interior = 1 - 1e-9 // a projection leaves u on the surface but for rounding
 	d := p.d
 	fused := func(e int) bool {
-		return p.limit[e] >= negligible && p.Norm.Dual().Of(at(u, e, d)) < (1-1e-9)*p.limit[e]
+		return p.radius[e] >= negligible && p.Norm.Dual().Of(at(u, e, d)) < interior*p.radius[e]
 	}
-	h, shift, off := newBlock(d), make([]float64, d), make([]float64, d)
-	for _, members := range components(p.n, p.from, p.to, fused) {
+	h, shift, off := dense.NewTriangle(d), make([]float64, d), make([]float64, d)
+	for _, members := range p.edges.components(p.n, fused) {
 		if len(members) == 1 {
 			continue
 		}
-		h.reset()
+		h.Clear()
 		clear(shift)
 		first := at(z, members[0], d)
 		for _, i := range members {
 			a, _ := p.row(int(i))
-			h.addRidge(a, p.Gamma)
+			addRidge(h, d, a, p.Gamma)
 			floats.SubTo(off, at(z, i, d), first)
 			floats.AddScaled(shift, dot(a, off), a)
 			floats.AddScaled(shift, p.Gamma, off)
 		}
-		h.factor()
-		h.solve(shift)
+		h.FactorDefinite()
+		h.Solve(shift)
 		floats.Add(first, shift)
 		for _, i := range members[1:] {
 			copy(at(z, i, d), first)
@@ -147,7 +149,7 @@ func (p *problem) contract(z, u []float64) {
 //	Σ_i [f_i(x_i) + f_i*(−v_i) + ⟨x_i, v_i⟩] + Σ_e [λw_e ‖(BZ)_e‖_p − ⟨u_e, (BZ)_e⟩] + [β‖V‖_s − ⟨M, V⟩]
 func (p *problem) measure(pt *point, v []float64) {
 	d := p.d
-	p.spread(v, pt.u)
+	p.flow(v, pt.u)
 	pt.objective, pt.gap, pt.coupling = 0, 0, 0
 	if p.Beta > 0 {
 		m := pt.x
@@ -165,9 +167,10 @@ func (p *problem) measure(pt *point, v []float64) {
 		pt.gap += p.loss().Gap(x, at(v, i, d), row)
 	}
 	diff := make([]float64, d)
-	for e, limit := range p.limit {
-		floats.SubTo(diff, at(pt.z, p.from[e], d), at(pt.z, p.to[e], d))
-		penalty := limit * p.Norm.Of(diff)
+	for e, radius := range p.radius {
+		i, j := p.edges.ends(e)
+		floats.SubTo(diff, at(pt.z, i, d), at(pt.z, j, d))
+		penalty := radius * p.Norm.Of(diff)
 		pt.objective += penalty
 		pt.coupling += penalty
 		pt.gap += max(0, penalty-dot(at(pt.u, e, d), diff))
@@ -175,34 +178,4 @@ func (p *problem) measure(pt *point, v []float64) {
 	if math.IsNaN(pt.gap) {
 		pt.gap = math.Inf(1)
 	}
-}
-
-// components returns the connected sets of n nodes under the joined edges, in
-// order of their first nodes.
-func components(n int, from, to []int32, joined func(e int) bool) (groups [][]int32) {
-	parent := make([]int32, n)
-	for i := range parent {
-		parent[i] = int32(i)
-	}
-	root := func(i int32) int32 {
-		for parent[i] != i {
-			parent[i] = parent[parent[i]]
-			i = parent[i]
-		}
-		return i
-	}
-	for e := range from {
-		if i, j := root(from[e]), root(to[e]); i != j && joined(e) {
-			parent[max(i, j)] = min(i, j)
-		}
-	}
-	group := make([]int, n)
-	for i := range int32(n) {
-		if root(i) == i {
-			group[i], groups = len(groups), append(groups, nil)
-		}
-		g := group[root(i)]
-		groups[g] = append(groups[g], i)
-	}
-	return groups
 }

@@ -1,37 +1,32 @@
 package regress
 
 import (
-	"context"
 	"math"
-	"time"
 
+	"github.com/fusestream/fusestream/internal/solver/optim"
 	"github.com/fusestream/fusestream/models"
 )
 
 // A run is one solve. Its method offers iterates until it has a status.
 type run struct {
 	*problem
-	ctx   context.Context
-	began time.Time
+	optim.Limits
+	stall optim.Stall
 	start *point
 	warm  bool
 
 	status      models.Status
-	iterations  int
 	best, trial *point
 	v           []float64
-
-	// The run has stalled when the gap has not fallen by a tenth for patience
-	// iterations, and for as many as it took to get there.
-	patience int
-	mark     float64
-	markedAt int
 }
 
-func newRun(ctx context.Context, p *problem, start *point, began time.Time) *run {
+// firstOrderPatience is long because the dual's condition number is ‖a‖² / γ.
+const firstOrderPatience = 50_000
+
+func newRun(p *problem, start *point, limits optim.Limits) *run {
 	return &run{
-		problem: p, ctx: ctx, began: began, start: start,
-		trial: new(point), v: make([]float64, p.n*p.d), patience: 50_000, mark: math.Inf(1),
+		problem: p, Limits: limits, stall: optim.Stall{Patience: firstOrderPatience}, start: start,
+		trial: new(point), v: make([]float64, p.n*p.d),
 	}
 }
 
@@ -48,27 +43,14 @@ func (r *run) offer(u, z, x []float64) {
 	case optimal || pt.gap < r.best.gap:
 		r.best, r.trial = pt, r.best
 	}
-	if r.iterations > 0 && pt.gap < 0.9*r.mark {
-		r.mark, r.markedAt = pt.gap, r.iterations
+	if r.Iterations > 0 { // the first steps may lose a warm start's small gap
+		r.stall.Observe(r.Iterations, pt.gap)
 	}
+	r.status = r.Reached()
 	switch {
 	case optimal:
 		r.status = models.StatusOptimal
-	case r.left() == 0:
-		r.status = models.StatusIterationLimit
-	case r.late():
-		r.status = models.StatusTimeLimit
-	case r.iterations > 2*r.markedAt+r.patience:
+	case r.status == "" && r.stall.Stalled(r.Iterations):
 		r.status = models.StatusStalled
 	}
 }
-
-// left returns how many iterations are still allowed.
-func (r *run) left() int {
-	if r.MaxIterations == 0 {
-		return max(0, 1_000_000-r.iterations)
-	}
-	return r.MaxIterations - r.iterations
-}
-
-func (r *run) late() bool { return r.TimeLimit > 0 && time.Since(r.began) >= r.TimeLimit }

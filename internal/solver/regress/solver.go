@@ -6,15 +6,17 @@
 package regress
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
 	"time"
 
+	"github.com/fusestream/fusestream/internal/solver/optim"
 	"github.com/fusestream/fusestream/models"
 )
 
-// Options set the problem and how it is solved. Only the limits may be zero.
+// Options set the problem and how it is solved. The last four are optim.Options.
 type Options struct {
 	Lambda, Gamma, Beta float64
 	Norm, BetaNorm      models.Norm
@@ -163,7 +165,7 @@ func (s *Solver) Center(label int32) []float64 { return at(s.z, s.firsts[label],
 type Result struct {
 	Certificate models.Certificate
 	Effort      models.Effort
-	// Swallowed says that the dead band is so wide that no row pulls on another.
+	// Swallowed says that the dead band is so wide that the penalty has no effect.
 	Swallowed bool
 }
 
@@ -176,18 +178,24 @@ var methods = map[models.Method]func(*run) error{
 
 // Solve solves from the last solution, which an error leaves in place.
 func (s *Solver) Solve(ctx context.Context, opt Options) (Result, error) {
-	method, known := methods[opt.Method]
-	if !known {
-		return Result{}, models.Invalidf("solver %s cannot solve regress; use auto, dual-admm, admm or gdga", opt.Method)
-	}
 	began := time.Now()
+	shared, err := optim.Resolve(optim.Options{
+		Method: opt.Method, Tolerance: opt.Tolerance, MaxIterations: opt.MaxIterations, TimeLimit: opt.TimeLimit,
+	}, methods)
+	if err != nil {
+		return Result{}, err
+	}
+	opt.Method, opt.Tolerance = shared.Method, shared.Tolerance
+	limits := shared.Start(ctx, optim.DefaultIterations)
 	p, start, slots := s.gather(opt)
-	r := newRun(ctx, p, start, began)
+	r := newRun(p, start, limits)
 	r.warm = slices.Contains(s.states, solved)
-	if r.offer(start.u, start.z, start.x); r.status == "" {
-		if err := method(r); err != nil {
-			return Result{}, err
-		}
+	r.offer(start.u, start.z, start.x)
+	if r.status == "" {
+		err = methods[opt.Method](r)
+	}
+	if err := cmp.Or(err, ctx.Err()); err != nil {
+		return Result{}, err
 	}
 	best := r.best
 	c := models.Certify(r.status, best.objective, best.gap, opt.Gamma)
@@ -195,7 +203,7 @@ func (s *Solver) Solve(ctx context.Context, opt Options) (Result, error) {
 		return Result{}, models.Invalidf("the values are too large for gamma %g: set scale to standard, or raise gamma", opt.Gamma)
 	}
 	s.scatter(p, best, slots)
-	effort := models.Effort{Name: opt.Method, Warm: r.warm, Iterations: r.iterations, Seconds: time.Since(began).Seconds()}
+	effort := models.Effort{Name: opt.Method, Warm: r.warm, Iterations: r.Iterations, Seconds: time.Since(began).Seconds()}
 	if opt.Method == models.MethodAuto {
 		effort.Name = models.MethodSSNAL
 	}
@@ -221,7 +229,7 @@ func (s *Solver) gather(opt Options) (p *problem, start *point, slots []int32) {
 	}
 	p.n = len(slots)
 	// With no penalty or no targets, the rows' own fits are the exact answer.
-	alone := opt.Lambda == 0 || p.silent()
+	alone := opt.Lambda == 0 || p.zeroTargets()
 	zero := make([]float64, d)
 	for i, slot := range slots {
 		if alone || s.states[slot] == fresh {
@@ -230,8 +238,8 @@ func (s *Solver) gather(opt Options) (p *problem, start *point, slots []int32) {
 		}
 	}
 	for _, e := range s.edges {
-		p.from, p.to = append(p.from, place[e.From]), append(p.to, place[e.To])
-		p.limit = append(p.limit, min(opt.Lambda*e.Weight, math.MaxFloat64))
+		p.edges = append(p.edges, place[e.From], place[e.To])
+		p.radius = append(p.radius, min(opt.Lambda*e.Weight, math.MaxFloat64))
 		for _, pair := range [][2]int32{{e.From, e.To}, {e.To, e.From}} {
 			if !alone && s.states[pair[0]] == fresh && s.states[pair[1]] == solved {
 				copy(at(start.x, place[pair[0]], d), at(s.x, pair[1], d))
@@ -251,8 +259,11 @@ func (s *Solver) scatter(p *problem, pt *point, slots []int32) {
 	d := s.dim
 	s.u, s.labels, s.firsts, s.sizes = pt.u, make([]int32, len(s.states)), nil, nil
 	v := make([]float64, p.n*d)
-	p.spread(v, pt.u)
-	groups := components(p.n, p.from, p.to, func(e int) bool { return slices.Equal(at(pt.z, p.from[e], d), at(pt.z, p.to[e], d)) })
+	p.flow(v, pt.u)
+	groups := p.edges.components(p.n, func(e int) bool {
+		i, j := p.edges.ends(e)
+		return slices.Equal(at(pt.z, i, d), at(pt.z, j, d))
+	})
 	for label, members := range groups {
 		s.firsts, s.sizes = append(s.firsts, slots[members[0]]), append(s.sizes, int32(len(members)))
 		for _, i := range members {

@@ -12,6 +12,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/fusestream/fusestream/internal/solver/optim"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -131,7 +132,8 @@ func TestExtremePenalties(t *testing.T) {
 			clusters int
 		}{{1e12, 1}, {0, 30}, {1e-200, 30}, {1e300, 1}} {
 			opt.Lambda = c.lambda
-			if solve(t, s, opt); len(s.sizes) != c.clusters {
+			solve(t, s, opt)
+			if len(s.sizes) != c.clusters {
 				t.Errorf("%s at λ = %g: %d clusters", method, c.lambda, len(s.sizes))
 			}
 		}
@@ -177,15 +179,15 @@ func TestTheFactorInvertsTheSystem(t *testing.T) {
 	opt := options()
 	opt.Beta = 0.05
 	p, start, _ := twoRegimes(30, 1).gather(opt)
-	s := &newtonState{lagrangian: newLagrangian(newRun(t.Context(), p, start, time.Now()))}
-	s.guess, s.damping, s.sys.ground = start.u, make([]float64, len(s.u)), 0.01
+	s := &newtonState{lagrangian: newLagrangian(newRun(p, start, optim.Limits{Ctx: t.Context()}))}
+	s.guess, s.damping, s.sys.proximal = start.u, make([]float64, len(s.u)), 0.01
 	s.advance(0)
 	s.linearise()
 	if renewed, err := s.sys.direct.renew(s.sys, 1000); err != nil || !renewed {
 		t.Fatal(renewed, err)
 	}
 	image, back := slices.Clone(s.x), slices.Clone(s.x)
-	s.sys.apply(image, s.x)
+	s.sys.Apply(image, s.x)
 	s.sys.direct.precondition(back, image)
 	if !floats.EqualApprox(back, s.x, 1e-9) {
 		t.Errorf("got %v, want %v", back[:6], s.x[:6])

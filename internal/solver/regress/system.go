@@ -4,38 +4,38 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/fusestream/fusestream/internal/solver/optim"
 )
 
-// A system is the matrix H + BᵀSB of a step, where each edge has the spring
-// S_e = diag(diagonal_e) − rank_e rank_eᵀ. A band adds ground·I on the z nodes,
-// and wide wideᵀ across all of its edges.
+// A system is the matrix H + BᵀSB of a step, where each edge has the block
+// S_e = diag(diagonal_e) − rank_e rank_eᵀ. A band adds proximal·I on the z nodes,
+// and bandRank bandRankᵀ across all of its edges.
 type system struct {
 	*run
-	from, to       []int32
+	edges          edgeList
 	lossAt         int // the node of the first row's loss
 	diagonal, rank []float64
-	stiff          []bool // by edge: its spring is at full strength
-	wide           []float64
-	ground         float64
+	inside         []bool // by edge: t is inside its ball, so that S_e = σI
+	bandRank       []float64
+	proximal       float64
 
 	levels multilevel
 	direct direct
-	// The vectors of conjugate gradients.
-	residual, guided, direction, image []float64
+	cg     *optim.CG
 }
 
 func newSystem(r *run) *system {
-	s := &system{run: r, from: slices.Clone(r.from), to: slices.Clone(r.to)}
+	s := &system{run: r, edges: slices.Clone(r.edges)}
 	if r.Beta > 0 {
-		s.lossAt, s.wide = r.n, make([]float64, r.n*r.d)
+		s.lossAt, s.bandRank = r.n, make([]float64, r.n*r.d)
 		for i := range int32(r.n) {
-			s.from, s.to = append(s.from, int32(r.n)+i), append(s.to, i)
+			s.edges = append(s.edges, int32(r.n)+i, i)
 		}
 	}
-	s.diagonal, s.rank, s.stiff = make([]float64, len(s.from)*r.d), make([]float64, len(s.from)*r.d), make([]bool, len(s.from))
-	for _, v := range []*[]float64{&s.residual, &s.guided, &s.direction, &s.image} {
-		*v = make([]float64, s.nodes()*r.d)
-	}
+	m := s.edges.count()
+	s.diagonal, s.rank, s.inside = make([]float64, m*r.d), make([]float64, m*r.d), make([]bool, m)
+	s.cg = optim.NewCG(s.nodes() * r.d)
 	return s
 }
 
@@ -44,7 +44,7 @@ func (s *system) nodes() int { return s.lossAt + s.n }
 // own returns a node's block aaᵀ + γI, with a nil a if it has no loss.
 func (s *system) own(node int) (a []float64, gamma float64) {
 	if node < s.lossAt {
-		return nil, s.ground
+		return nil, s.proximal
 	}
 	a, _ = s.row(node - s.lossAt)
 	return a, s.Gamma
@@ -52,24 +52,25 @@ func (s *system) own(node int) (a []float64, gamma float64) {
 
 func (s *system) setUniform(sigma float64) {
 	for k := range s.diagonal {
-		s.diagonal[k], s.stiff[k/s.d] = sigma, true
+		s.diagonal[k], s.inside[k/s.d] = sigma, true
 	}
 	s.changed()
 }
 
-// changed notes that the springs are new.
+// changed notes that the edges' blocks are new.
 func (s *system) changed() { s.levels.current, s.direct.current = false, false }
 
-// force sets out = S_e stretch.
-func (s *system) force(out, stretch []float64, e int) {
+// applyEdge sets out = S_e y.
+func (s *system) applyEdge(out, y []float64, e int) {
 	rank := at(s.rank, e, s.d)
-	along := dot(rank, stretch)
+	along := dot(rank, y)
 	for k, c := range at(s.diagonal, e, s.d) {
-		out[k] = c*stretch[k] - along*rank[k]
+		out[k] = c*y[k] - along*rank[k]
 	}
 }
 
-func (s *system) apply(out, x []float64) {
+// Apply sets out = (H + BᵀSB) x.
+func (s *system) Apply(out, x []float64) {
 	d := s.d
 	for i := range s.nodes() {
 		a, gamma := s.own(i)
@@ -82,67 +83,58 @@ func (s *system) apply(out, x []float64) {
 			o[k] += along * ak
 		}
 	}
-	for e, i := range s.from {
-		xi, xj, oi, oj := at(x, i, d), at(x, s.to[e], d), at(out, i, d), at(out, s.to[e], d)
+	for e := range s.edges.count() {
+		i, j := s.edges.ends(e)
+		xi, xj, oi, oj := at(x, i, d), at(x, j, d), at(out, i, d), at(out, j, d)
 		diagonal, rank := at(s.diagonal, e, d), at(s.rank, e, d)
 		var along float64
-		if !s.stiff[e] {
+		if !s.inside[e] {
 			for k, r := range rank {
 				along += r * (xi[k] - xj[k])
 			}
 		}
 		for k, c := range diagonal {
-			force := c*(xi[k]-xj[k]) - along*rank[k]
-			oi[k] += force
-			oj[k] -= force
+			flow := c*(xi[k]-xj[k]) - along*rank[k]
+			oi[k] += flow
+			oj[k] -= flow
 		}
 	}
-	if n := len(s.wide); n > 0 {
-		along := floats.Dot(s.wide, x[n:]) - floats.Dot(s.wide, x[:n])
-		floats.AddScaled(out[n:], along, s.wide)
-		floats.AddScaled(out[:n], -along, s.wide)
+	if n := len(s.bandRank); n > 0 {
+		along := floats.Dot(s.bandRank, x[n:]) - floats.Dot(s.bandRank, x[:n])
+		floats.AddScaled(out[n:], along, s.bandRank)
+		floats.AddScaled(out[:n], -along, s.bandRank)
+	}
+}
+
+// Precondition uses the factor if there is one of this system.
+func (s *system) Precondition(out, r []float64) {
+	if s.direct.current {
+		s.direct.precondition(out, r)
+	} else {
+		s.levels.precondition(s, out, r)
 	}
 }
 
 // solve sets x to the solution for b, to a relative accuracy, by conjugate
-// gradients. It starts with the cheap preconditioner, and turns to a factorisation
-// once the iterations have cost as much as one would.
+// gradients. It starts with the multilevel preconditioner, and turns to a
+// factorisation once the iterations have cost as much as one would.
 func (s *system) solve(x, b []float64, accuracy float64) error {
-	const maxSteps = 1000
-	clear(x)
-	copy(s.residual, b)
-	var energy, gained float64
-	for step := 0; step < maxSteps && (step == 0 || !s.late()); step++ {
-		if err := s.ctx.Err(); err != nil {
-			return err
-		}
+	const (
+		maxSteps = 1000 // the outer method makes up for a step that is cut short
+		margin   = 10   // the residual's energy understates the error's
+	)
+	s.cg.Start(x, b)
+	for step := 0; step < maxSteps && (step == 0 || !s.Late()); step++ {
 		renewed, err := s.direct.renew(s, step)
 		if err != nil {
 			return err
 		}
-		if s.direct.current {
-			s.direct.precondition(s.guided, s.residual)
-		} else {
-			s.levels.precondition(s, s.guided, s.residual)
+		if renewed {
+			s.cg.Restart()
 		}
-		previous := energy
-		if energy = floats.Dot(s.residual, s.guided); !(energy > accuracy*accuracy*gained/10) {
+		if !s.cg.Step(s, accuracy*accuracy*s.cg.Gained()/margin) {
 			break
 		}
-		if step == 0 || renewed {
-			copy(s.direction, s.guided)
-		} else {
-			floats.AddScaledTo(s.direction, s.guided, energy/previous, s.direction)
-		}
-		s.apply(s.image, s.direction)
-		curvature := floats.Dot(s.direction, s.image)
-		if !(curvature > 0) {
-			break
-		}
-		length := energy / curvature
-		floats.AddScaled(x, length, s.direction)
-		floats.AddScaled(s.residual, -length, s.image)
-		gained += length * energy
 	}
 	return nil
 }
