@@ -151,7 +151,8 @@ func (c *Client) exchange(ctx context.Context, msg *nats.Msg, sub *nats.Subscrip
 
 // setBody encodes req into msg, by way of chunks if it does not fit.
 func (c *Client) setBody(ctx context.Context, msg *nats.Msg, name string, req any) (err error) {
-	if msg.Data, err = json.Marshal(req); err != nil {
+	msg.Data, err = json.Marshal(req)
+	if err != nil {
 		return models.Invalidf("the request is not valid JSON: %v", err)
 	}
 	if len(msg.Data) <= c.MaxPayload() {

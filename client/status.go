@@ -48,13 +48,13 @@ type Status struct {
 
 	// The rest describes the published model, and is zero before the first.
 	Version uint64 `json:"version"`
-	// Clusters leaves out the groups of outliers, whose rows Outliers counts.
+	// These four are the model's [models.Counts].
 	Clusters int `json:"clusters"`
 	Outliers int `json:"outliers,omitempty"`
-	// Knots is a trend's, and Nonzero counts the coefficients that a lasso uses.
-	Knots   int     `json:"knots,omitempty"`
-	Nonzero int     `json:"nonzero,omitempty"`
-	Lambda  float64 `json:"lambda"`
+	Knots    int `json:"knots,omitempty"`
+	Nonzero  int `json:"nonzero,omitempty"`
+
+	Lambda float64 `json:"lambda"`
 	// Choice is set when λ was chosen from the data.
 	Choice      *models.Choice      `json:"choice,omitempty"`
 	Certificate *models.Certificate `json:"certificate,omitempty"`

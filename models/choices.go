@@ -1,16 +1,5 @@
 package models
 
-// A Task names a loss and the operator that its penalty acts through.
-type Task string
-
-// The tasks.
-const (
-	TaskCluster Task = "cluster" // convex clustering
-	TaskRegress Task = "regress" // network lasso: a ridge model a row
-	TaskTrend   Task = "trend"   // trend filtering, in time or on a graph
-	TaskLasso   Task = "lasso"   // fused and group lasso: one model for all rows
-)
-
 // A Scale says how columns are rescaled before solving.
 type Scale string
 

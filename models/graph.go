@@ -14,4 +14,4 @@ type Link struct {
 }
 
 // DefaultGraph returns how the task joins the rows of a table, or "" if it does not.
-func (t Task) DefaultGraph() Graph { return Spec{Task: t}.rules().graphs.first() }
+func (t Task) DefaultGraph() Graph { return Spec{Task: t}.traits().graphs.first() }

@@ -150,12 +150,6 @@ func (m *Model) SortRows() {
 	})
 }
 
-// HasRows reports whether the task's models list rows.
-func (t Task) HasRows() bool { return t != TaskLasso }
-
-// HasClusters reports whether the task's models put their rows in clusters.
-func (t Task) HasClusters() bool { return t != TaskLasso && t != TaskTrend }
-
 // NewModel returns a model with room for clusters and rows, if its task has them.
 func NewModel(head Head, clusters, rows int) *Model {
 	m := &Model{Head: head}

@@ -49,7 +49,8 @@ func (c *Cells) UnmarshalJSON(data []byte) error {
 	}
 	*c = make(Cells, len(cells))
 	for k, v := range cells {
-		if (*c)[k] = math.NaN(); v != nil {
+		(*c)[k] = math.NaN()
+		if v != nil {
 			(*c)[k] = *v
 		}
 	}

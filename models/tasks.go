@@ -7,13 +7,28 @@ import (
 	"slices"
 )
 
-// rules is what one task accepts. Each list has its default first.
-type rules struct {
+// A Task names a loss and the operator that its penalty acts through.
+type Task string
+
+// The tasks.
+const (
+	TaskCluster Task = "cluster" // convex clustering
+	TaskRegress Task = "regress" // network lasso: a ridge model a row
+	TaskTrend   Task = "trend"   // trend filtering, in time or on a graph
+	TaskLasso   Task = "lasso"   // fused and group lasso: one model for all rows
+)
+
+// traits are all that this package knows of a task. Each list has its default first.
+type traits struct {
 	keys    []string // of those that not every task takes
 	norms   choices[Norm]
 	graphs  choices[Graph]
 	methods choices[Method]
 	sieves  choices[Sieve]
+
+	noRows     bool // its models list no rows
+	noClusters bool // they have no clusters, unless the spec makes them a clustering
+	needsGamma bool // a row alone cannot fix its model
 }
 
 var (
@@ -25,7 +40,8 @@ var (
 	clusterMethods = choices[Method]{MethodAuto, MethodDualADMM, MethodADMM, MethodAMA, MethodSSNAL, MethodGDGA}
 )
 
-var tasks = map[Task]rules{
+// tasks has the one entry that a new task needs in this package.
+var tasks = map[Task]traits{
 	TaskCluster: {
 		keys:  append([]string{"clusters", "beta", "beta_norm"}, graphKeys...),
 		norms: norms, graphs: graphs, methods: clusterMethods, sieves: sieves,
@@ -33,27 +49,40 @@ var tasks = map[Task]rules{
 	TaskRegress: {
 		keys:  append([]string{"target", "gamma", "intercept", "beta", "beta_norm"}, graphKeys...),
 		norms: norms, graphs: graphs, sieves: noSieve,
-		methods: choices[Method]{MethodAuto, MethodDualADMM, MethodADMM, MethodGDGA},
+		methods:    choices[Method]{MethodAuto, MethodDualADMM, MethodADMM, MethodGDGA},
+		needsGamma: true,
 	},
 	TaskTrend: {
 		keys:  append([]string{"order", "window"}, graphKeys...),
 		norms: choices[Norm]{Norm1}, graphs: choices[Graph]{GraphChain, GraphKNN, GraphGrid, GraphEdges}, sieves: noSieve,
-		methods: choices[Method]{MethodAuto, MethodADMM, MethodGDGA},
+		methods:    choices[Method]{MethodAuto, MethodADMM, MethodGDGA},
+		noClusters: true,
 	},
 	TaskLasso: {
 		keys:    []string{"target", "gamma", "intercept", "l1", "groups"},
 		sieves:  noSieve,
 		methods: choices[Method]{MethodAuto, MethodADMM, MethodSLIN, MethodGDGA, MethodGDGAAGD, MethodGDGAKatyusha, MethodGDGASGD},
+		noRows:  true, noClusters: true,
 	},
 }
+
+// HasRows reports whether the task's models list rows.
+func (t Task) HasRows() bool { return !tasks[t].noRows }
+
+// HasClusters reports whether the task's models put their rows in clusters.
+func (t Task) HasClusters() bool { return !tasks[t].noClusters }
+
+// HasSeries reports whether the task reads its rows as series in time, unless the
+// spec names a graph other than chain.
+func (t Task) HasSeries() bool { return tasks[t].graphs.first() == GraphChain }
 
 func checkTask(t Task) error {
 	return choices[Task](slices.Sorted(maps.Keys(tasks))).check("task", t)
 }
 
-func (s Spec) rules() rules { return tasks[cmp.Or(s.Task, TaskCluster)] }
+func (s Spec) traits() traits { return tasks[cmp.Or(s.Task, TaskCluster)] }
 
-func (s Spec) takes(key string) bool { return slices.Contains(s.rules().keys, key) }
+func (s Spec) takes(key string) bool { return slices.Contains(s.traits().keys, key) }
 
 // foreignKeys returns the keys of s that belong to other tasks alone.
 func (s Spec) foreignKeys() (keys []string) {
@@ -71,7 +100,7 @@ func (s Spec) foreignKeys() (keys []string) {
 const maxOrder = 3
 
 func (s Spec) checkTaskKeys() error {
-	task, r := cmp.Or(s.Task, TaskCluster), s.rules()
+	task, r := cmp.Or(s.Task, TaskCluster), s.traits()
 	if keys := s.foreignKeys(); len(keys) > 0 {
 		key := keys[0]
 		var takers choices[Task]
@@ -96,8 +125,8 @@ func (s Spec) checkTaskKeys() error {
 		return Invalidf("spec: order must be 0 to %d on a graph, not %d", maxOrder-1, *s.Order)
 	case s.Window != 0 && onGraph:
 		return Invalidf("spec: window needs graph chain; set that, or leave window out")
-	case task == TaskRegress && s.Gamma != nil && *s.Gamma == 0:
-		return Invalidf("spec: gamma must be above 0 for task regress: one row cannot fix its own model")
+	case r.needsGamma && s.Gamma != nil && *s.Gamma == 0:
+		return Invalidf("spec: gamma must be above 0 for task %s: one row cannot fix its own model", task)
 	}
 	var of string
 	if s.Task != "" {

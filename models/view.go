@@ -16,6 +16,7 @@ type View struct {
 	head     Head
 	clusters sortedMap[int, Cluster]
 	rows     sortedMap[string, viewRow]
+	counts   Counts // of the clusters
 }
 
 type viewRow struct {
@@ -55,6 +56,7 @@ func (v *View) Apply(u *Update) error {
 		v.rows.delete(id)
 	}
 	for _, id := range u.RemovedClusters {
+		v.count(id, -1)
 		v.clusters.delete(id)
 	}
 	v.put(u.Head, u.Clusters, u.Rows)
@@ -75,12 +77,13 @@ func (v *View) check(u *Update) error {
 	for _, c := range u.Clusters {
 		stays[c.ID] = true
 	}
+	clustered := u.Task.HasClusters()
 	for _, r := range u.Rows {
 		known, listed := stays[r.Cluster]
 		if !listed {
 			_, known = v.clusters.get(r.Cluster)
 		}
-		if !known && (r.Cluster != 0 || u.Task.HasClusters()) {
+		if !known && (r.Cluster != 0 || clustered) {
 			return fmt.Errorf("update to version %d puts row %q in unknown cluster %d", u.Version, r.ID, r.Cluster)
 		}
 	}
@@ -102,7 +105,9 @@ func (u *Update) whole() bool {
 func (v *View) put(head Head, clusters []Cluster, rows []Row) {
 	v.head = head
 	for _, c := range clusters {
+		v.count(c.ID, -1)
 		v.clusters.set(c.ID, c)
+		v.count(c.ID, +1)
 	}
 	for _, r := range rows {
 		if c, _ := v.clusters.get(r.Cluster); slices.EqualFunc(r.X, c.Center, sameBits) {

@@ -77,7 +77,8 @@ func (w *Worker) establish(ctx context.Context, name, id string, spec models.Spe
 	if r, err := w.runner(name); err == nil && r.id != id {
 		r.retire("dataset deleted elsewhere")
 	}
-	if err = w.createInput(ctx, name, id); err != nil && w.dropOrphan(ctx, name, id) {
+	err = w.createInput(ctx, name, id)
+	if err != nil && w.dropOrphan(ctx, name, id) {
 		err = w.createInput(ctx, name, id)
 	}
 	if err != nil && !isPassing(err) {
@@ -175,7 +176,8 @@ func (w *Worker) remove(ctx context.Context, name, id string) error {
 	// A write of its owner may still land.
 	for err = errFenced; errors.Is(err, errFenced); {
 		j := newJournal(w.store, name, id)
-		if _, err = j.seek(ctx); isHalt(err) {
+		_, err = j.seek(ctx)
+		if isHalt(err) {
 			return nil // another worker has erased it
 		}
 		if err == nil {

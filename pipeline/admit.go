@@ -21,32 +21,32 @@ const (
 // would only crowd out heartbeats and small datasets.
 func heavyTurns() int { return max(2, runtime.GOMAXPROCS(0)/4) }
 
-// A brake cancels a dataset's solves for as long as anyone holds it.
-type brake struct {
+// A preemption cancels a dataset's solves for as long as anyone holds it.
+type preemption struct {
 	mu      sync.Mutex
 	holders int
 	cancel  context.CancelFunc // of the latest solve
 }
 
-func (b *brake) hold() (release func()) {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	b.holders++
-	if b.cancel != nil {
-		b.cancel()
+func (p *preemption) hold() (release func()) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.holders++
+	if p.cancel != nil {
+		p.cancel()
 	}
 	return sync.OnceFunc(func() {
-		b.mu.Lock()
-		defer b.mu.Unlock()
-		b.holders--
+		p.mu.Lock()
+		defer p.mu.Unlock()
+		p.holders--
 	})
 }
 
-func (b *brake) attach(cancel context.CancelFunc) {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	b.cancel = cancel
-	if b.holders > 0 {
+func (p *preemption) attach(cancel context.CancelFunc) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.cancel = cancel
+	if p.holders > 0 {
 		cancel()
 	}
 }
@@ -54,7 +54,7 @@ func (b *brake) attach(cancel context.CancelFunc) {
 // admit returns the context of a solve, once it is that solve's turn.
 func (s *session) admit() (ctx context.Context, release func()) {
 	ctx, cancel := context.WithCancel(s.ctx)
-	s.brake.attach(cancel)
+	s.preemption.attach(cancel)
 	stop := context.AfterFunc(s.w.solving, cancel)
 	hasTurn := false
 	if s.solveTime >= heavySolve || s.solveTime == 0 && s.data.Status().Rows >= heavyRows {
@@ -77,22 +77,19 @@ func (s *session) admit() (ctx context.Context, release func()) {
 // preempt is do, without the wait for a solve. One that it cancels starts again,
 // warm, after the command, even if that is refused.
 func (r *runner) preempt(ctx context.Context, run func(*session) error) error {
-	release := r.brake.hold()
+	release := r.preemption.hold()
 	defer release()
-	var refused error
+	var outcome error
 	err := r.do(ctx, func(s *session) error {
 		release()
 		if errors.Is(s.solveErr, context.Canceled) {
 			s.solveErr = nil
 		}
-		err := run(s)
-		if errors.As(err, new(refusal)) {
-			refused, err = err, nil
-		}
-		return err
+		outcome = run(s)
+		return ignoreRefusal(outcome)
 	})
 	if err != nil {
 		return err
 	}
-	return refused
+	return outcome
 }

@@ -66,12 +66,12 @@ func (w *Worker) dispatch(handle handler) micro.HandlerFunc {
 	return func(req micro.Request) {
 		subject := req.Subject()
 		c := &call{ctx: w.serving, name: subject[strings.LastIndexByte(subject, '.')+1:], request: req, header: nats.Header{}}
-		if !w.roster.mine(c.name) || !w.mayAnswer(req.Reply()) {
+		if !w.membership.mine(c.name) || !w.mayAnswer(req.Reply()) {
 			return
 		}
 		// A request that has waited out a pause may long since have been answered.
-		if !w.roster.settled(time.Now()) {
-			if w.roster.alone() {
+		if !w.membership.settled(time.Now()) {
+			if w.membership.alone() {
 				w.reply(c, nil, errUnsettled)
 			}
 			return
@@ -125,7 +125,8 @@ func (w *Worker) answer(c *call, handle handler) (body []byte, err error) {
 	if raw, ok := reply.([]byte); ok || err != nil {
 		return raw, err
 	}
-	if body, err = json.Marshal(reply); err != nil || len(body) <= wire.Room(w.nc.MaxPayload()) {
+	body, err = json.Marshal(reply)
+	if err != nil || len(body) <= wire.Room(w.nc.MaxPayload()) {
 		return body, err
 	}
 	blob, err := wire.Put(c.ctx, w.store.js, wire.StoreTransit, w.store.prefix.Transit(c.name), wire.Bytes(body))

@@ -49,7 +49,7 @@ func TestPlainNATSClient(t *testing.T) {
 	for i := range 20 {
 		request("in.fleet", fmt.Sprintf(`{"id":"a","x":1.%04d}`, i+1))
 	}
-	var last driftReport
+	var last client.DriftReport
 	for last.Seq != 22 { // the last decision arrives, however many were dropped
 		decision(&last)
 	}

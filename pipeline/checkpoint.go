@@ -57,7 +57,7 @@ func (s *session) checkpoint() error {
 	}
 	older := s.saved
 	rec := checkpointRecord{Format: wire.Format, Seq: s.applied, State: state, Mark: older.Mark}
-	rec.Recent, rec.Verdicts = len(s.recent.order), s.verdictsAfter()
+	rec.Recent, rec.RejectedAfter = len(s.recent.order), s.rejectedAfter()
 	rec.Mark.Bytes += s.updateBytes
 	var stale mark
 	if rec.Mark.Bytes >= historyBytes {

@@ -8,7 +8,6 @@ import (
 	"math"
 
 	"github.com/fusestream/fusestream/client"
-	"github.com/fusestream/fusestream/internal/present/tally"
 	"github.com/fusestream/fusestream/internal/wire"
 	"github.com/fusestream/fusestream/models"
 )
@@ -26,7 +25,8 @@ func (s *session) commit(u *models.Update) error {
 		}
 		s.updateBytes += blob.Stored
 		stub := wire.Update{Update: models.Update{Head: u.Head}, Oversize: s.store.oversize(s.name, blob)}
-		if data, err = json.Marshal(stub); err != nil {
+		data, err = json.Marshal(stub)
+		if err != nil {
 			return haltf("encoding version %d: %w", u.Version, err)
 		}
 	}
@@ -41,7 +41,6 @@ func (s *session) commit(u *models.Update) error {
 	if err := s.view.Apply(u); err != nil {
 		return halt{err}
 	}
-	s.tally.Apply(u)
 	s.cursor = s.journal.head
 	s.showLocked(client.StateReady)
 	return nil
@@ -73,7 +72,7 @@ func (s *session) show(state client.State) {
 }
 
 func (s *session) showLocked(state client.State) {
-	d, head := s.data.Status(), s.view.Head()
+	d, head, counts := s.data.Status(), s.view.Head(), s.view.Counts()
 	s.spec = s.data.Spec()
 	s.status = client.Status{
 		Name: s.name, State: state, Task: s.spec.WithDefaults().Task, Columns: d.Columns,
@@ -82,7 +81,7 @@ func (s *session) showLocked(state client.State) {
 		// JSON has no infinity.
 		DeltaF: min(d.DeltaF, math.MaxFloat64), Bound: min(d.Bound, math.MaxFloat64),
 		Version: head.Version, Lambda: head.Lambda, Choice: head.Choice,
-		Clusters: s.tally.Clusters, Outliers: s.tally.Outliers, Knots: head.Knots, Nonzero: tally.Nonzero(head.Coefficients),
+		Clusters: counts.Clusters, Outliers: counts.Outliers, Knots: counts.Knots, Nonzero: counts.Nonzero,
 	}
 	if head.Version > 0 {
 		s.status.Certificate = &head.Certificate

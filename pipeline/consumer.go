@@ -39,7 +39,8 @@ func (f *feed) follow(ctx context.Context, consumer jetstream.Consumer, after ui
 			return
 		}
 		var err error
-		if consumer, err = f.newConsumer(ctx, after); err != nil {
+		consumer, err = f.newConsumer(ctx, after)
+		if err != nil {
 			consumer = nil
 		}
 	}
@@ -57,7 +58,8 @@ func (f *feed) pull(ctx context.Context, consumer jetstream.Consumer, after uint
 		mu.Lock()
 		defer mu.Unlock()
 		meta, err := msg.Metadata()
-		if delivered++; err != nil || meta.Sequence.Consumer != delivered || ctx.Err() != nil {
+		delivered++
+		if err != nil || meta.Sequence.Consumer != delivered || ctx.Err() != nil {
 			giveUp()
 			return
 		}

@@ -49,7 +49,8 @@ func Embed(cfg ServerConfig) (*Server, error) {
 	if !locked {
 		return nil, fmt.Errorf("the store %s is in use by another process", cfg.Store)
 	}
-	if s.nats, err = server.NewServer(opts); err != nil {
+	s.nats, err = server.NewServer(opts)
+	if err != nil {
 		return nil, errors.Join(err, s.lock.Unlock())
 	}
 	log := &serverLog{log: orDiscard(cfg.Logger), failed: make(chan struct{})}

@@ -80,7 +80,8 @@ func (cfg ServerConfig) setListeners(opts *server.Options) error {
 	if len(opts.Nkeys) > 0 && !hasPasswords(opts) {
 		return models.Invalidf("MQTT clients cannot log in with an nkey: add a token, or a user and password")
 	}
-	if addr, err = listen.Parse("MQTT", cfg.MQTT, guarded && open && !verifies(mqtt.TLSConfig)); err != nil {
+	addr, err = listen.Parse("MQTT", cfg.MQTT, guarded && open && !verifies(mqtt.TLSConfig))
+	if err != nil {
 		return err
 	}
 	mqtt.Host, mqtt.Port = addr.Host, cmp.Or(addr.Port, server.RANDOM_PORT)
@@ -129,7 +130,8 @@ var (
 
 // withoutValues drops the text that NATS's parser quotes, which may be a secret.
 func withoutValues(message string) string {
-	if message = strings.TrimSpace(message); quotedEnvName.MatchString(message) {
+	message = strings.TrimSpace(message)
+	if quotedEnvName.MatchString(message) {
 		return message
 	}
 	return quotedValue.ReplaceAllString(message, "…")

@@ -44,7 +44,8 @@ func (l ledStream) ask(ctx context.Context, opts []jetstream.StreamInfoOpt) (*je
 	}
 	info := own.CachedInfo()
 	if len(opts) > 0 {
-		if info, err = own.Info(ctx, opts...); err != nil {
+		info, err = own.Info(ctx, opts...)
+		if err != nil {
 			return nil, err
 		}
 	}

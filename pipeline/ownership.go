@@ -31,10 +31,10 @@ func (w *Worker) keepBalance() {
 		case <-w.serving.Done():
 			return
 		}
-		if !w.roster.settled(time.Now()) {
+		if !w.membership.settled(time.Now()) {
 			continue
 		}
-		absences := w.roster.absences()
+		absences := w.membership.absences()
 		if err := w.balance(w.serving, absences != checked); err == nil {
 			checked = absences
 		} else if w.serving.Err() == nil {
@@ -48,7 +48,7 @@ func (w *Worker) keepBalance() {
 func (w *Worker) balance(ctx context.Context, doubt bool) error {
 	runners := w.all()
 	for _, r := range runners {
-		if !w.roster.mine(r.name) && r.leaving.CompareAndSwap(false, true) {
+		if !w.membership.mine(r.name) && r.leaving.CompareAndSwap(false, true) {
 			w.background.Go(r.handOver)
 		}
 	}
@@ -66,7 +66,7 @@ func (w *Worker) balance(ctx context.Context, doubt bool) error {
 		}
 	}
 	for _, name := range names {
-		if _, err := w.runner(name); err != nil && w.roster.mine(name) {
+		if _, err := w.runner(name); err != nil && w.membership.mine(name) {
 			group.Go(func() error {
 				_, err := w.acquire(ctx, name)
 				return ignoreRefusal(err)
@@ -84,7 +84,7 @@ func (w *Worker) lock(name string) (unlock func()) {
 }
 
 // acquire returns a dataset's runner, starting one unless a live worker still
-// has the dataset. So workers whose rosters disagree do not fight over it.
+// has the dataset. So workers whose memberships disagree do not fight over it.
 func (w *Worker) acquire(ctx context.Context, name string) (*runner, error) {
 	defer w.lock(name)()
 	if r, err := w.runner(name); err == nil {
@@ -131,7 +131,7 @@ func (w *Worker) locate(c *call) (*runner, error) {
 		if err == nil {
 			err = r.confirm(c.ctx)
 		}
-		if !errors.Is(err, errMoving) || time.Now().After(deadline) || !pause(c.ctx, 50*time.Millisecond) || !w.roster.mine(c.name) {
+		if !errors.Is(err, errMoving) || time.Now().After(deadline) || !pause(c.ctx, 50*time.Millisecond) || !w.membership.mine(c.name) {
 			return r, err
 		}
 	}
@@ -172,7 +172,7 @@ func (r *runner) handOver() {
 		var braking sync.WaitGroup
 		braking.Go(func() {
 			if pause(ctx, solveGrace) {
-				r.brake.hold()
+				r.preemption.hold()
 			}
 		})
 		err := r.do(ctx, func(s *session) error {

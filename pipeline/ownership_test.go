@@ -39,7 +39,7 @@ func TestDatasetsMoveWhenAWorkerJoinsAndLeaves(t *testing.T) {
 	two := r.join("two")
 	each(func(name string) {
 		r.publish(name, increment)
-		r.until(name, func(s *client.Status) bool { return (s.Worker == "two") == two.roster.mine(name) })
+		r.until(name, func(s *client.Status) bool { return (s.Worker == "two") == two.membership.mine(name) })
 		if m := r.wantSum(name, 1); m.Version != 2 {
 			t.Errorf("%s is at version %d", name, m.Version)
 		}
@@ -89,7 +89,7 @@ func TestWorkerDoesNotTakeWhatALiveOneHolds(t *testing.T) {
 	r := newRig(t, Config{Name: "one"})
 	two := r.join("two")
 	name := "d"
-	for two.roster.mine(name) {
+	for two.membership.mine(name) {
 		name += "d"
 	}
 	r.create(name, exact)

@@ -52,8 +52,8 @@ func (w *Worker) join(ctx context.Context) error {
 
 // announce sends a heartbeat, which also makes every worker look at its share.
 func (w *Worker) announce(change func(*member)) {
-	data, _ := json.Marshal(w.roster.beat(change)) // strings and numbers always encode
-	if w.nc.IsConnected() {                        // else it would arrive late
+	data, _ := json.Marshal(w.membership.beat(change)) // strings and numbers always encode
+	if w.nc.IsConnected() {                            // else it would arrive late
 		w.send(&nats.Msg{Subject: w.beatSubject(), Data: data})
 	}
 }
@@ -64,7 +64,7 @@ func (w *Worker) hear(msg *nats.Msg) {
 		w.send(&nats.Msg{Subject: msg.Reply}) // a newcomer asks whether anyone is here
 		return
 	}
-	if w.roster.hear(m, time.Now()) {
+	if w.membership.hear(m, time.Now()) {
 		w.log.Info("worker seen", "peer", m.Name)
 		if m.Name == w.cfg.Name {
 			w.log.Warn("two workers share a name; the older stands by", "peer", m.Name)
@@ -88,7 +88,7 @@ func (w *Worker) tellIfHeld(msg *nats.Msg) {
 
 // heldBy reports whether a live worker may still be running a dataset.
 func (w *Worker) heldBy(ctx context.Context, worker, name string) bool {
-	if !w.roster.knows(worker) {
+	if !w.membership.knows(worker) {
 		return false
 	}
 	ctx, cancel := context.WithTimeout(ctx, peerWait)

@@ -35,7 +35,8 @@ func (w *Worker) predict(c *call) (any, error) {
 		if err != nil {
 			return refusal{codeOf(err), err}
 		}
-		if reply, err = s.data.Predict(c.ctx, readings); err != nil {
+		reply, err = s.data.Predict(c.ctx, readings)
+		if err != nil {
 			return refusal{codeOf(err), fmt.Errorf("dataset %q: %w", s.name, err)}
 		}
 		return nil

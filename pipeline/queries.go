@@ -157,7 +157,8 @@ func (w *Worker) updates(c *call) (any, error) {
 		if err != nil {
 			return nil, refusal{wire.CodeUnavailable, err}
 		}
-		if room -= len(rec.Data) + 64; room < 0 && len(page) > 0 || len(page) == pageRecords {
+		room -= len(rec.Data) + 64
+		if room < 0 && len(page) > 0 || len(page) == pageRecords {
 			break
 		}
 		page = append(page, wire.Logged{Cursor: rec.Sequence, Update: rec.Data})

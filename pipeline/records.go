@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"encoding/json"
 	"strings"
 
@@ -53,8 +54,8 @@ type checkpointRecord struct {
 	// State is the ids of Recent deltas, then the dataset.
 	State  *wire.Blob `json:"state"`
 	Recent int        `json:"recent"`
-	// Verdicts is a place in the log before every rejection of a later delta.
-	Verdicts uint64 `json:"verdicts"`
+	// RejectedAfter is a place in the log before every rejection of a later delta.
+	RejectedAfter uint64 `json:"verdicts"`
 	// Mark is where updates will next be trimmed, once enough lie after it.
 	Mark mark `json:"mark"`
 }
@@ -74,13 +75,13 @@ func (r *record) kind() string {
 	return tokens[len(tokens)-2]
 }
 
-// check refuses a record that this build cannot read.
+// check refuses a record that this build cannot read, by its format alone.
 func (r *record) check() error {
 	var head struct {
 		Format int `json:"format"`
 	}
 	if err := json.Unmarshal(r.Data, &head); err != nil {
-		return haltf("%s record %d: %w: %w", r.kind(), r.Sequence, wire.ErrDamaged, err)
+		return r.damaged(err)
 	}
 	if head.Format > wire.Format {
 		return haltf("%s record %d has format %d, and this program reads up to %d: upgrade it",
@@ -89,12 +90,22 @@ func (r *record) check() error {
 	return nil
 }
 
-func (r *record) decode(v any) error {
-	if err := r.check(); err != nil {
-		return err
+// A recordBody is what a record holds.
+type recordBody interface{ format() int }
+
+func (b *specRecord) format() int       { return b.Format }
+func (b *checkpointRecord) format() int { return b.Format }
+func (b *rejectionRecord) format() int  { return b.Format }
+
+func (r *record) decode(b recordBody) error {
+	err := json.Unmarshal(r.Data, b)
+	if err == nil && b.format() <= wire.Format {
+		return nil
 	}
-	if err := json.Unmarshal(r.Data, v); err != nil {
-		return haltf("%s record %d: %w: %w", r.kind(), r.Sequence, wire.ErrDamaged, err)
-	}
-	return nil
+	// A later format may fail to parse, and must not pass for damage.
+	return cmp.Or(r.check(), r.damaged(err))
+}
+
+func (r *record) damaged(cause error) error {
+	return haltf("%s record %d: %w: %w", r.kind(), r.Sequence, wire.ErrDamaged, cause)
 }

@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"context"
+	"iter"
 	"strings"
 	"time"
 
@@ -20,6 +21,8 @@ type rejectionRecord struct {
 	client.Rejection
 	// Number counts the dataset's rejections from 1.
 	Number uint64 `json:"number"`
+
+	at uint64 // its place in the log, once read
 }
 
 // reject appends a rejection to the log, which publishes it.
@@ -42,30 +45,42 @@ func excerpt(text []byte, n int) string {
 	return strings.ToValidUTF8(string(text[:min(n, len(text))]), "\uFFFD")
 }
 
-// loadVerdicts finds the deltas after the checkpoint that were rejected. A
-// replay passes over them unread, even if this build would accept them.
-func (s *session) loadVerdicts() error {
-	s.verdicts = map[uint64]uint64{}
-	for rec, err := range s.store.scan(s.ctx, kindRejected, s.name, s.saved.Verdicts) {
-		var r rejectionRecord
-		if err == nil {
-			err = rec.decode(&r)
+// scanRejections yields the rejections that follow a place in the log.
+func (s *store) scanRejections(ctx context.Context, name string, after uint64) iter.Seq2[rejectionRecord, error] {
+	return func(yield func(rejectionRecord, error) bool) {
+		for rec, err := range s.scan(ctx, kindRejected, name, after) {
+			var r rejectionRecord
+			if err == nil {
+				r.at = rec.Sequence
+				err = rec.decode(&r)
+			}
+			if !yield(r, err) {
+				return
+			}
 		}
+	}
+}
+
+// loadRejected finds the deltas after the checkpoint that were rejected. A
+// replay passes over them unread, even if this build would accept them.
+func (s *session) loadRejected() error {
+	s.rejected = map[uint64]uint64{}
+	for r, err := range s.store.scanRejections(s.ctx, s.name, s.saved.RejectedAfter) {
 		if err != nil {
 			return err
 		}
 		if r.Seq > s.applied {
-			s.verdicts[r.Seq] = rec.Sequence
+			s.rejected[r.Seq] = r.at
 		}
 	}
 	return nil
 }
 
-// verdictsAfter returns a place in the log before every rejection of a delta
+// rejectedAfter returns a place in the log before every rejection of a delta
 // that is still to come.
-func (s *session) verdictsAfter() uint64 {
+func (s *session) rejectedAfter() uint64 {
 	after := s.journal.head
-	for _, at := range s.verdicts {
+	for _, at := range s.rejected {
 		after = min(after, at-1)
 	}
 	return after
@@ -93,32 +108,25 @@ func (s *store) rejections(ctx context.Context, name string, after *uint64) ([]c
 	low, high := uint64(0), last.Sequence
 	for low < high {
 		mid := low + (high-low)/2
-		found, r := false, rejectionRecord{}
-		for rec, err := range s.scan(ctx, kindRejected, name, mid) {
-			if err == nil {
-				err = rec.decode(&r)
-			}
+		for r, err := range s.scanRejections(ctx, name, mid) {
 			if err != nil {
 				return nil, err
 			}
-			if found = !wanted(r); found {
-				low = rec.Sequence
+			if !wanted(r) {
+				low = r.at
 			}
 			break
 		}
-		if !found {
+		if low <= mid { // the first after mid is wanted, or there is none
 			high = mid
 		}
 	}
-	for rec, err := range s.scan(ctx, kindRejected, name, low) {
-		var r rejectionRecord
-		if err == nil {
-			err = rec.decode(&r)
-		}
+	for r, err := range s.scanRejections(ctx, name, low) {
 		if err != nil {
 			return nil, err
 		}
-		if page = append(page, r.Rejection); len(page) == pageRejections {
+		page = append(page, r.Rejection)
+		if len(page) == pageRejections {
 			break
 		}
 	}

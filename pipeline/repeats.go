@@ -19,7 +19,7 @@ const (
 // repeats remembers the Nats-Msg-Id of recent deltas. JetStream does too, but
 // after a restart it knows only the ids of messages that it still holds, so the
 // retry of a delta that was applied and trimmed would be stored again. It goes
-// by the times of storage, so a replay comes to the same verdicts.
+// by the times of storage, so a replay comes to the same decisions.
 type repeats struct {
 	order []sighting
 	known map[[16]byte]bool

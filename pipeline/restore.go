@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -12,7 +13,6 @@ import (
 
 	"github.com/fusestream/fusestream/client"
 	"github.com/fusestream/fusestream/internal/dataset"
-	"github.com/fusestream/fusestream/internal/present/tally"
 	"github.com/fusestream/fusestream/internal/wire"
 	"github.com/fusestream/fusestream/models"
 )
@@ -65,7 +65,8 @@ func (s *session) load() error {
 	}
 	var damage error
 	for _, rec := range slices.Backward(records) {
-		if damage = s.loadCheckpoint(rec); !errors.Is(damage, wire.ErrDamaged) {
+		damage = s.loadCheckpoint(rec)
+		if !errors.Is(damage, wire.ErrDamaged) {
 			return damage
 		}
 		s.log.Error("checkpoint damaged; falling back to the one before", "record", rec.Sequence, "error", damage)
@@ -87,7 +88,8 @@ func (s *session) loadCheckpoint(rec *record) error {
 	var data *dataset.Dataset
 	var recent repeats
 	err := cp.State.Read(s.store.fetcher(s.ctx, s.name), func(r io.Reader) (err error) {
-		if recent, err = decodeRepeats(r, cp.Recent); err == nil {
+		recent, err = decodeRepeats(r, cp.Recent)
+		if err == nil {
 			data, err = dataset.Decode(r)
 		}
 		switch {
@@ -109,7 +111,7 @@ func (s *session) loadCheckpoint(rec *record) error {
 // replay goes through the records after the checkpoint, each after the input
 // that came before it, and then shows the result.
 func (s *session) replay() error {
-	err := s.loadVerdicts()
+	err := s.loadRejected()
 	if err != nil {
 		return err
 	}
@@ -133,18 +135,18 @@ func (s *session) replay() error {
 	if s.data == nil {
 		return errNoBeginning
 	}
-	if s.stored, err = s.feed.end(s.ctx, s.applied); err != nil {
+	s.stored, err = s.feed.end(s.ctx, s.applied)
+	if err != nil {
 		return err
 	}
 	latest, err := s.store.last(s.ctx, kindModel, s.name)
 	if err != nil {
 		return err
 	}
-	model := s.data.Model()
-	view, counts := models.NewView(model), tally.Of(model)
+	view := models.NewView(s.data.Model())
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.view, s.tally = view, counts
+	s.view = view
 	if latest != nil {
 		s.cursor = latest.Sequence
 	}
@@ -193,10 +195,10 @@ func (s *session) replaySpec(rec *record) (err error) {
 }
 
 func (s *session) replayUpdate(rec *record) error {
-	if err := rec.check(); err != nil {
-		return err
-	}
 	u, err := wire.DecodeUpdate(rec.Data, s.store.fetcher(s.ctx, s.name))
+	if err != nil || u.Format > wire.Format {
+		err = cmp.Or(rec.check(), err)
+	}
 	if err != nil {
 		return err
 	}

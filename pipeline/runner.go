@@ -12,13 +12,19 @@ import (
 	"time"
 
 	"github.com/fusestream/fusestream/client"
-	"github.com/fusestream/fusestream/drift"
-	"github.com/fusestream/fusestream/internal/present/tally"
 	"github.com/fusestream/fusestream/internal/wire"
 	"github.com/fusestream/fusestream/models"
 )
 
-const driftInterval = 100 * time.Millisecond
+const (
+	// driftInterval spaces the reports of drift: often enough for a live chart.
+	driftInterval = 100 * time.Millisecond
+	// The wait between restores doubles from firstRetry, which outlasts a blip, to
+	// lastRetry. A session that lived for healthyRun starts it afresh.
+	firstRetry = 100 * time.Millisecond
+	lastRetry  = 5 * time.Second
+	healthyRun = time.Minute
+)
 
 // A runner owns one dataset. Its goroutine runs a session, and a new one after
 // each passing failure. Other goroutines read what it has committed, or send it
@@ -28,7 +34,7 @@ type runner struct {
 	log      *slog.Logger
 	name, id string
 	journal  *journal
-	drift    throttle[driftReport]
+	drift    throttle[client.DriftReport]
 
 	ctx      context.Context
 	cancel   context.CancelFunc
@@ -39,7 +45,7 @@ type runner struct {
 	closeErr error // why the last checkpoint was not made; read after stopped
 
 	quota, stateSize atomic.Int64
-	brake            brake
+	preemption       preemption
 	leaving          atomic.Bool // a hand-over has begun
 
 	// mu is held across the commit of an update, so that whoever has seen the
@@ -48,7 +54,6 @@ type runner struct {
 	status client.Status
 	spec   models.Spec
 	view   *models.View // nil until restored
-	tally  tally.Tally  // of the view
 	cursor uint64       // the log's record of the view's version
 }
 
@@ -56,16 +61,6 @@ type runner struct {
 type command struct {
 	run  func(*session) error
 	done chan error
-}
-
-// A driftReport is a message on the drift subject.
-type driftReport struct {
-	Format  int       `json:"format"`
-	Dataset string    `json:"dataset"`
-	Time    time.Time `json:"time"`
-	Seq     uint64    `json:"seq"`
-	Version uint64    `json:"version"`
-	drift.Decision
 }
 
 func newRunner(w *Worker, name, id string) *runner {
@@ -83,10 +78,10 @@ func newRunner(w *Worker, name, id string) *runner {
 	return r
 }
 
-func (r *runner) sendDrift(report driftReport) {
+func (r *runner) sendDrift(report client.DriftReport) {
 	data, err := json.Marshal(report)
 	if err == nil {
-		err = r.w.nc.Publish(r.w.store.prefix.Subject("drift", r.name), data)
+		err = r.w.nc.Publish(r.w.store.prefix.Drift(r.name), data)
 	}
 	if err != nil {
 		r.log.Debug("drift decision not sent", "error", err)
@@ -98,7 +93,7 @@ func (r *runner) supervise() {
 	defer r.settle()
 	defer r.cancel()
 	defer r.drift.flush()
-	for wait := 100 * time.Millisecond; ; wait = min(2*wait, 5*time.Second) {
+	for wait := firstRetry; ; wait = min(2*wait, lastRetry) {
 		began := time.Now()
 		err := r.attempt()
 		switch {
@@ -116,8 +111,8 @@ func (r *runner) supervise() {
 		r.log.Warn("dataset interrupted; restoring it", "error", err)
 		r.setState(client.StateRestoring, err)
 		r.settle()
-		if time.Since(began) > time.Minute {
-			wait = 100 * time.Millisecond
+		if time.Since(began) > healthyRun {
+			wait = firstRetry
 		}
 		select {
 		case <-time.After(wait):
@@ -158,7 +153,8 @@ func (r *runner) attempt() (err error) {
 	if err := s.load(); err != nil {
 		return err
 	}
-	if s.feed, err = openFeed(ctx, input, s.applied, r.w.nc); err != nil {
+	s.feed, err = openFeed(ctx, input, s.applied, r.w.nc)
+	if err != nil {
 		return err
 	}
 	defer s.feed.close()

@@ -3,12 +3,12 @@ package pipeline
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"runtime/debug"
 	"time"
 
 	"github.com/fusestream/fusestream/client"
+	"github.com/fusestream/fusestream/drift"
 	"github.com/fusestream/fusestream/internal/dataset"
 	"github.com/fusestream/fusestream/internal/wire"
 	"github.com/fusestream/fusestream/models"
@@ -20,9 +20,10 @@ const (
 	// starve solving, nor solving take more than a fifth of the time from it.
 	minDrain      = 100 * time.Millisecond
 	drainPerSolve = 4
-	// Second looks likewise, and a slow one waits for a pause in the input.
-	drainPerLook = 16
-	slowLook     = time.Millisecond
+	// Tightening the drift bound gets a smaller share, since it publishes nothing.
+	// Once it takes slowTightening, it also waits for a pause in the input.
+	drainPerTightening = 16
+	slowTightening     = time.Millisecond
 	// After a solve this slow, it pays to ask the server what arrived meanwhile.
 	slowSolve = 10 * time.Millisecond
 	// perMessage overestimates what JetStream stores beside a delta's payload and headers.
@@ -42,14 +43,14 @@ type session struct {
 	stored  uint64 // the last delta known to be in the stream
 
 	recent   repeats
-	verdicts map[uint64]uint64 // the log's record of each rejected delta yet to be replayed
+	rejected map[uint64]uint64 // the log's record of each rejected delta yet to be replayed
 	warnedAt time.Time
 
 	oldest time.Time // when the first delta since the last update was stored
 
-	lookTime  time.Duration
-	solveTime time.Duration
-	solveErr  error
+	tighteningTime time.Duration
+	solveTime      time.Duration
+	solveErr       error
 
 	saved       checkpoint // zero before the first
 	savedAt     time.Time
@@ -67,7 +68,8 @@ func (s *session) run() error {
 		var err error
 		select {
 		case a := <-s.feed.arrivals:
-			if err = s.ingest(a); err == nil {
+			err = s.ingest(a)
+			if err == nil {
 				err = s.step()
 			}
 		case <-wake.C:
@@ -75,10 +77,10 @@ func (s *session) run() error {
 		case cmd := <-s.commands:
 			err = cmd.run(s)
 			cmd.done <- err
-			if errors.As(err, new(refusal)) {
-				err = nil
-			} else if err == nil {
+			if err == nil {
 				err = s.step()
+			} else {
+				err = ignoreRefusal(err)
 			}
 		case <-s.w.serving.Done():
 			return s.finish()
@@ -116,13 +118,15 @@ func (s *session) step() error {
 	}
 	before := s.data.Status()
 	now := time.Now()
-	looks := s.data.NeedsLook(now)
+	tightens := s.data.NeedsTightening(now)
 	decision := s.data.Decide(s.ctx, now)
-	if looks {
-		s.lookTime = time.Since(now)
+	if tightens {
+		s.tighteningTime = time.Since(now)
 	}
 	if decision.Solve || s.data.Status().Skips != before.Skips {
-		s.drift.offer(driftReport{wire.Format, s.name, now.UTC(), s.applied, before.Version, decision})
+		s.drift.offer(client.DriftReport{
+			Format: wire.Format, Dataset: s.name, Time: now.UTC(), Seq: s.applied, Version: before.Version, Decision: decision,
+		})
 	}
 	if decision.Solve {
 		if err := s.solve(decision.Reason); err != nil {
@@ -138,7 +142,7 @@ func (s *session) step() error {
 
 // drain applies deltas until none is waiting or a decision is due.
 func (s *session) drain() error {
-	deadline := time.Now().Add(max(minDrain, drainPerSolve*s.solveTime, drainPerLook*s.lookTime))
+	deadline := time.Now().Add(max(minDrain, drainPerSolve*s.solveTime, drainPerTightening*s.tighteningTime))
 	for time.Now().Before(deadline) {
 		var err error
 		if s.stored > s.applied || len(s.feed.arrivals) > 0 {
@@ -158,16 +162,16 @@ func (s *session) drain() error {
 	return nil
 }
 
-// linger waits for another delta when a second look is next, for as long as a
-// look takes. A round of readings that comes in many messages then gets one look.
+// linger waits for another delta when tightening the bound is next, for as long as
+// that takes. A round of readings that comes in many messages then pays for it once.
 func (s *session) linger() (arrival, bool) {
-	if s.lookTime < slowLook || !s.data.NeedsLook(time.Now()) {
+	if s.tighteningTime < slowTightening || !s.data.NeedsTightening(time.Now()) {
 		return arrival{}, false
 	}
 	select {
 	case a := <-s.feed.arrivals:
 		return a, true
-	case <-time.After(s.lookTime):
+	case <-time.After(s.tighteningTime):
 		return arrival{}, false
 	}
 }
@@ -191,8 +195,8 @@ func (s *session) ingest(a arrival) error {
 	s.unsaved = true
 	s.inputBytes += int64(len(a.payload)+a.headerBytes) + perMessage
 	repeat := s.recent.seen(a.id, a.time)
-	if _, rejected := s.verdicts[a.seq]; rejected || repeat {
-		delete(s.verdicts, a.seq)
+	if _, rejected := s.rejected[a.seq]; rejected || repeat {
+		delete(s.rejected, a.seq)
 		s.data.Pass(a.seq, rejected)
 		return nil
 	}
@@ -226,7 +230,8 @@ func (s *session) apply(a arrival) (err error) {
 func (s *session) catchUp() error {
 	end, err := s.feed.end(s.ctx, s.applied)
 	for err == nil && s.applied < end {
-		if err = s.ingestNext(); err == nil {
+		err = s.ingestNext()
+		if err == nil {
 			err = s.checkpointIfLarge()
 		}
 	}
@@ -272,7 +277,7 @@ func (s *session) freshen() error {
 		return err
 	}
 	if status := s.data.Status(); s.data.Dirty() && (status.Rows > 0 || status.Version > 0) {
-		if err := s.solve("fresh"); err != nil {
+		if err := s.solve(drift.ReasonFresh); err != nil {
 			return err
 		}
 	}

@@ -35,7 +35,8 @@ type store struct {
 }
 
 func (s *store) open(ctx context.Context, nc *nats.Conn) (err error) {
-	if s.js, err = jetstream.New(nc, jetstream.WithDefaultTimeout(ioTimeout)); err != nil {
+	s.js, err = jetstream.New(nc, jetstream.WithDefaultTimeout(ioTimeout))
+	if err != nil {
 		return err
 	}
 	p := s.prefix
@@ -60,7 +61,8 @@ func (s *store) open(ctx context.Context, nc *nats.Conn) (err error) {
 			MaxAge: 2 * time.Minute, MaxMsgs: 2048, AllowDirect: true,
 		},
 	} {
-		if *stream, err = s.ensure(ctx, cfg); err != nil {
+		*stream, err = s.ensure(ctx, cfg)
+		if err != nil {
 			return fmt.Errorf("opening the stream %s (the NATS server needs JetStream): %w", cfg.Name, err)
 		}
 	}

@@ -64,16 +64,16 @@ type Config struct {
 // A Worker runs its share of the datasets under its prefix, each on its own
 // goroutine. Any number of workers may serve one prefix.
 type Worker struct {
-	cfg     Config
-	log     *slog.Logger
-	nc      *nats.Conn
-	store   *store
-	service micro.Service
-	api     *client.Client // for asking the other workers
-	roster  *roster
-	subs    []*nats.Subscription
-	news    chan struct{} // a heartbeat has come
-	turns   chan struct{} // an element for each heavy solve under way
+	cfg        Config
+	log        *slog.Logger
+	nc         *nats.Conn
+	store      *store
+	service    micro.Service
+	api        *client.Client // for asking the other workers
+	membership *membership
+	subs       []*nats.Subscription
+	news       chan struct{} // a heartbeat has come
+	turns      chan struct{} // an element for each heavy solve under way
 
 	// Close ends these in turn: requests and waiting for input, then solves, then
 	// all that is left.
@@ -111,18 +111,20 @@ func Start(ctx context.Context, nc *nats.Conn, cfg Config) (*Worker, error) {
 		cfg: cfg, log: orDiscard(cfg.Logger), nc: nc, runners: map[string]*runner{},
 		news: make(chan struct{}, 1), turns: make(chan struct{}, heavyTurns()),
 	}
-	if w.api, err = client.New(nc, client.WithPrefix(cfg.Prefix)); err != nil {
+	w.api, err = client.New(nc, client.WithPrefix(cfg.Prefix))
+	if err != nil {
 		return nil, err
 	}
 	if err := w.open(ctx, prefix); err != nil {
 		return nil, err
 	}
 	w.store.worker = rand.Text()[:12]
-	w.roster = newRoster(member{ID: w.store.worker, Name: cfg.Name, Started: time.Now().UnixNano()}, time.Now())
+	w.membership = newMembership(member{ID: w.store.worker, Name: cfg.Name, Started: time.Now().UnixNano()}, time.Now())
 	w.alive, w.kill = context.WithCancel(context.WithoutCancel(ctx))
 	w.solving, w.stopSolves = context.WithCancel(w.alive)
 	w.serving, w.stopServing = context.WithCancel(w.alive)
-	if err = w.join(ctx); err == nil {
+	err = w.join(ctx)
+	if err == nil {
 		err = w.serve()
 	}
 	if err != nil {
@@ -224,7 +226,7 @@ func (w *Worker) Ready() error {
 		return errors.New("the worker is shutting down")
 	case !w.nc.IsConnected():
 		return errors.New("the worker is not connected to NATS")
-	case !w.roster.settled(time.Now()):
+	case !w.membership.settled(time.Now()):
 		return errUnsettled
 	}
 	ctx, cancel := context.WithTimeout(w.serving, tryTimeout)

@@ -54,6 +54,9 @@ func (p Prefix) In(name string) string { return p.Subject("in", name) }
 // Model is the subject of a dataset's committed updates.
 func (p Prefix) Model(name string) string { return p.Subject("model", name) }
 
+// Drift is the subject of a dataset's decisions to solve or not.
+func (p Prefix) Drift(name string) string { return p.Subject("drift", name) }
+
 // Transit is the subject of the short-lived chunks of large requests and replies.
 func (p Prefix) Transit(name string) string { return p.Subject("transit", name) }
 

@@ -198,7 +198,8 @@ func (s *scanner) number(t *token) error {
 	if i < len(src) && src[i] == '.' {
 		point := i + 1
 		i, m = digits(src, point, m)
-		if decimals = i - point; decimals == 0 {
+		decimals = i - point
+		if decimals == 0 {
 			return s.expected("digits after the point")
 		}
 	}
@@ -208,7 +209,8 @@ func (s *scanner) number(t *token) error {
 		if exponent < len(src) && (src[exponent] == '+' || src[exponent] == '-') {
 			exponent++
 		}
-		if i, _ = digits(src, exponent, 0); i == exponent {
+		i, _ = digits(src, exponent, 0)
+		if i == exponent {
 			return s.expected("digits in the exponent")
 		}
 		exact = false

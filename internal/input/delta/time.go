@@ -40,7 +40,8 @@ func (o DateOrder) ParseTime(s string) (t float64, dated bool, err error) {
 	if m := numericDate.FindStringSubmatch(s); m != nil {
 		if o == UnknownOrder {
 			var open bool
-			if o, open = OrderOf(s); open {
+			o, open = OrderOf(s)
+			if open {
 				return 0, false, models.Invalidf("date %q could be day first or month first; write it as year-month-day", s)
 			}
 		}

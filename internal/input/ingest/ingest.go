@@ -54,7 +54,8 @@ func Run(ctx context.Context, c *client.Client, job Job) (Totals, error) {
 	start := time.Now()
 	for i, path := range paths {
 		s.file = i
-		if err = s.sendPath(ctx, path); err != nil {
+		err = s.sendPath(ctx, path)
+		if err != nil {
 			break
 		}
 	}

@@ -50,7 +50,8 @@ func sniff(r io.Reader, name string) *source {
 	}
 	pipe := bufio.NewReader(r)
 	// Only after the first byte of a PNG or JPEG is it worth waiting for more.
-	if head, _ = pipe.Peek(1); len(head) == 1 && (head[0] == 0x89 || head[0] == 0xff) {
+	head, _ = pipe.Peek(1)
+	if len(head) == 1 && (head[0] == 0x89 || head[0] == 0xff) {
 		head, _ = pipe.Peek(8)
 	}
 	return &source{pipe, name, frame.Is(head), 0}

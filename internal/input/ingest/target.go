@@ -29,14 +29,15 @@ func findTarget(ctx context.Context, c *client.Client, name string, patch []byte
 	if !errors.Is(err, client.ErrNotFound) {
 		return nil, err
 	}
-	if spec, err = (models.Spec{}).Merge(patch); err != nil {
+	spec, err = (models.Spec{}).Merge(patch)
+	if err != nil {
 		return nil, err
 	}
 	return &target{spec: spec}, spec.Validate()
 }
 
 func (t *target) isSeries() bool {
-	return t.spec.Task == models.TaskTrend && cmp.Or(t.spec.Graph, models.GraphChain) == models.GraphChain
+	return t.spec.Task.HasSeries() && cmp.Or(t.spec.Graph, models.GraphChain) == models.GraphChain
 }
 
 // create makes the dataset if it is missing. It waits for the first readings,
@@ -55,7 +56,8 @@ func (s *sender) create(ctx context.Context, columns []string) error {
 	}
 	err := s.client.Create(ctx, s.job.Dataset, t.spec, nil)
 	if errors.Is(err, client.ErrExists) { // another ingest was quicker
-		if t.spec, err = s.client.Spec(ctx, s.job.Dataset); err != nil {
+		t.spec, err = s.client.Spec(ctx, s.job.Dataset)
+		if err != nil {
 			return err
 		}
 		t.exists = true
@@ -114,10 +116,11 @@ func keys(spec models.Spec, frames bool) (map[string]json.RawMessage, error) {
 	if frames {
 		spec.Graph = cmp.Or(spec.Graph, models.GraphGrid)
 	}
-	if spec.Task == models.TaskTrend {
+	if spec.Task.HasSeries() {
 		spec.Graph = cmp.Or(spec.Graph, models.GraphChain)
 	}
-	if spec.Graph = cmp.Or(spec.Graph, models.GraphKNN); spec.Graph == models.GraphKNN {
+	spec.Graph = cmp.Or(spec.Graph, models.GraphKNN)
+	if spec.Graph == models.GraphKNN {
 		spec.Weights = cmp.Or(spec.Weights, models.WeightsLocal)
 	}
 	spec.Weights = cmp.Or(spec.Weights, models.WeightsUniform)

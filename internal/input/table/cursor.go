@@ -78,7 +78,8 @@ func (d delimiter) split(c *cursor, rec *record) (int, error) {
 		start := i
 		quoted := i < len(s) && s[i] == '"'
 		if quoted {
-			if i = closingQuote(s, i); i < 0 && c.eof {
+			i = closingQuote(s, i)
+			if i < 0 && c.eof {
 				return 0, models.Invalidf("line %d: a quote is opened and never closed", c.line)
 			} else if i < 0 {
 				return 0, errShort

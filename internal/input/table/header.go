@@ -35,7 +35,8 @@ func usualWidth(recs []record) (width, count int) {
 	counts := map[int]int{}
 	for _, rec := range recs {
 		if n := len(rec.cells); !isComment(rec) {
-			if counts[n]++; counts[n] >= count {
+			counts[n]++
+			if counts[n] >= count {
 				width, count = n, counts[n]
 			}
 		}
@@ -131,7 +132,8 @@ func findHeader(recs []record, asked []string) (names []string, skip int) {
 	if skip > 0 && isComment(recs[skip-1]) { // as NumPy writes a header
 		names = slices.Clone(recs[skip-1].cells)
 		// Where a bare "#" has a column under it, that is a row index.
-		if names[0] = strings.TrimLeft(names[0], "# "); names[0] == "" && len(names) > width {
+		names[0] = strings.TrimLeft(names[0], "# ")
+		if names[0] == "" && len(names) > width {
 			names = names[1:]
 		}
 		if len(names) != width || hasNumber(names) || !strings.HasPrefix(recs[skip-1].cells[0], "#") {

@@ -75,17 +75,21 @@ func readObject(c *cursor, rec *record) error {
 		if !strings.HasPrefix(s, `"`) {
 			return fail("a key in double quotes")
 		}
-		if key, s, ok = cutValue(s); !ok {
+		key, s, ok = cutValue(s)
+		if !ok {
 			return fail("a key")
 		}
-		if s, ok = strings.CutPrefix(s, ":"); !ok {
+		s, ok = strings.CutPrefix(s, ":")
+		if !ok {
 			return fail("a colon")
 		}
-		if cell, s, ok = cutValue(strings.TrimLeft(s, jsonSpace)); !ok {
+		cell, s, ok = cutValue(strings.TrimLeft(s, jsonSpace))
+		if !ok {
 			return fail("a value")
 		}
 		rec.keys, rec.cells = append(rec.keys, key), append(rec.cells, cell)
-		if s, ok = strings.CutPrefix(s, ","); !ok && !strings.HasPrefix(s, "}") {
+		s, ok = strings.CutPrefix(s, ",")
+		if !ok && !strings.HasPrefix(s, "}") {
 			return fail("a comma or a closing brace")
 		}
 		s = strings.TrimLeft(s, jsonSpace)
@@ -132,7 +136,8 @@ func valueLen(s string) int {
 		case quoted && b == '\n':
 			return 0
 		case b == '"':
-			if quoted = !quoted; !quoted && depth == 0 {
+			quoted = !quoted
+			if !quoted && depth == 0 {
 				return i + 1
 			}
 		case quoted:

@@ -77,7 +77,8 @@ func readLinks(src *source) ([]models.Link, error) {
 		link := models.Link{From: toUTF8(cells[from]), To: toUTF8(cells[to]), Weight: 1}
 		if weight >= 0 {
 			cell := cellAt(cells, weight)
-			if link.Weight, _, err = n.read(cell); err != nil {
+			link.Weight, _, err = n.read(cell)
+			if err != nil {
 				return nil, s.blame(weight, "%.40q %v", cell, err)
 			} else if math.IsNaN(link.Weight) || link.Weight < 0 {
 				return nil, s.blame(weight, "a weight must be 0 or more, not %.40q", cell)
@@ -91,7 +92,8 @@ func linkColumns(s *sheet) (from, to, weight int, named bool) {
 	find := func(names []string) int {
 		return slices.IndexFunc(s.columns, func(c column) bool { return containsFold(names, c.name) })
 	}
-	if from, to = find(fromNames), find(toNames); from >= 0 && to >= 0 {
+	from, to = find(fromNames), find(toNames)
+	if from >= 0 && to >= 0 {
 		return from, to, find(weightNames), true
 	}
 	if len(s.columns) < 3 {

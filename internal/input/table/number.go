@@ -99,7 +99,8 @@ func (n notation) spell(s string) (string, notation, error) {
 		return "", notation{open: true}, errAmbiguous
 	}
 	var shown notation
-	if s = strings.ReplaceAll(s, "'", " "); len(s) > 4 && (points > 0 || strings.Count(s, ",") > 1 || strings.Contains(s, " ")) {
+	s = strings.ReplaceAll(s, "'", " ")
+	if len(s) > 4 && (points > 0 || strings.Count(s, ",") > 1 || strings.Contains(s, " ")) {
 		if !grouped.MatchString(s) {
 			return "", notation{}, errText
 		}

@@ -119,7 +119,8 @@ func start(in input, spec models.Spec, whole bool) (*Reader, error) {
 
 // study learns the columns and the notation from the rows ahead.
 func (r *Reader) study(whole bool) (err error) {
-	if r.sheet, err = openSheet(r.src, askedNames(r.spec)); err != nil {
+	r.sheet, err = openSheet(r.src, askedNames(r.spec))
+	if err != nil {
 		return err
 	}
 	s := r.sheet
@@ -128,7 +129,8 @@ func (r *Reader) study(whole bool) (err error) {
 	var ignored []bool
 	rows := 0
 	visit := func(cells []string) {
-		if rows++; len(ignored) != len(s.columns) {
+		rows++
+		if len(ignored) != len(s.columns) {
 			keys, _ = keyRoles(s, r.spec)
 			ignored = make([]bool, len(s.columns))
 			for i, c := range s.columns {
@@ -179,8 +181,10 @@ func (r *Reader) Next(limit int) (*delta.Batch, error) {
 			wait = nil
 		}
 		var err error
-		if r.held = nil; cells == nil {
-			if cells, err = r.sheet.next(wait); errors.Is(err, errShort) {
+		r.held = nil
+		if cells == nil {
+			cells, err = r.sheet.next(wait)
+			if errors.Is(err, errShort) {
 				break
 			}
 			var changed bool
@@ -236,7 +240,8 @@ func readAll(in input, spec models.Spec) (_ *delta.Batch, _ []string, err error)
 	}
 	for err == nil {
 		var b *delta.Batch
-		if b, err = r.Next(math.MaxInt); err == nil {
+		b, err = r.Next(math.MaxInt)
+		if err == nil {
 			all = join(all, b)
 		}
 	}

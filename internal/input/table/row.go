@@ -162,7 +162,8 @@ func (c *clock) read(cell string, n notation) (float64, error) {
 	t, _, err := n.read(cell)
 	dated := false
 	if err != nil {
-		if t, dated, err = c.order.ParseTime(cell); err != nil {
+		t, dated, err = c.order.ParseTime(cell)
+		if err != nil {
 			return 0, err
 		}
 	}

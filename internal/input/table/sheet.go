@@ -14,12 +14,12 @@ import (
 const (
 	maxRecord  = 16 << 20
 	maxColumns = 1 << 16
-	// firstLook and maxLook bound the text that is studied before the first row
+	// firstSample and maxSample bound the text that is studied before the first row
 	// is given out.
-	firstLook = 256 << 10
-	maxLook   = 128 << 20
-	// lookPatience is how long a pipe may keep that study waiting.
-	lookPatience = 300 * time.Millisecond
+	firstSample = 256 << 10
+	maxSample   = 128 << 20
+	// samplePatience is how long a pipe may keep that study waiting.
+	samplePatience = 300 * time.Millisecond
 )
 
 // A column is a name, and a tally of the cells seen under it.
@@ -36,7 +36,8 @@ func (c *column) tally(k kind, cell string, line int) {
 	case number:
 		c.numbers++
 	case text:
-		if c.texts++; c.texts == 1 {
+		c.texts++
+		if c.texts == 1 {
 			c.example, c.exampleLine = toUTF8(cell), line
 		}
 	}
@@ -67,7 +68,7 @@ func openSheet(src *source, asked []string) (*sheet, error) {
 		if _, err := s.fill(size, nil); err != nil {
 			return nil, err
 		}
-		if _, err := s.fill(max(firstLook, 2*size), new(lookPatience)); err != nil {
+		if _, err := s.fill(max(firstSample, 2*size), new(samplePatience)); err != nil {
 			return nil, err
 		}
 		s.at.text = strings.TrimPrefix(s.at.text, byteOrderMark)
@@ -155,7 +156,7 @@ func (s *sheet) scan(c *cursor) ([]string, error) {
 			return nil, err
 		}
 		if s.keys != nil {
-			return s.spread()
+			return s.alignKeys()
 		}
 		cells := s.rec.cells
 		if isComment(s.rec) || slices.Equal(cells, s.header) && !hasNumber(cells) || len(cells) == 1 && cells[0] == "\x1a" {
@@ -172,13 +173,14 @@ func (s *sheet) ragged(cells []string) error {
 	return models.Invalidf("line %d: expected %d cells, found %d", s.rec.line, len(s.columns), len(cells))
 }
 
-// spread puts the values of a JSON object under their columns.
-func (s *sheet) spread() ([]string, error) {
+// alignKeys puts the values of a JSON object under their columns.
+func (s *sheet) alignKeys() ([]string, error) {
 	clear(s.cells)
 	for i, key := range s.rec.keys {
 		j, ok := s.keys[key]
 		if !ok {
-			if j = len(s.columns); j == maxColumns {
+			j = len(s.columns)
+			if j == maxColumns {
 				return nil, models.Invalidf("line %d: more than %d keys", s.rec.line, maxColumns)
 			}
 			s.keys[strings.Clone(key)] = j
@@ -195,7 +197,7 @@ func (s *sheet) spread() ([]string, error) {
 // study shows visit the rows ahead without consuming them, and looks further
 // for as long as unsettled asks. A fault ends it: next will meet that in turn.
 func (s *sheet) study(visit func(cells []string), unsettled func() bool) error {
-	c, patience := s.at, lookPatience
+	c, patience := s.at, samplePatience
 	for seen := false; ; {
 		cells, err := s.scan(&c)
 		if err == nil {
@@ -207,10 +209,10 @@ func (s *sheet) study(visit func(cells []string), unsettled func() bool) error {
 		if !seen && !errors.Is(err, errShort) && !errors.Is(err, io.EOF) {
 			return err
 		}
-		if !errors.Is(err, errShort) || have >= maxLook || seen && (patience <= 0 || !unsettled()) {
+		if !errors.Is(err, errShort) || have >= maxSample || seen && (patience <= 0 || !unsettled()) {
 			return nil
 		}
-		size, wait := min(4*have, maxLook), &patience
+		size, wait := min(4*have, maxSample), &patience
 		if !seen {
 			size, wait = have+1, nil
 		}

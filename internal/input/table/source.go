@@ -45,7 +45,8 @@ func newSource(r io.Reader, live bool) *source {
 	go func() {
 		defer close(s.chunks)
 		raw := &meter{r: r, read: &s.read}
-		if s.err = s.pump(raw); s.err != nil && raw.err == nil {
+		s.err = s.pump(raw)
+		if s.err != nil && raw.err == nil {
 			s.err = models.Invalidf("cannot decompress: %w", s.err)
 		}
 	}()

@@ -191,7 +191,7 @@ func TestAssumedCodePageIsNoted(t *testing.T) {
 }
 
 func TestLateColumnIsAFeature(t *testing.T) {
-	const n = 4 * firstLook / 8
+	const n = 4 * firstSample / 8
 	r, err := NewReader(strings.NewReader("x,y\n"+strings.Repeat(",123456\n", n)+"5,6\n"), "f", models.Spec{})
 	if err != nil {
 		t.Fatal(err)

@@ -26,12 +26,12 @@ type member struct {
 	Round uint64 `json:"round"`
 }
 
-// A roster is one worker's view of who is alive. It decides only who should own
+// A membership is one worker's view of who is alive. It decides only who should own
 // a dataset; the log's fence decides who does.
 //
 // Its clock is the worker's own beats as they come back from the server. So a
 // worker that was paused or cut off does not take the others for dead.
-type roster struct {
+type membership struct {
 	mu      sync.Mutex
 	self    member
 	peers   map[string]peer
@@ -42,75 +42,76 @@ type roster struct {
 
 type peer struct {
 	member
-	heard uint64 // the roster's round at its last beat
+	heard uint64 // the membership's round at its last beat
 }
 
-func newRoster(self member, now time.Time) *roster {
-	return &roster{self: self, peers: map[string]peer{}, heardAt: now}
+func newMembership(self member, now time.Time) *membership {
+	return &membership{self: self, peers: map[string]peer{}, heardAt: now}
 }
 
 // beat returns the next heartbeat, after a change to it.
-func (r *roster) beat(change func(*member)) member {
-	r.mu.Lock()
-	defer r.mu.Unlock()
+func (ms *membership) beat(change func(*member)) member {
+	ms.mu.Lock()
+	defer ms.mu.Unlock()
 	if change != nil {
-		change(&r.self)
+		change(&ms.self)
 	}
-	return r.self
+	return ms.self
 }
 
 // hear takes in a heartbeat, and reports whether it is from a newcomer.
-func (r *roster) hear(m member, now time.Time) (joined bool) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	if m.ID != r.self.ID {
-		_, known := r.peers[m.ID]
-		r.peers[m.ID] = peer{m, r.round}
+func (ms *membership) hear(m member, now time.Time) (joined bool) {
+	ms.mu.Lock()
+	defer ms.mu.Unlock()
+	if m.ID != ms.self.ID {
+		_, known := ms.peers[m.ID]
+		ms.peers[m.ID] = peer{m, ms.round}
 		return !known
 	}
-	if m.Round <= r.round {
+	if m.Round <= ms.round {
 		return false
 	}
-	if now.Sub(r.heardAt) > absence {
+	if now.Sub(ms.heardAt) > absence {
 		// This beat may be from before the absence; the next is not.
-		r.settles = m.Round + 1
+		ms.settles = m.Round + 1
 	}
-	for id, p := range r.peers {
-		p.heard += m.Round - r.round - 1 // beats that were lost count against nobody
-		if r.peers[id] = p; m.Round-p.heard > leaseBeats {
-			delete(r.peers, id)
+	for id, p := range ms.peers {
+		p.heard += m.Round - ms.round - 1 // beats that were lost count against nobody
+		ms.peers[id] = p
+		if m.Round-p.heard > leaseBeats {
+			delete(ms.peers, id)
 		}
 	}
-	r.round, r.heardAt = m.Round, now
+	ms.round, ms.heardAt = m.Round, now
 	return false
 }
 
 // settled reports whether the view is current.
-func (r *roster) settled(now time.Time) bool {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	return now.Sub(r.heardAt) <= absence && r.round >= r.settles
+func (ms *membership) settled(now time.Time) bool {
+	ms.mu.Lock()
+	defer ms.mu.Unlock()
+	return now.Sub(ms.heardAt) <= absence && ms.round >= ms.settles
 }
 
 // absences changes each time the worker comes back from one.
-func (r *roster) absences() uint64 {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	return r.settles
+func (ms *membership) absences() uint64 {
+	ms.mu.Lock()
+	defer ms.mu.Unlock()
+	return ms.settles
 }
 
-func (r *roster) knows(id string) bool {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	_, ok := r.peers[id]
+func (ms *membership) knows(id string) bool {
+	ms.mu.Lock()
+	defer ms.mu.Unlock()
+	_, ok := ms.peers[id]
 	return ok
 }
 
 // alone reports whether no other worker could take this one's place.
-func (r *roster) alone() bool {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	for _, p := range r.peers {
+func (ms *membership) alone() bool {
+	ms.mu.Lock()
+	defer ms.mu.Unlock()
+	for _, p := range ms.peers {
 		if !p.Leaving {
 			return false
 		}
@@ -121,16 +122,16 @@ func (r *roster) alone() bool {
 // mine reports whether a dataset belongs on this worker. By rendezvous hashing
 // it belongs on the one with the highest hash(worker, dataset), so a worker that
 // joins or leaves moves only its own share.
-func (r *roster) mine(dataset string) bool {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	own := weight(r.self.Name, dataset)
-	for _, p := range r.peers {
+func (ms *membership) mine(dataset string) bool {
+	ms.mu.Lock()
+	defer ms.mu.Unlock()
+	own := weight(ms.self.Name, dataset)
+	for _, p := range ms.peers {
 		if p.Leaving {
 			continue
 		}
-		if r.self.Leaving || cmp.Or(cmp.Compare(weight(p.Name, dataset), own),
-			cmp.Compare(p.Started, r.self.Started), cmp.Compare(p.ID, r.self.ID)) > 0 {
+		if ms.self.Leaving || cmp.Or(cmp.Compare(weight(p.Name, dataset), own),
+			cmp.Compare(p.Started, ms.self.Started), cmp.Compare(p.ID, ms.self.ID)) > 0 {
 			return false
 		}
 	}

@@ -11,7 +11,7 @@ func TestPlacementIsEvenAndMovesLittle(t *testing.T) {
 	place := func(workers int) (owner [datasets]int) {
 		claims := 0
 		for i := range workers {
-			r := newRoster(member{ID: fmt.Sprint(i), Name: fmt.Sprint("w", i)}, time.Time{})
+			r := newMembership(member{ID: fmt.Sprint(i), Name: fmt.Sprint("w", i)}, time.Time{})
 			for j := range workers {
 				r.hear(member{ID: fmt.Sprint(j), Name: fmt.Sprint("w", j)}, time.Time{})
 			}
@@ -40,9 +40,9 @@ func TestPlacementIsEvenAndMovesLittle(t *testing.T) {
 	}
 }
 
-func TestRosterCountsOnlyTimeThatItWitnessed(t *testing.T) {
+func TestMembershipCountsOnlyTimeThatItWitnessed(t *testing.T) {
 	now, self := time.Now(), member{ID: "self"}
-	r := newRoster(self, now)
+	r := newMembership(self, now)
 	beat := func(rounds uint64) {
 		self.Round += rounds
 		now = now.Add(time.Duration(rounds) * beatInterval)
