@@ -1,6 +1,9 @@
 package warmstart
 
-import "iter"
+import (
+	"iter"
+	"slices"
+)
 
 // adjacency threads a list through the ends of each node's edges. It is built
 // when first needed, since solving the whole problem does without it.
@@ -61,10 +64,4 @@ func (s *Solver) findEdge(i, j int32) int32 {
 	return none
 }
 
-func filled(n int, value int32) []int32 {
-	out := make([]int32, n)
-	for i := range out {
-		out[i] = value
-	}
-	return out
-}
+func filled(n int, value int32) []int32 { return slices.Repeat([]int32{value}, n) }

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// Bound takes a second look before a solve. It returns a certified bound on
+// Bound can show that a solve is not needed. It returns a certified bound on
 // ‖X − X*‖_F, where X is the last Solve's model and X* is the exact one if rows
 // held values, one after another. It stops once the bound is below target or
 // unlikely to get there. It changes nothing, and must come before any edit.
@@ -38,17 +38,17 @@ func (s *Solver) Bound(ctx context.Context, rows []int32, values []float64, targ
 	}
 
 	p.U = slices.Clone(p.U)
-	run := s.newRun(ctx).Aside(64)
-	run.Crew = s.hire(&p)
-	defer run.Crew.Stop()
+	run := s.newRun(ctx).Auxiliary(64) // with more rounds, the solve itself would be as cheap
+	run.Team = s.startTeam(&p)
+	defer run.Team.Stop()
 	z, v := s.clusters.point(p.A), make([]float64, len(p.A))
-	for rounds := 2; run.Spent() == ""; rounds *= 2 {
+	for rounds := 2; run.Reached() == ""; rounds *= 2 {
 		run.Sweep(&p, rounds)
-		p.Flow(run.Crew, v)
-		look := math.Sqrt(2 * p.Measure(run.Crew, z, v).Gap)
-		gain := bound - look
-		if look < bound {
-			bound = look
+		p.Flow(run.Team, v)
+		swept := math.Sqrt(2 * p.Measure(run.Team, z, v).Gap)
+		gain := bound - swept
+		if swept < bound {
+			bound = swept
 		}
 		if bound < target || gain < (bound-target)/2 {
 			break

@@ -6,7 +6,7 @@ import (
 	"github.com/fusestream/fusestream/internal/solver/fuse"
 )
 
-// clusters is the fused primal point Z: a label a node and a centre a label.
+// clusters is the fused primal point Z: a label per node and a centre per label.
 type clusters struct {
 	stride  int
 	label   []int32
@@ -25,8 +25,8 @@ func (c *clusters) centre(label int32) []float64 {
 
 func (c *clusters) z(node int32) []float64 { return c.centre(c.label[node]) }
 
-// deal labels the nodes anew by their parts, passing over those with no row.
-func (c *clusters) deal(parts fuse.Partition, z []float64, row []int32) {
+// relabelAll labels the nodes anew by their parts, passing over those with no row.
+func (c *clusters) relabelAll(parts fuse.Partition, z []float64, row []int32) {
 	*c = clusters{stride: c.stride, label: c.label, size: c.size[:0], centres: c.centres[:0]}
 	labels := filled(parts.Parts, none)
 	for n, part := range parts.Of {
@@ -40,7 +40,7 @@ func (c *clusters) deal(parts fuse.Partition, z []float64, row []int32) {
 	}
 }
 
-// point returns Z, a vector a node. A node with no row sits at its data a.
+// point returns Z, a vector per node. A node with no row sits at its data a.
 func (c *clusters) point(a []float64) []float64 {
 	z := slices.Clone(a)
 	for n, label := range c.label {

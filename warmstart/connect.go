@@ -3,15 +3,14 @@ package warmstart
 import (
 	"slices"
 
-	"github.com/fusestream/fusestream/internal/solver/fuse"
+	"github.com/fusestream/fusestream/internal/numeric/unionfind"
 )
 
-// A lostTie is an edge that no longer holds a cluster together: it was removed,
-// or one of its ends left.
-type lostTie struct{ i, j, label int32 }
+// A brokenEdge no longer holds a cluster together: it was removed, or an end left.
+type brokenEdge struct{ i, j, label int32 }
 
 // joinEqual merges the clusters that meet in the region with equal centres. With
-// splitLoose it restores what a cluster is: a connected component of the edges
+// splitDisconnected it restores what a cluster is: a connected component of the edges
 // whose ends are equal.
 func (s *Solver) joinEqual(r *region) {
 	c := &s.clusters
@@ -22,18 +21,18 @@ func (s *Solver) joinEqual(r *region) {
 		if c.size[c.label[i]] > c.size[c.label[j]] {
 			i, j = j, i
 		}
-		s.flood(i, c.label[j])
+		s.relabelConnected(i, c.label[j])
 	}
 	for ends := range slices.Chunk(r.sub.Ends, 2) {
 		join(r.nodes[ends[0]], r.nodes[ends[1]])
 	}
-	for _, e := range r.rim {
+	for _, e := range r.boundary {
 		join(r.nodes[e.place], e.outside)
 	}
 }
 
-// flood relabels the nodes of n's cluster that n can reach, and returns them.
-func (s *Solver) flood(n, label int32) []int32 {
+// relabelConnected relabels the nodes of n's cluster that n can reach, and returns them.
+func (s *Solver) relabelConnected(n, label int32) []int32 {
 	c := &s.clusters
 	old, reached := c.label[n], []int32{n}
 	c.assign(n, label)
@@ -48,43 +47,43 @@ func (s *Solver) flood(n, label int32) []int32 {
 	return reached
 }
 
-// splitLoose gives a new label to each piece that lost ties have cut off. Lost
-// ties that touch form a wound. A cluster is whole if, at each wound, the nodes
-// that stayed can still reach each other.
-func (s *Solver) splitLoose() {
-	lost := s.books.lost
-	s.books.lost = nil
+// splitDisconnected gives a new label to each piece that broken edges have
+// cut off. Broken edges that touch form a cut. A cluster is still connected if, at
+// each cut, the nodes that stayed can reach each other.
+func (s *Solver) splitDisconnected() {
+	broken := s.running.broken
+	s.running.broken = nil
 	index := map[int32]int32{}
 	var nodes, was []int32
-	for _, tie := range lost {
-		for _, n := range []int32{tie.i, tie.j} {
+	for _, edge := range broken {
+		for _, n := range []int32{edge.i, edge.j} {
 			if _, ok := index[n]; !ok {
 				index[n] = int32(len(nodes))
-				nodes, was = append(nodes, n), append(was, tie.label)
+				nodes, was = append(nodes, n), append(was, edge.label)
 			}
 		}
 	}
-	wounds := fuse.NewForest(len(nodes))
-	for _, tie := range lost {
-		wounds.Union(index[tie.i], index[tie.j])
+	cuts := unionfind.New(len(nodes))
+	for _, edge := range broken {
+		cuts.Union(index[edge.i], index[edge.j])
 	}
 
-	for again := len(lost) > 0; again; {
+	for again := len(broken) > 0; again; {
 		again = false
 		stayed := make([][]int32, len(nodes))
 		for k, n := range nodes {
 			if s.clusters.label[n] == was[k] {
-				wound := wounds.Find(int32(k))
-				stayed[wound] = append(stayed[wound], n)
+				cut := cuts.Find(int32(k))
+				stayed[cut] = append(stayed[cut], n)
 			}
 		}
-		for wound, around := range stayed {
-			around = slices.DeleteFunc(around, func(n int32) bool { return s.clusters.label[n] != was[wound] })
-			for _, n := range s.cutOff(around) {
-				// The piece may have been the bridge to other wounds.
-				for _, member := range s.flood(n, s.clusters.create(s.clusters.z(n))) {
-					if k, ok := index[member]; ok && was[k] == was[wound] && wounds.Find(k) != wounds.Find(int32(wound)) {
-						wounds.Union(k, int32(wound))
+		for cut, around := range stayed {
+			around = slices.DeleteFunc(around, func(n int32) bool { return s.clusters.label[n] != was[cut] })
+			for _, n := range s.disconnected(around) {
+				// The piece may have been the bridge to other cuts.
+				for _, member := range s.relabelConnected(n, s.clusters.create(s.clusters.z(n))) {
+					if k, ok := index[member]; ok && was[k] == was[cut] && cuts.Find(k) != cuts.Find(int32(cut)) {
+						cuts.Union(k, int32(cut))
 						again = true
 					}
 				}
@@ -93,15 +92,15 @@ func (s *Solver) splitLoose() {
 	}
 }
 
-// cutOff searches their cluster from all the nodes at once, until the searches
+// disconnected searches their cluster from all the nodes at once, until the searches
 // have met or all but one have run out. It returns a node of each that ran out,
 // so the largest piece is never walked.
-func (s *Solver) cutOff(nodes []int32) (pieces []int32) {
+func (s *Solver) disconnected(nodes []int32) (pieces []int32) {
 	if len(nodes) < 2 {
 		return nil
 	}
 	label, owner := s.clusters.label, s.marks()
-	searches := fuse.NewForest(len(nodes))
+	searches := unionfind.New(len(nodes))
 	waiting := filled(len(nodes), 1) // a search's nodes in the queue
 	queue := slices.Clone(nodes)
 	for k, n := range nodes {
@@ -124,7 +123,8 @@ func (s *Solver) cutOff(nodes []int32) (pieces []int32) {
 			}
 		}
 		mine := searches.Find(owner[n])
-		if waiting[mine]--; waiting[mine] == 0 && alive > 1 {
+		waiting[mine]--
+		if waiting[mine] == 0 && alive > 1 {
 			pieces = append(pieces, n)
 			alive--
 		}

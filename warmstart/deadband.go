@@ -2,10 +2,13 @@ package warmstart
 
 import (
 	"fmt"
-	"slices"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/fusestream/fusestream/internal/numeric/kernel"
 	"github.com/fusestream/fusestream/internal/solver/fuse"
+	"github.com/fusestream/fusestream/internal/solver/optim"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -43,7 +46,9 @@ func (b *deadBand) solve(run *fuse.Run, p *fuse.Problem, opt Options) (fuse.Poin
 	shifted := make([]float64, len(a))
 	var pt fuse.Point
 	var status models.Status
-	best, bestRound := 0.0, 0
+	// A round is a whole inner solve, so fewer than usual make a stall. The first needs
+	// only two digits, and each later one aims well below the best gap so far.
+	stall, best := optim.Stall{Patience: 1000}, math.Inf(1)
 	for round, goal := 0, (fuse.Goal{Relative: 1e-2}); status == ""; round++ {
 		for k := range a {
 			shifted[k] = (a[k] - b.m[k] + rho*b.t[k]) / (1 + rho)
@@ -52,7 +57,7 @@ func (b *deadBand) solve(run *fuse.Run, p *fuse.Problem, opt Options) (fuse.Poin
 		pt, _ = run.Solve(p, goal)
 		p.A = a
 		run.Iterations = min(run.Iterations+1, run.MaxIterations)
-		p.Flow(run.Crew, v)
+		p.Flow(run.Team, v)
 
 		for k := range a {
 			pt.Z[k] *= 1 + rho
@@ -64,23 +69,19 @@ func (b *deadBand) solve(run *fuse.Run, p *fuse.Problem, opt Options) (fuse.Poin
 		}
 
 		pt = measureBand(run, p, pt.Z, v, scratch, opt)
-		if round == 0 || pt.Gap < 0.99*best {
-			best, bestRound = pt.Gap, round
-		}
+		best = min(best, pt.Gap)
+		stall.Observe(round, pt.Gap)
 		switch {
 		case pt.Gap <= opt.Tolerance*pt.Objective:
 			status = models.StatusOptimal
-		case round > 4*bestRound+1000:
+		case stall.Stalled(round):
 			status = models.StatusStalled
 		default:
-			status = run.Spent()
+			status = run.Reached()
 		}
 		goal = fuse.Goal{Absolute: max(min(best, pt.Objective), opt.Tolerance*pt.Objective) / 16}
 	}
-	b.x = slices.Clone(a)
-	for k := range a {
-		b.x[k] -= v[k]
-	}
+	b.x = floats.SubTo(scratch, a, v)
 	return pt, status
 }
 
@@ -100,12 +101,12 @@ func measureBand(run *fuse.Run, p *fuse.Problem, z, v, m []float64, opt Options)
 		m[k] = z[k] + (a[k] - z[k] - m[k])
 	}
 	p.A = m
-	pt := p.Measure(run.Crew, z, v)
+	pt := p.Measure(run.Team, z, v)
 	p.A = a
 	pt.Gap += max(slack, 0)
 
 	// When the band swallows the data the optimum is 0, which no relative gap
-	// reaches: the objective ends as rounding error, and U = 0 is its proof.
+	// reaches: the objective ends as rounding error (1e-12 β, squared), and U = 0 is its proof.
 	if pt.Objective <= 1e-24*opt.Beta*opt.Beta {
 		clear(p.U)
 		clear(v)

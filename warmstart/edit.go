@@ -37,12 +37,12 @@ func (s *Solver) SetRow(i int, a []float64) {
 	}
 	n := s.node[i]
 	at := s.p.At(s.p.A, n)[:s.dim]
-	if !s.books.open {
+	if !s.running.valid {
 		copy(at, a)
 	} else if !slices.Equal(at, a) {
-		s.bookNode(n, -1)
+		s.addNodeTerms(n, -1)
 		copy(at, a)
-		s.bookNode(n, +1)
+		s.addNodeTerms(n, +1)
 		s.touch(n)
 	}
 }
@@ -59,8 +59,8 @@ func (s *Solver) addRow(i int, a []float64) {
 	s.clusters.label = append(s.clusters.label, none)
 	s.incident.addNode()
 	s.band.addNode(s.p.Stride)
-	s.wear.edits++
-	if s.books.open {
+	s.fragmentation.edits++
+	if s.running.valid {
 		// On its own, at its data, the row adds nothing to objective or gap.
 		s.clusters.assign(n, s.clusters.create(s.p.At(s.p.A, n)))
 		s.touch(n)
@@ -76,15 +76,15 @@ func (s *Solver) RemoveRow(i int) {
 	for e := range s.edgesAt(n) {
 		s.reweigh(e, 0)
 	}
-	if s.books.open {
-		s.bookNode(n, -1)
+	if s.running.valid {
+		s.addNodeTerms(n, -1)
 		s.clusters.assign(n, none)
 	}
 	s.clusters.label[n] = none
 	clear(s.p.At(s.v, n))
 	s.node[i], s.row[n] = none, none
 	s.rows--
-	s.wear.edits++
+	s.fragmentation.edits++
 }
 
 func (s *Solver) checkEdge(i, j int, w float64) bool {
@@ -124,7 +124,7 @@ func (s *Solver) Weight(i, j int) float64 {
 }
 
 // reweigh keeps the edge's flow as a share of its capacity if it was saturated,
-// and else as far as it fits.
+// and else as far as it fits. Weight that has doubled is likely to fuse the edge.
 func (s *Solver) reweigh(e int32, w float64) {
 	p := s.p
 	old := p.Weight[e]
@@ -132,12 +132,12 @@ func (s *Solver) reweigh(e int32, w float64) {
 		return
 	}
 	if w == 0 || old == 0 {
-		s.wear.edits++
+		s.fragmentation.edits++
 	}
 	i, j := p.Edge(e)
-	if s.books.open {
-		s.bookEdge(e, -1)
-		s.pull(e, -1)
+	if s.running.valid {
+		s.addEdgeTerms(e, -1)
+		s.addFlow(e, -1)
 	}
 	u := p.At(p.U, e)
 	if old > 0 && w > old && w < 2*old && !p.Inside(e) {
@@ -147,13 +147,13 @@ func (s *Solver) reweigh(e int32, w float64) {
 	}
 	p.Weight[e] = w
 	kernel.Project(u, p.Norm.Dual(), p.Lambda*w)
-	if !s.books.open {
+	if !s.running.valid {
 		return
 	}
-	s.pull(e, +1)
-	s.bookEdge(e, +1)
+	s.addFlow(e, +1)
+	s.addEdgeTerms(e, +1)
 	if label := s.clusters.label; w == 0 && label[i] == label[j] {
-		s.books.lost = append(s.books.lost, lostTie{i, j, label[i]})
+		s.running.broken = append(s.running.broken, brokenEdge{i, j, label[i]})
 	}
 	s.touch(i)
 	s.touch(j)
@@ -180,12 +180,12 @@ func (s *Solver) SetEdges(edges []models.Edge) {
 		next.Inherit(s.p)
 	}
 	s.p, s.incident = next, adjacency{}
-	s.wear.edits += next.Edges() + 1
-	s.books.close()
+	s.fragmentation.edits += next.Edges() + 1
+	s.running.invalidate()
 }
 
 // SetOrder lists the rows so that each half, quarter and so on of the list is
 // compact in the graph, as the leaves of a k-d tree are. It only affects speed.
 func (s *Solver) SetOrder(order []int32) {
-	s.wear.order = slices.Clone(order)
+	s.fragmentation.order = slices.Clone(order)
 }

@@ -10,6 +10,8 @@ import (
 
 	"github.com/fusestream/fusestream/internal/dev/synth"
 	"github.com/fusestream/fusestream/internal/graph"
+	"github.com/fusestream/fusestream/internal/numeric/kernel"
+	"github.com/fusestream/fusestream/internal/numeric/unionfind"
 	"github.com/fusestream/fusestream/internal/solver/fuse"
 	"github.com/fusestream/fusestream/models"
 )
@@ -70,14 +72,34 @@ func (f *fleet) solve() Result {
 	return result
 }
 
+// netFlow returns V = BᵀU.
+func netFlow(p *fuse.Problem) []float64 {
+	v := make([]float64, len(p.A))
+	for e := range int32(p.Edges()) {
+		i, j := p.Edge(e)
+		floats.Add(p.At(v, i), p.At(p.U, e))
+		floats.Sub(p.At(v, j), p.At(p.U, e))
+	}
+	return v
+}
+
+// dualValue returns D(U) = ⟨A, V⟩ − ½‖V‖² − β‖V‖_s, and the size of its terms.
+func dualValue(s *Solver) (dual, size float64) {
+	v := netFlow(s.p)
+	for k, a := range s.p.A {
+		dual += a*v[k] - v[k]*v[k]/2
+		size += math.Abs(a*v[k]) + v[k]*v[k]
+	}
+	return dual - s.opt.Beta*s.opt.BetaNorm.Of(v), size
+}
+
 // audit is the naive twin of the certificate and the clusters: it recomputes
 // them by their definitions, from the solver's Z and U.
 func audit(tb testing.TB, s *Solver, c models.Certificate) {
 	tb.Helper()
 	p := s.p
-	v := make([]float64, len(p.A))
-	components := fuse.NewForest(len(s.row))
-	var primal, dual float64
+	components := unionfind.New(len(s.row))
+	var primal float64
 	for e := range int32(p.Edges()) {
 		i, j := p.Edge(e)
 		u, radius := p.At(p.U, e), p.Lambda*p.Weight[e]
@@ -87,20 +109,32 @@ func audit(tb testing.TB, s *Solver, c models.Certificate) {
 		if p.Weight[e] == 0 {
 			continue
 		}
-		floats.Add(p.At(v, i), u)
-		floats.Sub(p.At(v, j), u)
 		d := floats.SubTo(make([]float64, p.Stride), s.clusters.z(i), s.clusters.z(j))
 		primal += radius * p.Norm.Of(d)
 		if slices.Max(d) == 0 && slices.Min(d) == 0 {
 			components.Union(i, j)
 		}
 	}
-	var loss models.SquaredLoss
+	// The loss is what is left of A − Z beyond the dead band.
+	residual := floats.SubTo(make([]float64, len(p.A)), p.A, s.clusters.point(p.A))
+	if s.opt.Beta > 0 {
+		band := slices.Clone(residual)
+		kernel.Project(band, s.opt.BetaNorm.Dual(), s.opt.Beta)
+		if width := s.opt.BetaNorm.Dual().Of(band); width > s.opt.Beta*(1+1e-12) {
+			tb.Fatalf("a dead band of %g, above %g", width, s.opt.Beta)
+		}
+		floats.Sub(residual, band)
+	}
+	primal += floats.Dot(residual, residual) / 2
+	v := netFlow(p)
+	dual, _ := dualValue(s)
 	sizes, root := make([]int32, s.Labels()), map[int32]int32{}
 	for n, i := range s.row {
 		if n := int32(n); i != none {
-			primal += loss.Value(s.clusters.z(n), p.At(p.A, n))
-			dual -= loss.Conjugate(p.At(v, n), p.At(p.A, n))
+			x := floats.SubTo(make([]float64, p.Stride), p.At(p.A, n), p.At(v, n))[:s.dim]
+			if s.opt.Beta > 0 && !floats.EqualApprox(s.X(int(i)), x, 1e-12) {
+				tb.Fatalf("row %d: x is %v, and a − v is %v", i, s.X(int(i)), x)
+			}
 			label := s.clusters.label[n]
 			sizes[label]++
 			if first, ok := root[label]; ok && first != components.Find(n) || label != s.clusters.label[components.Find(n)] {
@@ -112,7 +146,8 @@ func audit(tb testing.TB, s *Solver, c models.Certificate) {
 	if !slices.Equal(sizes, s.clusters.size) {
 		tb.Fatal("the sizes do not match the labels")
 	}
-	if math.Abs(primal-c.Objective) > 1e-10*primal || math.Abs(dual-c.Dual) > 1e-10*primal {
+	rounding := 1e-10*primal + 1e-24*s.opt.Beta*s.opt.Beta // a band may leave an objective of 0
+	if math.Abs(primal-c.Objective) > rounding || math.Abs(dual-c.Dual) > rounding {
 		tb.Fatalf("certified [%v, %v], recomputed [%v, %v]", c.Dual, c.Objective, dual, primal)
 	}
 	if c.Status == models.StatusOptimal && c.Gap > s.opt.Tolerance*c.Objective {

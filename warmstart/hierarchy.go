@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/fusestream/fusestream/internal/solver/fuse"
+	"github.com/fusestream/fusestream/internal/solver/optim"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -53,19 +54,20 @@ type Level struct {
 // Hierarchy returns the merge tree of the current rows and edges, for β = 0. It
 // costs a few cold solves. The next Solve is of the whole problem.
 func (s *Solver) Hierarchy(ctx context.Context) (*Hierarchy, error) {
-	s.books.close()
-	run := &fuse.Run{Ctx: ctx, Crew: s.hire(s.p), Plain: s.opt.Plain, MaxIterations: math.MaxInt}
-	defer run.Crew.Stop()
-	s.tidy(run.Crew, true)
+	s.running.invalidate()
+	run := &fuse.Run{Limits: optim.Options{}.Start(ctx, math.MaxInt), Team: s.startTeam(s.p), Plain: s.opt.Plain}
+	defer run.Team.Stop()
+	s.compact(run.Team, true)
 
 	h := &Hierarchy{Leaf: filled(len(s.node), none), Weight: floats.Sum(s.p.Weight) / float64(max(s.p.Edges(), 1))}
 	sizes := slices.Repeat([]int{1}, s.rows)
-	run.Climb(s.p, func(lambda float64, merged fuse.Partition) {
+	run.TracePath(s.p, func(lambda float64, merged fuse.Partition) {
 		next := make([]int, merged.Parts)
 		for k, part := range merged.Of {
 			next[part] += sizes[k]
 		}
-		if sizes = next; h.Levels != nil {
+		sizes = next
+		if h.Levels != nil {
 			h.Levels[len(h.Levels)-1].Parent = merged.Of
 		} else {
 			for n, part := range merged.Of {
@@ -81,7 +83,8 @@ func (s *Solver) Hierarchy(ctx context.Context) (*Hierarchy, error) {
 // there on each connected component is one cluster. h must be the current Hierarchy.
 // It takes a few solves, after which the model must be solved again.
 func (s *Solver) FusingLambda(ctx context.Context, h *Hierarchy) (float64, error) {
-	const past, enough = 1.001, 1e-3
+	// Each solve is just past the bound, and exact enough to show what is still apart.
+	const past, enough, tolerance = 1.001, 1e-3, 1e-7
 	if len(h.Leaf) != len(s.node) || len(s.row) != s.rows {
 		return 0, models.Invalidf("the hierarchy is not of these rows")
 	}
@@ -107,10 +110,11 @@ func (s *Solver) FusingLambda(ctx context.Context, h *Hierarchy) (float64, error
 
 	var lambda float64
 	for bound := s.p.FusingBound(z); bound > lambda*(1+enough/2); bound = s.p.FusingBound(s.clusters.point(s.p.A)) {
-		if lambda = bound; lambda > models.MaxMagnitude {
+		lambda = bound
+		if lambda > models.MaxMagnitude {
 			return models.MaxMagnitude, nil
 		}
-		err := s.SetOptions(Options{Lambda: lambda * past, Norm: opt.Norm, Tolerance: 1e-7, Threads: opt.Threads, Plain: opt.Plain})
+		err := s.SetOptions(Options{Lambda: lambda * past, Norm: opt.Norm, Tolerance: tolerance, Threads: opt.Threads, Plain: opt.Plain})
 		if err == nil {
 			_, err = s.Solve(ctx)
 		}

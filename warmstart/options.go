@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/fusestream/fusestream/internal/solver/fuse"
+	"github.com/fusestream/fusestream/internal/solver/optim"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -32,10 +33,18 @@ type Options struct {
 	Plain   bool // true keeps off vector instructions
 }
 
+func (o Options) shared() optim.Options {
+	return optim.Options{Method: o.Method, Tolerance: o.Tolerance, MaxIterations: o.MaxIterations, TimeLimit: o.TimeLimit}
+}
+
 func (o Options) resolved() (Options, error) {
 	o.Norm, o.BetaNorm = cmp.Or(o.Norm, models.Norm2), cmp.Or(o.BetaNorm, models.Norm1)
-	o.Method, o.Sieve = cmp.Or(o.Method, models.MethodAuto), cmp.Or(o.Sieve, models.SieveAuto)
-	o.Tolerance, o.MaxIterations = cmp.Or(o.Tolerance, 1e-6), cmp.Or(o.MaxIterations, 1_000_000)
+	o.Sieve, o.MaxIterations = cmp.Or(o.Sieve, models.SieveAuto), cmp.Or(o.MaxIterations, optim.DefaultIterations)
+	shared, err := fuse.Resolve(o.shared())
+	if err := cmp.Or(err, optim.NonNegative("lambda", o.Lambda), optim.NonNegative("beta", o.Beta)); err != nil {
+		return o, err
+	}
+	o.Method, o.Tolerance = shared.Method, shared.Tolerance
 
 	norms := []models.Norm{models.Norm1, models.Norm2, models.NormInf}
 	sieves := []models.Sieve{models.SieveAuto, models.SieveOff, models.SieveAS, models.SieveEAS}
@@ -44,15 +53,9 @@ func (o Options) resolved() (Options, error) {
 		value any
 		ok    bool
 	}{
-		{"lambda", o.Lambda, nonNegative(o.Lambda)},
 		{"norm", o.Norm, slices.Contains(norms, o.Norm)},
-		{"beta", o.Beta, nonNegative(o.Beta)},
 		{"beta_norm", o.BetaNorm, slices.Contains(norms, o.BetaNorm)},
-		{"solver", o.Method, fuse.Knows(o.Method)},
 		{"sieve", o.Sieve, slices.Contains(sieves, o.Sieve)},
-		{"tolerance", o.Tolerance, nonNegative(o.Tolerance)},
-		{"max_iterations", o.MaxIterations, o.MaxIterations > 0},
-		{"time_limit", o.TimeLimit, o.TimeLimit >= 0},
 		{"threads", o.Threads, o.Threads >= 0},
 	} {
 		if !rule.ok {

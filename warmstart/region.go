@@ -3,26 +3,27 @@ package warmstart
 import (
 	"slices"
 
+	"github.com/fusestream/fusestream/internal/numeric/unionfind"
 	"github.com/fusestream/fusestream/internal/solver/fuse"
 )
 
 // A region is a set of nodes under repair, copied out as a problem of its own. Its
-// nodes are known by their places, which Solver.scratch holds until leave.
+// nodes are known by their places, which Solver.scratch holds until unmark.
 type region struct {
 	nodes []int32
 	hops  int
 
-	// sub has the inner edges. The flows on the rim are held, and moved into its data.
-	sub   *fuse.Problem
-	inner []int32 // the edge behind each of sub's
-	rim   []rimEdge
-	held  []float64
+	// sub has the inner edges. The flows on the boundary are held, and moved into its data.
+	sub      *fuse.Problem
+	inner    []int32 // the edge behind each of sub's
+	boundary []boundaryEdge
+	held     []float64
 
-	// sites are the connected pieces, which are judged and widened each by itself.
-	sites fuse.Partition
+	// The connected components are measured and widened one by one.
+	components fuse.Partition
 }
 
-type rimEdge struct{ edge, place, outside int32 }
+type boundaryEdge struct{ edge, place, outside int32 }
 
 // marks returns the scratch array, long enough for every node.
 func (s *Solver) marks() []int32 {
@@ -53,14 +54,14 @@ func (s *Solver) grow(seeds []int32, size int) *region {
 	return r
 }
 
-// enter numbers the region's nodes and copies its problem out.
-func (s *Solver) enter(r *region) {
+// extract numbers the region's nodes and copies its problem out.
+func (s *Solver) extract(r *region) {
 	p, place := s.p, s.scratch
 	slices.Sort(r.nodes)
 	for at, n := range r.nodes {
 		place[n] = int32(at)
 	}
-	sub, sites := p.Like(), fuse.NewForest(len(r.nodes))
+	sub, components := p.Like(), unionfind.New(len(r.nodes))
 	sub.A, r.held = make([]float64, len(r.nodes)*p.Stride), make([]float64, len(r.nodes)*p.Stride)
 	sub.Reserve(len(r.nodes) * (p.Edges()/s.rows + 1))
 	r.inner = make([]int32, 0, cap(sub.Weight))
@@ -70,7 +71,7 @@ func (s *Solver) enter(r *region) {
 		for e, j := range s.edgesAt(n) {
 			first := p.Ends[2*e] == n
 			if place[j] == none {
-				r.rim = append(r.rim, rimEdge{e, at, j})
+				r.boundary = append(r.boundary, boundaryEdge{e, at, j})
 				for k, u := range p.At(p.U, e) {
 					if !first {
 						u = -u
@@ -80,28 +81,28 @@ func (s *Solver) enter(r *region) {
 			} else if first {
 				r.inner = append(r.inner, e)
 				sub.AddEdge(at, place[j], p.Weight[e], p.At(p.U, e))
-				sites.Union(at, place[j])
+				components.Union(at, place[j])
 			}
 		}
 		for k, a := range p.At(p.A, n) {
 			p.At(sub.A, at)[k] = a - held[k]
 		}
 	}
-	r.sub, r.sites = sub, sites.Partition()
+	r.sub, r.components = sub, components.Partition()
 }
 
-func (s *Solver) leave(r *region) {
+func (s *Solver) unmark(r *region) {
 	for _, n := range r.nodes {
 		s.scratch[n] = none
 	}
 }
 
-// reflow runs the dual ascent on the region, and copies the result back.
-func (s *Solver) reflow(run *fuse.Run, r *region, rounds int) {
+// sweepRegion runs the dual ascent on the region, and copies the result back.
+func (s *Solver) sweepRegion(run *fuse.Run, r *region, rounds int) {
 	p, sub := s.p, r.sub
-	run.Crew = s.hire(sub)
-	defer func() { run.Crew.Stop(); run.Crew = nil }()
-	from := sub.Arrange(run.Crew)
+	run.Team = s.startTeam(sub)
+	defer func() { run.Team.Stop(); run.Team = nil }()
+	from := sub.Arrange(run.Team)
 	run.Sweep(sub, rounds)
 
 	for k, old := range from {
@@ -113,7 +114,7 @@ func (s *Solver) reflow(run *fuse.Run, r *region, rounds int) {
 	}
 	r.inner = from
 	flow := make([]float64, len(sub.A))
-	sub.Flow(run.Crew, flow)
+	sub.Flow(run.Team, flow)
 	for at, n := range r.nodes {
 		for k := range p.Stride {
 			p.At(s.v, n)[k] = r.held[at*p.Stride+k] + flow[at*p.Stride+k]
@@ -126,24 +127,24 @@ type terms struct{ objective, gap float64 }
 
 func (t *terms) add(objective, gap float64) { t.objective, t.gap = t.objective+objective, t.gap+gap }
 
-// siteTerms returns each site's terms, were the region's nodes to have these labels.
-func (s *Solver) siteTerms(r *region, labels []int32) []terms {
-	c, sum := &s.clusters, make([]terms, r.sites.Parts)
+// componentTerms returns each component's terms, were the region's nodes to have these labels.
+func (s *Solver) componentTerms(r *region, labels []int32) []terms {
+	c, sum := &s.clusters, make([]terms, r.components.Parts)
 	for at, n := range r.nodes {
-		sum[r.sites.Of[at]].add(s.nodeTerms(n, c.centre(labels[at])))
+		sum[r.components.Of[at]].add(s.nodeTerms(n, c.centre(labels[at])))
 	}
 	for e := range int32(len(r.inner)) {
 		if i, j := r.sub.Edge(e); labels[i] != labels[j] {
-			sum[r.sites.Of[i]].add(r.sub.EdgeTerms(e, c.centre(labels[i]), c.centre(labels[j])))
+			sum[r.components.Of[i]].add(r.sub.EdgeTerms(e, c.centre(labels[i]), c.centre(labels[j])))
 		}
 	}
-	for _, e := range r.rim {
+	for _, e := range r.boundary {
 		if labels[e.place] != c.label[e.outside] {
 			zi, zj := c.centre(labels[e.place]), c.z(e.outside)
 			if s.p.Ends[2*e.edge] == e.outside {
 				zi, zj = zj, zi
 			}
-			sum[r.sites.Of[e.place]].add(s.p.EdgeTerms(e.edge, zi, zj))
+			sum[r.components.Of[e.place]].add(s.p.EdgeTerms(e.edge, zi, zj))
 		}
 	}
 	return sum

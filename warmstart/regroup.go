@@ -3,12 +3,13 @@ package warmstart
 import (
 	"slices"
 
+	"github.com/fusestream/fusestream/internal/numeric/unionfind"
 	"github.com/fusestream/fusestream/internal/solver/fuse"
 )
 
 const (
 	pinMass     = 1e12 // makes a node of the small problem stay where it is
-	groupRounds = 64
+	groupRounds = 64   // the small problem starts warm, and a poor proposal is only turned down
 )
 
 // A regrouping finds new clusters for a region. Clusters that reach outside it
@@ -24,22 +25,23 @@ type regrouping struct {
 	pins  map[pin]int32
 }
 
-// A pin stands for a cluster in one site, so that sites stay independent.
-type pin struct{ site, label int32 }
+// A pin stands for a cluster in one component, so that components stay independent.
+type pin struct{ component, label int32 }
 
 // regroup proposes a label for each place, or returns nil for no change. New
 // clusters are created empty.
 func (s *Solver) regroup(run *fuse.Run, r *region, labels []int32) []int32 {
 	g := &regrouping{s: s, r: r, labels: labels, small: s.p.Like(), pins: map[pin]int32{}}
-	if g.findGroups(); g.small.Nodes() == 0 {
+	g.findGroups()
+	if g.small.Nodes() == 0 {
 		return nil
 	}
 	g.link()
 	small := g.small.Simplified()
-	found := run.Aside(groupRounds).Settle(small, groupRounds)
+	found := run.Auxiliary(groupRounds).SweepAndRecover(small, groupRounds)
 
 	// Nodes with equal centres merge, unless that would join two pins.
-	parts, named := fuse.NewForest(small.Nodes()), filled(small.Nodes(), none)
+	parts, named := unionfind.New(small.Nodes()), filled(small.Nodes(), none)
 	for pin, node := range g.pins {
 		named[node] = pin.label
 	}
@@ -65,43 +67,43 @@ func (s *Solver) regroup(run *fuse.Run, r *region, labels []int32) []int32 {
 	return proposal
 }
 
-// findGroups pins each node that fused edges tie to its own cluster outside, and
+// findGroups pins each node that fused edges join to its own cluster outside, and
 // groups the others by the fused edges among them.
 func (g *regrouping) findGroups() {
 	p, sub := g.s.p, g.r.sub
 	var fused []int32
-	ties := fuse.NewForest(len(g.labels))
+	sets := unionfind.New(len(g.labels))
 	for e := range int32(sub.Edges()) {
 		if i, j := sub.Edge(e); g.labels[i] != g.labels[j] {
 			if sub.Inside(e) {
 				fused = append(fused, e)
 			}
-		} else if ties[i] != ties[j] && sub.Inside(e) {
-			ties.Union(i, j)
+		} else if sets[i] != sets[j] && sub.Inside(e) {
+			sets.Union(i, j)
 		}
 	}
-	anchored := make([]bool, len(ties))
-	for _, e := range g.r.rim {
+	pinned := make([]bool, len(sets))
+	for _, e := range g.r.boundary {
 		if g.labels[e.place] == g.s.clusters.label[e.outside] {
-			anchored[ties.Find(e.place)] = true
+			pinned[sets.Find(e.place)] = true
 		}
 	}
-	for at := range anchored {
-		anchored[at] = anchored[ties.Find(int32(at))]
+	for at := range pinned {
+		pinned[at] = pinned[sets.Find(int32(at))]
 	}
 	for _, e := range fused {
-		if i, j := sub.Edge(e); !anchored[i] && !anchored[j] {
-			ties.Union(i, j)
+		if i, j := sub.Edge(e); !pinned[i] && !pinned[j] {
+			sets.Union(i, j)
 		}
 	}
 
 	small := g.small
-	g.group = filled(len(ties), none)
+	g.group = filled(len(sets), none)
 	for at, n := range g.r.nodes {
-		if anchored[at] {
+		if pinned[at] {
 			continue
 		}
-		first := ties.Find(int32(at))
+		first := sets.Find(int32(at))
 		if g.group[first] == none {
 			g.group[first] = g.addNode(p.At(p.A, n), 0)
 		}
@@ -121,7 +123,7 @@ func (g *regrouping) addNode(a []float64, mass float64) int32 {
 }
 
 func (g *regrouping) pinOf(place, label int32) int32 {
-	key := pin{g.r.sites.Of[place], label}
+	key := pin{g.r.components.Of[place], label}
 	node, ok := g.pins[key]
 	if !ok {
 		node = g.addNode(g.s.clusters.centre(label), pinMass)
@@ -144,7 +146,7 @@ func (g *regrouping) link() {
 			g.small.AddEdge(nodeOf(i), nodeOf(j), sub.Weight[e], sub.At(sub.U, e))
 		}
 	}
-	for _, e := range g.r.rim {
+	for _, e := range g.r.boundary {
 		if i := g.group[e.place]; i != none {
 			j := g.pinOf(e.place, g.s.clusters.label[e.outside])
 			if p.Ends[2*e.edge] == e.outside {

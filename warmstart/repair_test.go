@@ -11,7 +11,7 @@ import (
 
 // Through any mix of edits the running certificate equals the recomputed one,
 // and a result lists everything that changed.
-func TestRepairsKeepTheBooks(t *testing.T) {
+func TestRepairsKeepTheCertificateTrue(t *testing.T) {
 	for seed, opt := range []Options{
 		{Lambda: 0.1, Tolerance: 1e-2},
 		{Lambda: 0.3, Tolerance: 1e-3},

@@ -8,6 +8,7 @@ import (
 	"github.com/fusestream/fusestream/internal/numeric/kernel"
 	"github.com/fusestream/fusestream/internal/numeric/team"
 	"github.com/fusestream/fusestream/internal/solver/fuse"
+	"github.com/fusestream/fusestream/internal/solver/optim"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -20,18 +21,18 @@ type Solver struct {
 	p   *fuse.Problem
 
 	// The problem's nodes are the rows in an order that suits the cache. A removed
-	// row leaves a node with no row behind, until the next tidy.
+	// row leaves a node with no row behind, until the next compaction.
 	node []int32 // of each row, or none
 	row  []int32 // of each node, or none
 	rows int
 
-	wear     wear
-	incident adjacency
-	v        []float64 // BᵀU
-	clusters clusters
-	band     deadBand
-	books    ledger
-	scratch  []int32 // none for every node, between uses
+	fragmentation fragmentation
+	incident      adjacency
+	v             []float64 // BᵀU
+	clusters      clusters
+	band          deadBand
+	running       runningGap
+	scratch       []int32 // none for every node, between uses
 
 	warm       bool
 	steps      int // of the last warm solve of the whole problem
@@ -48,7 +49,7 @@ type Result struct {
 	// Notes are warnings for people.
 	Notes []string
 
-	// All says that the labels were dealt anew. Otherwise only Rows can have a
+	// All says that the labels were assigned anew. Otherwise only Rows can have a
 	// new label, and only Labels a new size or centre; size 0 means gone.
 	All    bool
 	Rows   []int32
@@ -81,7 +82,7 @@ func (s *Solver) SetOptions(opt Options) error {
 		s.band = deadBand{}
 	}
 	s.opt = opt
-	s.books.close()
+	s.running.invalidate()
 	return nil
 }
 
@@ -100,22 +101,22 @@ func (s *Solver) Solve(ctx context.Context) (Result, error) {
 		result.Effort.Name = models.MethodDualADMM
 	}
 
-	aim := s.books.aim(s.opt.Tolerance)
-	if s.books.open && s.repair(run) {
-		result.Certificate = models.Certify(models.StatusOptimal, s.books.objective, s.books.safeGap(), 1)
+	aim := s.running.aim(s.opt.Tolerance)
+	if s.running.valid && s.repair(run) {
+		result.Certificate = models.Certify(models.StatusOptimal, s.running.objective, s.running.safeGap(), 1)
 		result.Rows, result.Labels = s.changedRows(), s.clusters.changedLabels()
 	} else {
-		s.books.close()
+		s.running.invalidate()
 		result.All = true
 		result.Certificate = s.solveWhole(run, aim)
 		result.Notes = s.band.notes(s.opt, result.Certificate)
 	}
 	if err := ctx.Err(); err != nil {
-		s.books.close()
+		s.running.invalidate()
 		return Result{}, err
 	}
 	if c := result.Certificate; math.IsNaN(c.Gap+c.Objective) || math.IsInf(c.Gap+c.Objective, 0) {
-		s.books.close()
+		s.running.invalidate()
 		s.warm, s.band = false, deadBand{}
 		clear(s.p.U)
 		return Result{}, models.Invalidf("the objective overflows: rescale the data, the weights or lambda")
@@ -126,16 +127,13 @@ func (s *Solver) Solve(ctx context.Context) (Result, error) {
 }
 
 func (s *Solver) newRun(ctx context.Context) *fuse.Run {
-	run := &fuse.Run{Ctx: ctx, Method: s.opt.Method, Sieve: s.opt.Sieve, Plain: s.opt.Plain, MaxIterations: s.opt.MaxIterations}
-	if s.opt.TimeLimit > 0 {
-		run.Deadline = time.Now().Add(s.opt.TimeLimit)
-	}
-	return run
+	limits := s.opt.shared().Start(ctx, optim.DefaultIterations)
+	return &fuse.Run{Limits: limits, Method: s.opt.Method, Sieve: s.opt.Sieve, Plain: s.opt.Plain}
 }
 
-// hire starts the cores that a problem can keep busy.
-func (s *Solver) hire(p *fuse.Problem) *team.Team {
-	const valuesPerCore = 8000
+// startTeam starts the cores that a problem can keep busy.
+func (s *Solver) startTeam(p *fuse.Problem) *team.Team {
+	const valuesPerCore = 8000 // with fewer, handing out the work costs more than doing it
 	if len(p.U) < 2*valuesPerCore {
 		return nil
 	}
@@ -143,23 +141,24 @@ func (s *Solver) hire(p *fuse.Problem) *team.Team {
 }
 
 func (s *Solver) solveWhole(run *fuse.Run, aim float64) models.Certificate {
-	run.Crew = s.hire(s.p)
-	defer run.Crew.Stop()
-	s.tidy(run.Crew, s.opt.Beta > 0) // a node with no row would share the dead band
+	run.Team = s.startTeam(s.p)
+	defer run.Team.Stop()
+	s.compact(run.Team, s.opt.Beta > 0) // a node with no row would share the dead band
 	if s.rows == 0 {
-		s.clusters.deal(fuse.Partition{}, nil, nil)
+		s.clusters.relabelAll(fuse.Partition{}, nil, nil)
 		return models.Certify(models.StatusOptimal, 0, 0, 1)
 	}
 
 	var pt fuse.Point
 	var status models.Status
 	if !s.warm {
-		s.p.Guess()
+		s.p.ColdStart()
 	}
 	if s.opt.Beta > 0 {
 		pt, status = s.band.solve(run, s.p, s.opt)
 	} else {
-		// Warm solves of one stream take about as long as each other.
+		// Warm solves of one stream take about as long as each other. So the first check
+		// of the gap waits for most of the last one's steps, unless that was unusually long.
 		goal := fuse.Goal{Relative: aim, Steps: s.steps * 3 / 4}
 		before := run.Iterations
 		pt, status = run.Solve(s.p, goal)
@@ -173,9 +172,9 @@ func (s *Solver) solveWhole(run *fuse.Run, aim float64) models.Certificate {
 
 	s.warm = true
 	s.v = pt.V
-	s.clusters.deal(s.p.Clusters(run.Crew, pt), pt.Z, s.row)
+	s.clusters.relabelAll(s.p.Clusters(run.Team, pt), pt.Z, s.row)
 	if status == models.StatusOptimal && s.repairable() {
-		s.books.start(pt)
+		s.running.start(pt)
 	}
 	return models.Certify(status, pt.Objective, pt.Gap, 1)
 }
@@ -189,7 +188,7 @@ func (s *Solver) X(i int) []float64 {
 	return s.Center(s.Label(i))
 }
 
-// V returns row i of BᵀU, the pull of its edges on it.
+// V returns row i of BᵀU, the net flow out of it along its edges.
 func (s *Solver) V(i int) []float64 { return s.p.At(s.v, s.node[i])[:s.dim:s.dim] }
 
 // Label returns the cluster of row i.

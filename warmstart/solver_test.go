@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/fusestream/fusestream/internal/dev/synth"
+	"github.com/fusestream/fusestream/internal/solver/fuse"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -80,7 +81,7 @@ func TestEveryMethodUnderEverySieve(t *testing.T) {
 
 					opt.Beta = 0.05
 					must(t, f.SetOptions(opt))
-					optimal(t, f.solve())
+					audit(t, f.Solver, optimal(t, f.solve()))
 				}
 				far := synth.Moons(100, 1)
 				floats.AddConst(1e8, far)
@@ -102,16 +103,18 @@ func TestDeadBandForEveryPairOfNorms(t *testing.T) {
 		for k, s := range norms {
 			opt := Options{Lambda: 0.3, Norm: p, Beta: []float64{0.1, 1, 10}[k], BetaNorm: s}
 			f := newFleet(t, blobs(90, 3, 2), 3, true, opt)
-			optimal(t, f.solve())
+			audit(t, f.Solver, optimal(t, f.solve()))
 			f.set(3, []float64{1, 1, 1})
 			f.remove(4)
 			f.set(90, []float64{0, 0.5, 0})
 			warm := optimal(t, f.solve())
+			audit(t, f.Solver, warm)
 
 			opt.Sieve = models.SieveAS
 			cold := rebuilt(t, f.Solver, opt)
 			r, err := cold.Solve(t.Context())
 			must(t, err)
+			audit(t, cold, r.Certificate)
 			if d := distance(f.Solver, cold); d > *warm.ErrorBound+*optimal(t, r).ErrorBound {
 				t.Errorf("p %s, s %s: warm and cold lie %g apart", p, s, d)
 			}
@@ -123,6 +126,7 @@ func TestDeadBandThatSwallowsTheDataSaysSo(t *testing.T) {
 	for k, s := range norms {
 		f := newFleet(t, blobs(90, 2, 2), 2, true, Options{Lambda: 1, Beta: []float64{5, 50, 500}[k], BetaNorm: s})
 		r := f.solve()
+		audit(t, f.Solver, r.Certificate)
 		if c := optimal(t, r); c.Objective != 0 || len(r.Notes) != 1 || !slices.Equal(f.X(5), f.data[5]) {
 			t.Errorf("s %s: objective %g, notes %q, x %v for %v", s, c.Objective, r.Notes, f.X(5), f.data[5])
 		}
@@ -218,7 +222,16 @@ func TestBadArgumentsAreReportedAndIgnored(t *testing.T) {
 	}
 }
 
-func TestSecondLookIsTrueAndTight(t *testing.T) {
+func TestBadOptionsGiveTheSharedError(t *testing.T) {
+	for _, opt := range []Options{{Method: "simplex"}, {Tolerance: -1}, {Tolerance: math.NaN()}, {MaxIterations: -1}, {TimeLimit: -1}} {
+		_, want := fuse.Resolve(opt.shared())
+		if _, err := New(1, opt); !errors.Is(err, models.ErrInvalid) || err.Error() != want.Error() {
+			t.Errorf("%+v: got %v, want %v", opt, err, want)
+		}
+	}
+}
+
+func TestBoundIsTrueAndTight(t *testing.T) {
 	f := moons(t, 3000, false, Options{Lambda: 3})
 	f.solve()
 	noisy := rebuilt(t, f.Solver, f.opt)
@@ -252,8 +265,14 @@ func FuzzUnmarshal(f *testing.F) {
 			return
 		}
 		must(t, s.SetOptions(Options{Lambda: 1, MaxIterations: 20}))
-		if r, err := s.Solve(t.Context()); err == nil && r.Certificate.Gap < 0 {
-			t.Errorf("gap %g", r.Certificate.Gap)
+		r, err := s.Solve(t.Context())
+		if err != nil {
+			return
+		}
+		c := r.Certificate
+		dual, size := dualValue(&s)
+		if rounding := 1e-10 * (size + c.Objective); dual > c.Objective+rounding || c.Dual > dual+rounding {
+			t.Errorf("certified [%v, %v], but the dual's value is %v", c.Dual, c.Objective, dual)
 		}
 	})
 }

@@ -1,12 +1,12 @@
 package warmstart
 
 import (
-	"encoding/binary"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
+
+	"github.com/fusestream/fusestream/internal/codec"
 )
 
 // stateFormat is the version of a marshalled Solver: a length, a JSON header,
@@ -34,48 +34,32 @@ func (s *Solver) arrays() ([5]*[]int32, [7]*[]float64) {
 func (s *Solver) MarshalBinary() ([]byte, error) {
 	h := stateHeader{
 		Format: stateFormat, Dim: s.dim, Options: s.opt, Warm: s.warm, ErrorBound: s.errorBound,
-		Settled:   s.books.open && len(s.books.touched)+len(s.clusters.movedNodes) == 0,
-		Unordered: s.wear.unordered + s.wear.edits,
+		Settled:   s.running.valid && len(s.running.touched)+len(s.clusters.movedNodes) == 0,
+		Unordered: s.fragmentation.unordered + s.fragmentation.edits,
 	}
 	ints, floats := s.arrays()
-	size := 0
+	var arrays []any
 	for k, array := range ints {
-		h.Ints[k] = len(*array)
-		size += 4 * len(*array)
+		h.Ints[k], arrays = len(*array), append(arrays, *array)
 	}
 	for k, array := range floats {
-		h.Floats[k] = len(*array)
-		size += 8 * len(*array)
+		h.Floats[k], arrays = len(*array), append(arrays, *array)
 	}
 	header, err := json.Marshal(h)
 	if err != nil {
 		return nil, err
 	}
-	out := binary.LittleEndian.AppendUint32(make([]byte, 0, 4+len(header)+size), uint32(len(header)))
-	out = append(out, header...)
-	for _, array := range ints {
-		for _, x := range *array {
-			out = binary.LittleEndian.AppendUint32(out, uint32(x))
-		}
-	}
-	for _, array := range floats {
-		for _, x := range *array {
-			out = binary.LittleEndian.AppendUint64(out, math.Float64bits(x))
-		}
-	}
-	return out, nil
+	return codec.Pack(append([]any{uint32(len(header)), header}, arrays...)...)
 }
 
 var errDamaged = errors.New("the solver's state is damaged")
 
 // UnmarshalBinary replaces the solver with a marshalled one.
 func (s *Solver) UnmarshalBinary(data []byte) error {
-	if len(data) < 4 || uint64(binary.LittleEndian.Uint32(data)) > uint64(len(data)-4) {
-		return errDamaged
-	}
-	end := 4 + int(binary.LittleEndian.Uint32(data))
+	d := codec.NewDecoder(data)
 	var h stateHeader
-	if json.Unmarshal(data[4:end], &h) != nil || h.Dim > 1<<20 {
+	const maxDim = 1 << 20 // far above any table, and too small to overflow a length
+	if json.Unmarshal(d.Take(int(d.Uint32()), 1), &h) != nil || h.Dim > maxDim {
 		return errDamaged
 	}
 	if h.Format != stateFormat {
@@ -85,43 +69,28 @@ func (s *Solver) UnmarshalBinary(data []byte) error {
 	if err != nil {
 		return fmt.Errorf("%w: %w", errDamaged, err)
 	}
-	if !t.readArrays(h, data[end:]) || !t.consistent() {
+	ints, floats := t.arrays()
+	for k, array := range ints {
+		*array = codec.Unpack[int32](d, h.Ints[k])
+	}
+	for k, array := range floats {
+		*array = d.Finite(h.Floats[k])
+	}
+	if d.End() != nil || !t.consistent() {
 		return errDamaged
 	}
 
-	t.warm, t.errorBound, t.wear.unordered = h.Warm, h.ErrorBound, h.Unordered
+	t.warm, t.errorBound, t.fragmentation.unordered = h.Warm, h.ErrorBound, h.Unordered
 	t.v = make([]float64, len(t.p.A))
 	t.p.Flow(nil, t.v)
 	if h.Settled {
 		if !t.labelled() {
 			return errDamaged
 		}
-		t.books.start(t.p.Measure(nil, t.clusters.point(t.p.A), t.v))
+		t.running.start(t.p.Measure(nil, t.clusters.point(t.p.A), t.v))
 	}
 	*s = *t
 	return nil
-}
-
-func (s *Solver) readArrays(h stateHeader, data []byte) bool {
-	ints, floats := s.arrays()
-	ok := true
-	for k, array := range ints {
-		*array, data, ok = readArray[int32](data, h.Ints[k], 4, ok)
-	}
-	for k, array := range floats {
-		*array, data, ok = readArray[float64](data, h.Floats[k], 8, ok)
-		ok = ok && !slices.ContainsFunc(*array, func(x float64) bool { return !nonNegative(math.Abs(x)) })
-	}
-	return ok && len(data) == 0
-}
-
-func readArray[T int32 | float64](data []byte, n, width int, ok bool) ([]T, []byte, bool) {
-	if !ok || n <= 0 || n > len(data)/width {
-		return nil, data, ok && n == 0
-	}
-	array := make([]T, n)
-	_, err := binary.Decode(data, binary.LittleEndian, array)
-	return array, data[n*width:], err == nil
 }
 
 // consistent checks every length and index, and counts the rows.
@@ -145,7 +114,8 @@ func (s *Solver) consistent() bool {
 	}
 	for n, i := range s.row {
 		if i != none {
-			if s.rows++; s.node[i] != int32(n) {
+			s.rows++
+			if s.node[i] != int32(n) {
 				return false
 			}
 		}

@@ -32,7 +32,7 @@ func findArc(arcs []arc, to int32) (int, bool) {
 	return slices.BinarySearchFunc(arcs, to, func(a arc, to int32) int { return cmp.Compare(a.to, to) })
 }
 
-// unweighed is the weight of an arc that the sink has yet to hear of.
+// unweighed is the weight of an arc that the sink has not been sent.
 const unweighed = -1
 
 // fixed is a graph whose edges come from a topology. Points only weigh them.
@@ -45,7 +45,7 @@ type fixed struct {
 	count   int       // arcs in all
 	order   []int32   // the topology's, or nil if rows came or went
 
-	touched journal // rows to weigh again; added marks those to link again too
+	touched changeSet // rows to weigh again; added marks those to link again too
 	changes []models.Edge
 	scratch []arc
 	lengths []float64
@@ -143,21 +143,22 @@ func (g *fixed) touchMoved() {
 			}
 		}
 	}
-	if !g.open {
+	if !g.unfrozen {
 		return
 	}
 	lengths := g.edges(func(i int32, a arc) float64 { return knn.Dist2(g.point(i), g.point(a.to)) })
-	if g.freeze(lengths); !g.open {
+	g.freeze(lengths)
+	if !g.unfrozen {
 		for s := range int32(len(g.live)) {
 			g.touched.note(s, moved)
 		}
 	}
 }
 
-// measure sets a row's radius: the distance to the k-th nearest of the rows
+// setRadius sets a row's radius: the distance to the k-th nearest of the rows
 // joined to it, or the last if they are fewer; where that is 0, to the nearest
 // of them elsewhere.
-func (g *fixed) measure(i int32) {
+func (g *fixed) setRadius(i int32) {
 	d2 := g.lengths[:0]
 	for _, a := range g.arcs[i] {
 		d2 = append(d2, knn.Dist2(g.point(i), g.point(a.to)))
@@ -173,7 +174,7 @@ func (g *fixed) measure(i int32) {
 func (g *fixed) reweigh() {
 	if g.local() {
 		for _, i := range g.touched.slots {
-			g.measure(i)
+			g.setRadius(i)
 		}
 	}
 	for _, i := range g.touched.slots {
@@ -195,7 +196,8 @@ func (g *fixed) reweigh() {
 	}
 }
 
-// send passes the changes on, one by one unless they are a quarter of the edges.
+// send passes the changes on, one by one unless they are a quarter of the edges
+// (an eighth of the arcs), from where replacing all is cheaper.
 func (g *fixed) send(sink Sink) {
 	if len(g.changes) <= g.count/8 {
 		for _, e := range g.changes {

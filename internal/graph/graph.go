@@ -87,13 +87,14 @@ func New(c Config) (Builder, error) {
 	switch c.Graph {
 	case models.GraphKNN:
 		r.followMoves = c.Relink
-		return &nearby{rows: r}, nil
+		return &knnGraph{rows: r}, nil
 	case models.GraphGrid:
 		shape = &grid{slots: map[cell]int32{}}
 	case models.GraphChain:
 		shape = &chain{}
 	case models.GraphEdges:
-		if shape, err = newLinks(c.Links); err != nil {
+		shape, err = newLinks(c.Links)
+		if err != nil {
 			return nil, err
 		}
 	default:

@@ -81,7 +81,8 @@ func (l *links) appendArcs(dst []arc, slot int32) []arc {
 		return dst
 	}
 	for _, a := range l.arcs[l.at[slot]] {
-		if a.to = l.slot[a.to]; a.to != absent {
+		a.to = l.slot[a.to]
+		if a.to != absent {
 			dst = append(dst, a)
 		}
 	}

@@ -16,22 +16,22 @@ const (
 	listed
 )
 
-// A journal is a set of slots with what happened to each.
-type journal struct {
+// A changeSet is a set of slots with what happened to each.
+type changeSet struct {
 	slots []int32
 	flags []uint8 // by slot
 }
 
-func (j *journal) note(slot int32, what uint8) {
+func (j *changeSet) note(slot int32, what uint8) {
 	if j.flags[slot] == 0 {
 		j.slots = append(j.slots, slot)
 	}
 	j.flags[slot] |= what | listed
 }
 
-func (j *journal) has(slot int32, what uint8) bool { return j.flags[slot]&what != 0 }
+func (j *changeSet) has(slot int32, what uint8) bool { return j.flags[slot]&what != 0 }
 
-func (j *journal) clear() {
+func (j *changeSet) clear() {
 	for _, s := range j.slots {
 		j.flags[s] = 0
 	}
@@ -51,11 +51,11 @@ type rows struct {
 	points []float64
 	live   []bool
 
-	pending journal          // since the last Flush
+	pending changeSet        // since the last Flush
 	gone    map[int32]string // the ids that pending removals took away
 
 	index *knn.Index // nil until needed
-	stale journal    // since the index was last brought up to date
+	stale changeSet  // since the index was last brought up to date
 }
 
 func (r *rows) point(slot int32) []float64 { return r.points[int(slot)*r.dim:][:r.dim] }
@@ -140,7 +140,7 @@ func (r *rows) check(ctx context.Context) error {
 
 // reindex brings the index up to date. It returns the index's past, or nil if
 // it was built anew.
-func (r *rows) reindex(ctx context.Context) (past *knn.Past, err error) {
+func (r *rows) reindex(ctx context.Context) (_ *knn.Past, err error) {
 	defer r.stale.clear()
 	if r.index != nil && len(r.stale.slots) <= r.index.Budget() {
 		changes := make([]knn.Change, len(r.stale.slots))
@@ -150,7 +150,7 @@ func (r *rows) reindex(ctx context.Context) (past *knn.Past, err error) {
 				changes[i].ID, changes[i].Point = r.ids[s], r.point(s)
 			}
 		}
-		if past = r.index.Update(changes); past != nil {
+		if past := r.index.Update(changes); past != nil {
 			return past, nil
 		}
 	}
@@ -165,7 +165,8 @@ func (r *rows) Nearest(ctx context.Context, point []float64, k int) ([]int32, []
 	}
 	q := make([]float64, r.dim)
 	for c, v := range point {
-		if q[c] = snap(v); !measurable(v) {
+		q[c] = snap(v)
+		if !measurable(v) {
 			return nil, nil, models.Invalidf("the point's %v is not a number within ±%g", v, knn.Huge)
 		}
 	}

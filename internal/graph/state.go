@@ -2,13 +2,13 @@ package graph
 
 import (
 	"bytes"
-	"encoding/binary"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
+	"strings"
 
+	"github.com/fusestream/fusestream/internal/codec"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -29,19 +29,11 @@ type stateHeader struct {
 	Slots, Edges int
 }
 
-const edgeBytes = 16
-
-// slotBytes is what a slot takes in the arrays, without its id's text.
-func (r *rows) slotBytes() int { return 4 + 8*r.dim + 2 }
-
-var (
-	errDamaged = errors.New("graph state is damaged")
-	le         = binary.LittleEndian
-)
+var errDamaged = errors.New("graph state is damaged")
 
 func (r *rows) encode(edges []models.Edge) ([]byte, error) {
 	h := stateHeader{
-		Graph: r.graph, Weights: r.kind, Dim: r.dim, Unit: r.unit, Open: r.open,
+		Graph: r.graph, Weights: r.kind, Dim: r.dim, Unit: r.unit, Open: r.unfrozen,
 		Gone: map[int32][]byte{}, Slots: len(r.live), Edges: len(edges),
 	}
 	for slot, id := range r.gone {
@@ -51,26 +43,11 @@ func (r *rows) encode(edges []models.Edge) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	size := 2 + len(header) + h.Slots*r.slotBytes() + h.Edges*edgeBytes
-	for _, id := range r.ids {
-		size += len(id)
+	lengths := make([]uint32, len(r.ids))
+	for slot, id := range r.ids {
+		lengths[slot] = uint32(len(id))
 	}
-	out := append(append(append(make([]byte, 0, size), stateFormat), header...), '\n')
-	for _, id := range r.ids {
-		out = le.AppendUint32(out, uint32(len(id)))
-	}
-	for _, array := range []any{r.points, r.live, r.pending.flags} {
-		if out, err = binary.Append(out, le, array); err != nil {
-			return nil, err
-		}
-	}
-	for _, e := range edges {
-		out = le.AppendUint64(le.AppendUint32(le.AppendUint32(out, uint32(e.From)), uint32(e.To)), math.Float64bits(e.Weight))
-	}
-	for _, id := range r.ids {
-		out = append(out, id...)
-	}
-	return out, nil
+	return codec.Pack(uint8(stateFormat), header, "\n", lengths, r.points, r.live, r.pending.flags, edges, strings.Join(r.ids, ""))
 }
 
 func (r *rows) decode(data []byte) ([]models.Edge, error) {
@@ -89,40 +66,24 @@ func (r *rows) decode(data []byte) ([]models.Edge, error) {
 		return nil, fmt.Errorf("graph state is for graph %q with weights %q on %d columns, not %q with %q on %d",
 			s.Graph, s.Weights, s.Dim, r.graph, r.kind, r.dim)
 	}
-	n := s.Slots
-	if n < 0 || n > len(data)/r.slotBytes() || s.Edges < 0 || s.Edges > (len(data)-n*r.slotBytes())/edgeBytes {
-		return nil, errDamaged
+	d, n := codec.NewDecoder(data), s.Slots
+	lengths, points := codec.Unpack[uint32](d, n), codec.Unpack[float64](d, n*r.dim)
+	live, pending := codec.Unpack[bool](d, n), codec.Unpack[uint8](d, n)
+	edges := d.Edges(s.Edges, n)
+	if d.Err() != nil {
+		return nil, fmt.Errorf("%w: %w", errDamaged, d.Err())
 	}
-	r.unit, r.open = s.Unit, s.Open
+	r.unit, r.unfrozen, r.points, r.live = s.Unit, s.Open, points, live
 	r.reserve(n)
-	lengths, pending := make([]uint32, n), make([]uint8, n)
-	for _, array := range []any{lengths, r.points, r.live, pending} {
-		size := binary.Size(array) // Decode reads booleans to the end of its buffer
-		if _, err := binary.Decode(data[:size], le, array); err != nil {
-			return nil, errDamaged
-		}
-		data = data[size:]
-	}
-	edges := make([]models.Edge, s.Edges)
-	for i := range edges {
-		e := models.Edge{From: int32(le.Uint32(data)), To: int32(le.Uint32(data[4:])), Weight: math.Float64frombits(le.Uint64(data[8:]))}
-		if e.From < 0 || e.From >= e.To || int(e.To) >= n {
-			return nil, errDamaged
-		}
-		edges[i], data = e, data[edgeBytes:]
-	}
-	text := string(data)
 	for slot, flags := range pending {
-		if uint64(lengths[slot]) > uint64(len(text)) || flags&added != 0 && !r.live[slot] {
-			return nil, errDamaged
-		}
-		r.ids[slot], text = text[:lengths[slot]], text[lengths[slot]:]
+		r.ids[slot] = string(d.Take(int(lengths[slot]), 1))
+		d.Require(flags&added == 0 || live[slot], "a new row is missing")
 		if flags != 0 {
 			r.pending.note(int32(slot), flags)
 		}
 	}
-	if text != "" {
-		return nil, errDamaged
+	if err := d.End(); err != nil {
+		return nil, fmt.Errorf("%w: %w", errDamaged, err)
 	}
 	for slot, id := range s.Gone {
 		r.gone[slot] = string(id)
@@ -130,9 +91,9 @@ func (r *rows) decode(data []byte) ([]models.Edge, error) {
 	return edges, nil
 }
 
-func (g *nearby) MarshalBinary() ([]byte, error) { return g.encode(nil) }
+func (g *knnGraph) MarshalBinary() ([]byte, error) { return g.encode(nil) }
 
-func (g *nearby) UnmarshalBinary(data []byte) error {
+func (g *knnGraph) UnmarshalBinary(data []byte) error {
 	_, err := g.decode(data)
 	return err
 }
@@ -166,7 +127,7 @@ func (g *fixed) UnmarshalBinary(data []byte) error {
 			g.arcs[s][at].weight = 0
 		}
 		if g.local() {
-			g.measure(s)
+			g.setRadius(s)
 		}
 	}
 	for _, e := range edges {

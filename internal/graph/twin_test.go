@@ -192,7 +192,7 @@ func (w *world) twin() (map[[2]int]float64, map[int][]int) {
 }
 
 func (w *world) unit() float64 {
-	if g, ok := w.b.(*nearby); ok {
+	if g, ok := w.b.(*knnGraph); ok {
 		return g.unit
 	}
 	return w.b.(*fixed).unit

@@ -8,7 +8,7 @@ import (
 )
 
 // inverseFloor is the length, as a share of the median edge's, below which
-// inverse weights stop growing.
+// inverse weights stop growing, so that equal rows weigh much but not infinitely.
 const inverseFloor = 1e-4
 
 // A weigher turns lengths into weights.
@@ -16,8 +16,8 @@ type weigher struct {
 	kind models.Weights
 	// unit is φ for gaussian weights and the least length for inverse ones.
 	unit float64
-	// open means that unit has yet to be drawn from the data.
-	open bool
+	// unfrozen means that unit has yet to be drawn from the data.
+	unfrozen bool
 }
 
 func newWeigher(kind models.Weights, phi *float64) (weigher, error) {
@@ -25,9 +25,10 @@ func newWeigher(kind models.Weights, phi *float64) (weigher, error) {
 	switch kind {
 	case models.WeightsLocal, models.WeightsUniform:
 	case models.WeightsInverse:
-		w.unit, w.open = 1, true
+		w.unit, w.unfrozen = 1, true
 	case models.WeightsGaussian:
-		if w.open = phi == nil; !w.open {
+		w.unfrozen = phi == nil
+		if phi != nil {
 			w.unit = *phi
 		}
 	default:
@@ -51,7 +52,7 @@ func (w *weigher) freeze(lengths []models.Edge) {
 		return
 	}
 	slices.Sort(d2) // also makes the sum independent of the rows' order
-	w.open = false
+	w.unfrozen = false
 	if w.kind == models.WeightsInverse {
 		w.unit = inverseFloor * math.Sqrt(d2[len(d2)/2])
 		return

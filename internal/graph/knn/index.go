@@ -28,7 +28,7 @@ const (
 type Index struct {
 	dim, k int
 	rows   int
-	width  int // neighbours a row: k, or all the others if they are fewer
+	width  int // neighbours per row: k, or all the others if they are fewer
 	root   *node
 
 	// By slot.
@@ -43,7 +43,7 @@ type Index struct {
 }
 
 // Build indexes the live slots, on all cores. It copies its arguments; points
-// holds dim values a slot. It fails only if ctx ends.
+// holds dim values per slot. It fails only if ctx ends.
 func Build(ctx context.Context, dim, k int, ids []string, points []float64, live []bool) (*Index, error) {
 	slots := make([]int32, 0, len(live))
 	for s, ok := range live {
@@ -62,7 +62,7 @@ func Build(ctx context.Context, dim, k int, ids []string, points []float64, live
 		return x, nil
 	}
 	var leafPoints []float64
-	x.root, leafPoints = x.plant(slots)
+	x.root, leafPoints = x.build(slots)
 	// slots is now in leaf order, so successive searches find their nodes in cache.
 	inChunks(len(slots), func(_, from, to int) {
 		s := searcher{x: x}
@@ -105,7 +105,7 @@ func (x *Index) list(slot int32) []int32 { return x.lists[int(slot)*x.width:][:x
 // that is 0, to the nearest row elsewhere (+Inf if there is none).
 //
 // Of the rows that share a point, only the first k by id can be neighbours of
-// a row elsewhere. The rest report 0, so a crowd costs nothing to keep current.
+// a row elsewhere. The rest report 0, so duplicates cost nothing to keep current.
 func (x *Index) Radius2(slot int32) float64 { return x.radius2[slot] }
 
 // Order returns the live slots in leaf order, which keeps near rows together.
@@ -157,6 +157,7 @@ func (x *Index) Edges(weigh func(i, j int32) float64) []models.Edge {
 	return edges
 }
 
+// chunkRows is enough work to outweigh claiming it, and little enough to share evenly.
 const chunkRows = 512
 
 // inChunks covers [0, n) with calls of work, spread over all cores.

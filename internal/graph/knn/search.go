@@ -148,8 +148,8 @@ func (x *Index) Nearest(point []float64, k int) []Hit {
 	return slices.Clone(x.search.nearest(point, min(k, x.rows), -1))
 }
 
-// AppendFollowers appends the rows elsewhere that have slot as a neighbour.
-func (x *Index) AppendFollowers(dst []int32, slot int32) []int32 {
+// AppendReverseNeighbours appends the rows elsewhere that have slot as a neighbour.
+func (x *Index) AppendReverseNeighbours(dst []int32, slot int32) []int32 {
 	from := len(dst)
 	dst = x.search.covering(dst, x.root, x.Point(slot), true)
 	kept := slices.DeleteFunc(dst[from:], func(j int32) bool { return !slices.Contains(x.Neighbours(j), slot) })

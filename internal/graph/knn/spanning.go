@@ -33,7 +33,7 @@ func SpanningTree(ctx context.Context, dim int, means, variances []float64) ([]m
 		x.points = append(append(x.points, means[i*dim:][:dim]...), math.Sqrt(variance))
 		order[i] = int32(i)
 	}
-	x.root, _ = x.plant(order)
+	x.root, _ = x.build(order)
 
 	b := boruvka{searcher: searcher{x: x, q: make([]float64, dim+1)}, sets: unionfind.New(n)}
 	floor := make([]float64, n) // no edge from a cloud out of its set weighs less

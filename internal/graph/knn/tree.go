@@ -7,7 +7,8 @@ import (
 	"sync"
 )
 
-// forkRows is the subtree size from which halves are built concurrently.
+// forkRows is the subtree size from which halves are built concurrently:
+// milliseconds of work, beside which a goroutine is free.
 const forkRows = 1 << 14
 
 // A node is a kd subtree. Rows level with a cut are divided by id, so the
@@ -27,9 +28,9 @@ type node struct {
 // leafSize grows with the columns because boxes prune less and cost more.
 func (x *Index) leafSize() int { return min(maxLeaf/2, 12+4*x.dim) }
 
-// plant builds a subtree over slots, which it keeps and puts in leaf order.
+// build makes a subtree over slots, which it keeps and puts in leaf order.
 // It also returns their points in that order.
-func (x *Index) plant(slots []int32) (*node, []float64) {
+func (x *Index) build(slots []int32) (*node, []float64) {
 	points := make([]float64, 0, len(slots)*x.dim)
 	for _, s := range slots {
 		points = append(points, x.Point(s)...)
@@ -39,12 +40,12 @@ func (x *Index) plant(slots []int32) (*node, []float64) {
 	for i := range nodes {
 		nodes[i].box = boxes[i*2*x.dim:][:2*x.dim]
 	}
-	x.grow(nodes, slots, points)
+	x.fill(nodes, slots, points)
 	return &nodes[0], points
 }
 
-// grow fills nodes, a perfect tree in preorder.
-func (x *Index) grow(nodes []node, slots []int32, points []float64) {
+// fill sets nodes, a perfect tree in preorder.
+func (x *Index) fill(nodes []node, slots []int32, points []float64) {
 	n := &nodes[0]
 	if len(nodes) == 1 {
 		n.slots, n.points = slices.Clip(slots), slices.Clip(points)
@@ -60,12 +61,12 @@ func (x *Index) grow(nodes []node, slots []int32, points []float64) {
 	n.left, n.right = &nodes[1], &nodes[1+half]
 	n.left.parent, n.right.parent = n, n
 	if len(slots) < forkRows {
-		x.grow(nodes[1:1+half], slots[:mid], points[:mid*x.dim])
-		x.grow(nodes[1+half:], slots[mid:], points[mid*x.dim:])
+		x.fill(nodes[1:1+half], slots[:mid], points[:mid*x.dim])
+		x.fill(nodes[1+half:], slots[mid:], points[mid*x.dim:])
 	} else {
 		var wg sync.WaitGroup
-		wg.Go(func() { x.grow(nodes[1:1+half], slots[:mid], points[:mid*x.dim]) })
-		x.grow(nodes[1+half:], slots[mid:], points[mid*x.dim:])
+		wg.Go(func() { x.fill(nodes[1:1+half], slots[:mid], points[:mid*x.dim]) })
+		x.fill(nodes[1+half:], slots[mid:], points[mid*x.dim:])
 		wg.Wait()
 	}
 	x.fit(n)
@@ -176,7 +177,7 @@ func (x *Index) insert(slot int32) {
 	}
 	n.slots, n.points = append(n.slots, slot), append(n.points, p...)
 	x.leaf[slot] = n
-	x.mend(n)
+	x.rebalance(n)
 }
 
 // remove takes out a row that is not the last in the tree.
@@ -188,14 +189,15 @@ func (x *Index) remove(slot int32) {
 	n.slots, n.points = n.slots[:last], n.points[:last*x.dim]
 	x.leaf[slot] = nil
 	if last == 0 {
-		n = x.replant(n.parent)
+		n = x.rebuild(n.parent)
 	}
-	x.mend(n)
+	x.rebalance(n)
 }
 
-// mend refits n and its ancestors, then rebuilds the highest that has lost
-// its shape. As in a scapegoat tree, that costs O(log² n) a change, amortised.
-func (x *Index) mend(n *node) {
+// rebalance refits n and its ancestors, then rebuilds the highest that is too full,
+// too empty or split worse than 1:4. As in a scapegoat tree, that costs O(log² n) per
+// change, amortised.
+func (x *Index) rebalance(n *node) {
 	var worst *node
 	for leaf := int32(x.leafSize()); n != nil; n = n.parent {
 		x.fit(n)
@@ -205,14 +207,15 @@ func (x *Index) mend(n *node) {
 		}
 	}
 	if worst != nil {
-		x.replant(worst)
+		x.rebuild(worst)
 	}
 }
 
-// replant replaces a subtree with a balanced one.
-func (x *Index) replant(old *node) *node {
-	n, _ := x.plant(old.appendSlots(make([]int32, 0, old.size)))
-	switch n.parent = old.parent; {
+// rebuild replaces a subtree with a balanced one.
+func (x *Index) rebuild(old *node) *node {
+	n, _ := x.build(old.appendSlots(make([]int32, 0, old.size)))
+	n.parent = old.parent
+	switch {
 	case n.parent == nil:
 		x.root = n
 	case n.parent.left == old:

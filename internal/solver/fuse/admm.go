@@ -11,7 +11,6 @@ import "gonum.org/v1/gonum/floats"
 type admm struct {
 	*system
 	run    *Run
-	sigma  float64
 	shares []float64
 	steps  int
 
@@ -22,25 +21,27 @@ type admm struct {
 
 func newADMM(r *Run, p *Problem) iteration {
 	g := newAlgebra(p)
+	shares := g.penaltyShares()
 	a := &admm{
-		system: newSystem(g), run: r, sigma: 1, shares: g.penaltyShares(),
+		system: newSystem(g, shares, nil), run: r, shares: shares,
 		x: g.onNodes(), r: g.onNodes(), d: g.onNodes(), y: g.onEdges(), bx: g.onEdges(), scratch: g.onEdges(),
 	}
 	g.primal(a.x, p.U)
 	g.b(a.bx, a.x)
 	copy(a.y, a.bx)
-	a.precondition(a.sigma, a.shares)
+	a.factor()
 	return a
 }
 
-func (*admm) stepsALook() int { return 20 }
+func (*admm) stepsPerCheck() int { return 20 } // σ needs a few changes to show
 
 func (a *admm) advance(steps int) {
-	for ; steps > 0 && a.run.Spent() == ""; steps-- {
+	for ; steps > 0 && a.run.Reached() == ""; steps-- {
 		a.updateX()
 		a.updateYAndU()
+		a.steps++
 		// σ is tuned at ever longer intervals, so that the method converges.
-		if a.steps++; a.steps%(5+a.steps/10) == 0 {
+		if a.steps%(5+a.steps/10) == 0 {
 			a.balance()
 		}
 	}
@@ -56,7 +57,7 @@ func (a *admm) updateX() {
 	for k, m := range a.m {
 		a.r[k] += m * (a.a[k] - a.x[k])
 	}
-	a.solve(a.d, a.r, a.sigma, 0.1, func(flow []float64) { floats.Mul(flow, a.shares) })
+	a.solve(a.d, a.r)
 	floats.Add(a.x, a.d)
 	a.b(a.bx, a.x)
 }
@@ -85,11 +86,13 @@ func (a *admm) balance() {
 	for k, m := range a.m {
 		dual += m * (a.x[k] - a.r[k]) * (a.x[k] - a.r[k])
 	}
-	switch primal *= 100 * a.sigma; {
+	// The factor 4 keeps σ from swinging, and its range keeps the system well conditioned.
+	primal *= 100 * a.sigma
+	switch {
 	case primal > 4*dual && a.sigma < 1e6:
 		a.sigma *= 2
 	case dual > 4*primal && a.sigma > 1e-3:
 		a.sigma /= 2
 	}
-	a.precondition(a.sigma, a.shares)
+	a.factor()
 }

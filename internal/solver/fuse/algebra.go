@@ -11,7 +11,7 @@ import (
 type algebra struct {
 	*Problem
 	a []float64 // the data less their first row, which keeps precision far from 0
-	m []float64 // the diagonal of M, an entry a value
+	m []float64 // the diagonal of M, one entry per value
 }
 
 func newAlgebra(p *Problem) algebra {
@@ -81,6 +81,7 @@ func (g algebra) safeSteps() []float64 {
 
 // penaltyShares returns each edge's share of an augmented Lagrangian's penalty:
 // its weight over the mean. A merged edge is then as stiff as its parts were.
+// The floor keeps 1 / share finite.
 func (g algebra) penaltyShares() []float64 {
 	mean := floats.Sum(g.Weight) / float64(g.Edges())
 	return g.perEdge(func(e int32) float64 { return max(g.Weight[e]/mean, 1e-6) })

@@ -1,6 +1,10 @@
 package fuse
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/fusestream/fusestream/internal/solver/optim"
+)
 
 // ama is the accelerated alternating minimisation algorithm (Chi and Lange,
 // "Splitting methods for convex clustering"), which is accelerated projected
@@ -10,7 +14,7 @@ import "slices"
 type ama struct {
 	algebra
 	nu        []float64
-	k         float64
+	momentum  optim.Momentum
 	x         []float64
 	hat, next []float64
 }
@@ -20,7 +24,7 @@ func newAMA(_ *Run, p *Problem) iteration {
 	return &ama{algebra: g, nu: g.safeSteps(), x: g.onNodes(), hat: slices.Clone(p.U), next: g.onEdges()}
 }
 
-func (a *ama) restart() { a.k = 0 }
+func (a *ama) restart() { a.momentum.Restart() }
 
 func (a *ama) advance(steps int) {
 	for range steps {
@@ -30,10 +34,6 @@ func (a *ama) advance(steps int) {
 			a.next[e] = a.hat[e] + nu*a.next[e]
 		}
 		a.project(a.next)
-		a.k++
-		beta := (a.k - 1) / (a.k + 2)
-		for e, u := range a.next {
-			a.hat[e], a.U[e] = u+beta*(u-a.U[e]), u
-		}
+		a.momentum.Extrapolate(a.hat, a.U, a.next)
 	}
 }

@@ -4,12 +4,13 @@ import (
 	"slices"
 
 	"github.com/fusestream/fusestream/internal/numeric/kernel"
+	"github.com/fusestream/fusestream/internal/solver/optim"
 )
 
 const (
 	// damping shortens each edge's exact step: full steps do worse under momentum.
 	damping = 0.7
-	// friction sets the momentum, β = k / (k + friction) in round k.
+	// friction is one above the least that converges, which damps the overshoot.
 	friction = 4
 )
 
@@ -22,7 +23,7 @@ type ascent struct {
 	walk  *walk
 
 	prevU, prevY []float64
-	age          float64 // rounds since the last restart
+	momentum     optim.Momentum
 	beta         float64
 	down, up     func(*segment)
 }
@@ -30,7 +31,7 @@ type ascent struct {
 func newAscent(r *Run, p *Problem) iteration {
 	n := p.Nodes()
 	y := make([]float64, len(p.A))
-	p.Flow(r.Crew, y)
+	p.Flow(r.Team, y)
 	origin := p.At(p.A, 0)
 	for i := range int32(n) {
 		m, ai, yi := p.mass(i), p.At(p.A, i), p.At(y, i)
@@ -38,13 +39,13 @@ func newAscent(r *Run, p *Problem) iteration {
 			yi[k] = m*(ai[k]-origin[k]) - yi[k]
 		}
 	}
-	a := &ascent{p: p, prevU: make([]float64, len(p.U)), prevY: slices.Clone(y)}
+	a := &ascent{p: p, momentum: optim.Momentum{Friction: friction}, prevU: make([]float64, len(p.U)), prevY: slices.Clone(y)}
 	a.sweep = kernel.Sweep{
 		Y: y, U: p.U, Ends: p.Ends, Weight: p.Weight, Gain: gains(p), Step: damping / 2,
 		Lambda: p.Lambda, Stride: p.Stride, Ball: p.Norm.Dual(), Plain: r.Plain,
 	}
 	a.down, a.up = a.backward, a.forward
-	a.walk = p.walk(r.Crew, nil, nil)
+	a.walk = p.walk(r.Team, nil, nil)
 	return a
 }
 
@@ -73,14 +74,13 @@ func (a *ascent) advance(rounds int) {
 		if k == rounds {
 			a.walk.up = nil
 		} else {
-			a.beta = a.age / (a.age + friction)
-			a.age++
+			a.beta = a.momentum.Next()
 		}
 		a.walk.run()
 	}
 }
 
-func (a *ascent) restart() { a.age = 0 }
+func (a *ascent) restart() { a.momentum.Restart() }
 
 func (a *ascent) backward(s *segment) { a.sweep.Backward(s.lo, s.mid, s.hi) }
 

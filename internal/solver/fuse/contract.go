@@ -2,6 +2,7 @@ package fuse
 
 import (
 	"github.com/fusestream/fusestream/internal/numeric/team"
+	"github.com/fusestream/fusestream/internal/numeric/unionfind"
 )
 
 // A contraction is a problem whose nodes are the parts of a finer one. It is the
@@ -14,8 +15,9 @@ type contraction struct {
 }
 
 // contract merges the nodes of each part, and then the parallel edges of the
-// cut between parts. The merged edges carry the sum of their flows, so the small problem starts warm.
-func (p *Problem) contract(crew *team.Team, parts Partition, cut []int32) *contraction {
+// cut between parts. The merged edges carry the sum of their flows, so the small
+// problem starts warm.
+func (p *Problem) contract(workers *team.Team, parts Partition, cut []int32) *contraction {
 	c := &contraction{Problem: p.Like(), parts: parts}
 	c.mergeNodes(p)
 	c.cut = p.byLowerPart(parts, cut)
@@ -48,7 +50,7 @@ func (p *Problem) contract(crew *team.Team, parts Partition, cut []int32) *contr
 	}
 
 	to := make([]int32, c.Edges())
-	for e, old := range c.Arrange(crew) {
+	for e, old := range c.Arrange(workers) {
 		to[old] = int32(e)
 	}
 	for k, old := range c.into {
@@ -127,5 +129,5 @@ func (c *contraction) liftFlow(p *Problem) {
 
 // Simplified returns p with its parallel edges merged, arranged for sweeping.
 func (p *Problem) Simplified() *Problem {
-	return p.contract(nil, NewForest(p.Nodes()).Partition(), p.live()).Problem
+	return p.contract(nil, unionfind.New(p.Nodes()).Partition(), p.live()).Problem
 }

@@ -1,6 +1,6 @@
 package fuse
 
-import "slices"
+import "github.com/fusestream/fusestream/internal/solver/optim"
 
 // gdga is generalised dual gradient ascent with an exact inner minimiser (Ho,
 // Lin and Jordan, Algorithm 2) and Barzilai–Borwein steps, scaled by edge by ν:
@@ -12,9 +12,7 @@ import "slices"
 type gdga struct {
 	algebra
 	nu  []float64
-	eta float64
-	// lead holds how far the dual value is above each of the last few.
-	lead [10]float64
+	eta optim.BarzilaiBorwein
 
 	x, dv           []float64
 	gradient, trial []float64
@@ -23,44 +21,39 @@ type gdga struct {
 
 func newGDGA(_ *Run, p *Problem) iteration {
 	g := newAlgebra(p)
-	return &gdga{algebra: g, nu: g.safeSteps(), eta: 1, x: g.onNodes(), dv: g.onNodes(), gradient: g.onEdges(), trial: g.onEdges(), step: g.onEdges()}
+	return &gdga{algebra: g, nu: g.safeSteps(), eta: optim.NewBarzilaiBorwein(1), x: g.onNodes(), dv: g.onNodes(), gradient: g.onEdges(), trial: g.onEdges(), step: g.onEdges()}
 }
 
 func (g *gdga) advance(steps int) {
 	for range steps {
 		g.primal(g.x, g.U)
 		g.b(g.gradient, g.x)
-		gain, length, curvature := g.try()
-		// η = 1 always ascends.
-		for g.eta > 1 && gain+slices.Max(g.lead[:]) < 1e-4*length/g.eta {
-			g.eta = max(g.eta/2, 1)
-			gain, length, curvature = g.try()
+		slope, square, curvature := g.try()
+		// η = 1 always ascends. A share of a longer step would leave no edge saturated.
+		for g.eta.Step > 1 && !g.eta.Accepts(slope, curvature) {
+			g.eta.Step = max(g.eta.Step/2, 1)
+			slope, square, curvature = g.try()
 		}
+		g.eta.Take(slope, square, curvature)
 		copy(g.U, g.trial)
-		for k := len(g.lead) - 1; k > 0; k-- {
-			g.lead[k] = g.lead[k-1] + gain
-		}
-		if g.eta = 1; curvature > 0 {
-			g.eta = min(length/curvature, 1e9)
-		}
 	}
 }
 
 // try takes a trial step S. The dual gains ⟨BX, S⟩ − ½‖BᵀS‖²_{M⁻¹}.
-func (g *gdga) try() (gain, length, curvature float64) {
+func (g *gdga) try() (slope, square, curvature float64) {
 	for e, nu := range g.nu {
-		g.trial[e] = g.U[e] + g.eta*nu*g.gradient[e]
+		g.trial[e] = g.U[e] + g.eta.Step*nu*g.gradient[e]
 	}
 	g.project(g.trial)
 	for e, u := range g.trial {
 		s := u - g.U[e]
 		g.step[e] = s
-		gain += g.gradient[e] * s
-		length += s * s / g.nu[e]
+		slope += g.gradient[e] * s
+		square += s * s / g.nu[e]
 	}
 	g.bT(g.dv, g.step)
 	for k, v := range g.dv {
 		curvature += v * v / g.m[k]
 	}
-	return gain - curvature/2, length, curvature
+	return slope, square, curvature
 }

@@ -33,20 +33,20 @@ type segment struct {
 	count          int
 }
 
-// Loose returns the number of edges appended since Arrange. They are swept by
+// Unarranged returns the number of edges appended since Arrange. They are swept by
 // one core, without vector instructions.
-func (p *Problem) Loose() int { return p.Edges() - p.layout.edges }
+func (p *Problem) Unarranged() int { return p.Edges() - p.layout.edges }
 
 // Arrange sorts the edges for sweeping, and drops those of weight 0. It returns
 // where each came from.
-func (p *Problem) Arrange(crew *team.Team) (from []int32) {
+func (p *Problem) Arrange(workers *team.Team) (from []int32) {
 	from = p.split()
 	ends, weight, u := p.Ends, p.Weight, p.U
 	// The room to spare lets edges be appended without copying all.
 	m, room := len(from), len(from)+len(from)/32
 	p.Ends, p.Weight, p.U = make([]int32, 2*m, 2*room), make([]float64, m, room), make([]float64, m*p.Stride, room*p.Stride)
 	taken := make([]uint64, p.Nodes())
-	p.walk(crew, nil, func(s *segment) {
+	p.walk(workers, nil, func(s *segment) {
 		s.mid = s.lo + colour(from[s.lo:s.hi], ends, taken)
 		w := p.Stride
 		for e := s.lo; e < s.hi; e++ {

@@ -4,12 +4,13 @@
 //
 // Masses m_i make the family closed under contraction, which is what sieving
 // and the multilevel start need. Methods work on the dual U, a flow along the
-// edges; rounding turns any feasible U into a fused primal point and a gap.
+// edges; primal recovery turns any feasible U into a fused point and a gap.
 package fuse
 
 import (
 	"slices"
 
+	"github.com/fusestream/fusestream/internal/numeric/kernel"
 	"github.com/fusestream/fusestream/internal/numeric/team"
 	"github.com/fusestream/fusestream/models"
 )
@@ -17,16 +18,16 @@ import (
 // A Problem is the data, the graph and the current dual. Nodes that are near
 // in the graph should be near in index.
 type Problem struct {
-	Stride int // entries a vector; padding is zero
+	Stride int // entries per vector; padding is zero
 	Norm   models.Norm
 	Lambda float64
 
-	A    []float64 // a vector a node
+	A    []float64 // a vector per node
 	Mass []float64 // nil when all are 1
 
-	Ends   []int32   // i, j an edge
+	Ends   []int32   // i, j per edge
 	Weight []float64 // 0 switches an edge off
-	U      []float64 // a vector an edge, with ‖u_e‖_q ≤ λ w_e
+	U      []float64 // a vector per edge, with ‖u_e‖_q ≤ λ w_e
 
 	layout layout
 }
@@ -73,20 +74,17 @@ func (p *Problem) mass(i int32) float64 {
 	return p.Mass[i]
 }
 
-const (
-	// surface is how near to its ball's surface a dual counts as on it.
-	surface = 1 - 1e-9
-	// A ball below tinyRadius has no inside: its square would underflow.
-	tinyRadius = 1e-150
-)
+// surface is the share of its ball's radius from which a dual counts as saturated,
+// since a projection lands on the surface only to within rounding.
+const surface = 1 - 1e-9
 
 // Inside reports whether u_e is strictly inside its ball, which at the optimum
 // means that e is fused.
 func (p *Problem) Inside(e int32) bool {
 	radius := p.Lambda * p.Weight[e] * surface
 	u := p.At(p.U, e)
-	if p.Norm != models.Norm2 || radius < tinyRadius {
-		return p.Norm.Dual().Of(u) < radius && radius >= tinyRadius
+	if p.Norm != models.Norm2 || radius < kernel.TinyRadius {
+		return p.Norm.Dual().Of(u) < radius && radius >= kernel.TinyRadius
 	}
 	var square float64
 	for _, v := range u {
@@ -96,9 +94,9 @@ func (p *Problem) Inside(e int32) bool {
 }
 
 // Flow sets v = BᵀU, the net flow out of each node.
-func (p *Problem) Flow(crew *team.Team, v []float64) {
+func (p *Problem) Flow(workers *team.Team, v []float64) {
 	clear(v)
-	p.walk(crew, nil, func(s *segment) { p.addFlow(v, p.U, s.lo, s.hi) }).run()
+	p.walk(workers, nil, func(s *segment) { p.addFlow(v, p.U, s.lo, s.hi) }).run()
 }
 
 func (p *Problem) addFlow(v, flows []float64, lo, hi int) {

@@ -14,34 +14,36 @@ import "github.com/fusestream/fusestream/models"
 // The enhanced sieve recovers over every edge that the lifted point fuses, not
 // just I, and so can prove a point optimal a round sooner.
 func (r *Run) sieve(p *Problem, goal Goal) (Point, models.Status) {
-	j := newJudge(r, p, goal)
-	r.Aside(min(guessRounds, r.MaxIterations-r.Iterations)).Sweep(p, guessRounds)
-	pt := j.assess()
+	rec := newPrimalRecovery(r, p, goal)
+	r.Auxiliary(min(guessRounds, r.Left())).Sweep(p, guessRounds)
+	pt := rec.point()
 	// However good the guess, the method asked for has its turn.
 	for effort, setbacks, first := 2*guessRounds, 0, true; first || !goal.met(pt); first = false {
-		if status := r.Spent(); status != "" {
+		if status := r.Reached(); status != "" {
 			return pt, status
 		}
-		parts := j.parts
+		parts := rec.parts
 		if setbacks == maxSetbacks || 2*parts.Parts > p.Nodes() {
 			return r.direct(p, goal) // I = ∅: the small problem would hardly be smaller
 		}
-		// Early partitions are wrong, so their problems deserve little accuracy.
+		// Early partitions are wrong, so their problems deserve little accuracy: two digits
+		// more than the point has, and in the end a quarter of the goal.
 		aim := max(goal.Limit(pt.Objective)/4, min(pt.Gap, pt.Objective)/100)
-		small := p.contract(r.Crew, parts, j.taut)
+		small := p.contract(r.Team, parts, rec.cut)
 		found, _ := r.direct(small.Problem, Goal{Absolute: aim})
 		small.liftFlow(p)
-		z := j.buffer()
+		z := rec.buffer()
 		small.liftPoint(z, found.Z)
 		if r.Sieve == models.SieveEAS {
-			parts = p.Clusters(r.Crew, Point{Z: z})
+			parts = p.Clusters(r.Team, Point{Z: z})
 		}
-		r.Aside(effort).recover(p, parts, aim)
+		r.Auxiliary(effort).recoverDual(p, parts, aim)
 
 		before := pt.Gap
-		p.Flow(r.Crew, j.v)
-		if pt = j.offer(p.Measure(r.Crew, z, j.v)); !goal.met(pt) {
-			pt = j.assess()
+		p.Flow(r.Team, rec.v)
+		pt = rec.offer(p.Measure(r.Team, z, rec.v))
+		if !goal.met(pt) {
+			pt = rec.point()
 		}
 		if pt.Gap > before/2 {
 			effort, setbacks = 2*effort, setbacks+1
@@ -57,11 +59,11 @@ const (
 	maxSetbacks = 8
 )
 
-// recover looks for duals inside the parts that balance the held duals between
+// recoverDual looks for duals inside the parts that balance the held duals between
 // them (Algorithm 3: an accelerated projected gradient method). That is again a
 // clustering problem, on the inner edges, with the held flows moved into the data.
 // Its parts are independent, and are swept in parallel.
-func (r *Run) recover(p *Problem, parts Partition, aim float64) {
+func (r *Run) recoverDual(p *Problem, parts Partition, aim float64) {
 	inner := p.Like()
 	inner.A, inner.Mass = append([]float64(nil), p.A...), p.Mass
 	var edges []int32
@@ -79,7 +81,7 @@ func (r *Run) recover(p *Problem, parts Partition, aim float64) {
 			aj[k] += flow / p.mass(j)
 		}
 	}
-	from := inner.Arrange(r.Crew)
+	from := inner.Arrange(r.Team)
 	r.Sieve = models.SieveOff
 	r.direct(inner, Goal{Absolute: aim})
 	for k, old := range from {

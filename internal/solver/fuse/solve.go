@@ -1,13 +1,12 @@
 package fuse
 
 import (
-	"context"
 	"math"
-	"time"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/fusestream/fusestream/internal/numeric/team"
+	"github.com/fusestream/fusestream/internal/solver/optim"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -20,8 +19,8 @@ type iteration interface {
 // An accelerated iteration can drop its momentum.
 type accelerated interface{ restart() }
 
-// A costly iteration is worth a look after every few steps.
-type costly interface{ stepsALook() int }
+// A costly iteration is worth a check of the gap after every few steps.
+type costly interface{ stepsPerCheck() int }
 
 // A method starts iterating from the problem's dual.
 type method func(*Run, *Problem) iteration
@@ -35,26 +34,22 @@ var methods = map[models.Method]method{
 	models.MethodGDGA:     newGDGA,
 }
 
-// Knows reports whether name is a method for clustering.
-func Knows(name models.Method) bool { return methods[name] != nil }
+// Resolve fills in and checks the options that all solvers share.
+func Resolve(o optim.Options) (optim.Options, error) { return optim.Resolve(o, methods) }
 
-// A Run is the settings and the budget of one solve.
+// A Run is the settings and the limits of one solve.
 type Run struct {
-	Ctx      context.Context
-	Deadline time.Time // zero for none
-	Crew     *team.Team
-	Method   models.Method
-	Sieve    models.Sieve
-	Plain    bool
-
-	MaxIterations int
-	Iterations    int // spent so far
+	optim.Limits
+	Team   *team.Team
+	Method models.Method
+	Sieve  models.Sieve
+	Plain  bool
 }
 
 // A Goal is met by a gap within either of its limits.
 type Goal struct {
 	Relative, Absolute float64
-	// Steps is a guess at how many it will take. The first look waits for them.
+	// Steps is a guess at how many it will take. The first check waits for them.
 	Steps int
 }
 
@@ -63,25 +58,13 @@ func (g Goal) Limit(objective float64) float64 { return max(g.Relative*objective
 
 func (g Goal) met(pt Point) bool { return pt.Gap <= g.Limit(pt.Objective) }
 
-// Spent returns the limit that the run has reached, or "". A cancelled run is
-// out of time.
-func (r *Run) Spent() models.Status {
-	switch {
-	case r.Ctx.Err() != nil, !r.Deadline.IsZero() && time.Now().After(r.Deadline):
-		return models.StatusTimeLimit
-	case r.Iterations >= r.MaxIterations:
-		return models.StatusIterationLimit
-	}
-	return ""
-}
-
-// Aside returns a run of the default method for auxiliary work, with its own
+// Auxiliary returns a run of the default method for auxiliary work, with its own
 // count of iterations.
-func (r *Run) Aside(iterations int) *Run {
-	aside := *r
-	aside.Method, aside.Sieve = models.MethodAuto, models.SieveAuto
-	aside.Iterations, aside.MaxIterations = 0, iterations
-	return &aside
+func (r *Run) Auxiliary(iterations int) *Run {
+	aux := *r
+	aux.Method, aux.Sieve = models.MethodAuto, models.SieveAuto
+	aux.Iterations, aux.MaxIterations = 0, iterations
+	return &aux
 }
 
 // Sweep takes some rounds of the default method, without measuring.
@@ -91,17 +74,17 @@ func (r *Run) Sweep(p *Problem, rounds int) {
 	}
 }
 
-// Settle takes some rounds of the default method, and rounds once.
-func (r *Run) Settle(p *Problem, rounds int) Point {
+// SweepAndRecover takes some rounds of the default method, and recovers a point.
+func (r *Run) SweepAndRecover(p *Problem, rounds int) Point {
 	r.Sweep(p, rounds)
-	return newJudge(r, p, Goal{}).assess()
+	return newPrimalRecovery(r, p, Goal{}).point()
 }
 
-// advance looks at the limits every few milliseconds of work.
+// advance tests the limits every few milliseconds of work.
 func (r *Run) advance(p *Problem, it iteration, steps int) {
-	slice := max(1, 8_000_000/(1+len(p.U)))
-	for steps > 0 && r.Spent() == "" {
-		n := min(steps, slice, r.MaxIterations-r.Iterations)
+	slice := max(1, 8_000_000/(1+len(p.U))) // a value takes about a nanosecond
+	for steps > 0 && r.Reached() == "" {
+		n := min(steps, slice, r.Left())
 		it.advance(n)
 		r.Iterations += n
 		steps -= n
@@ -117,38 +100,43 @@ func (r *Run) Solve(p *Problem, goal Goal) (Point, models.Status) {
 	return r.direct(p, goal)
 }
 
-// direct runs the method on the whole problem, and rounds now and then.
+// direct runs the method on the whole problem, and checks the gap now and then.
 func (r *Run) direct(p *Problem, goal Goal) (Point, models.Status) {
-	j := newJudge(r, p, goal)
+	rec := newPrimalRecovery(r, p, goal)
 	if p.Edges() == 0 || p.Lambda == 0 {
-		return j.assess(), models.StatusOptimal
+		return rec.point(), models.StatusOptimal
 	}
 	it := methods[r.Method](r, p)
-	var watch progress
-	lastDual, drained := math.Inf(-1), false
+	var stall optim.Stall
+	lastDual, bestDual, cleared := math.Inf(-1), math.Inf(-1), false
 	for done, steps := 0, max(firstSteps, goal.Steps); ; {
 		if m, ok := it.(costly); ok {
-			steps = min(steps, m.stepsALook())
+			steps = min(steps, m.stepsPerCheck())
 		}
 		r.advance(p, it, steps)
 		done += steps
-		pt := j.assess()
+		pt := rec.point()
+		dual := pt.Objective - pt.Gap
+		stall.Observe(done, pt.Gap)
+		if dual > bestDual+dualNoise*pt.Objective {
+			bestDual = dual
+			stall.Progress(done)
+		}
 		switch {
 		case goal.met(pt):
 			return pt, models.StatusOptimal
-		case r.Spent() != "":
-			return pt, r.Spent()
-		case !drained && pt.Gap > pt.Objective && pt.Objective < 1e-12*floats.Dot(p.U, p.U):
-			// Flow that circles from earlier data drowns these in its rounding error.
+		case r.Reached() != "":
+			return pt, r.Reached()
+		case !cleared && pt.Gap > pt.Objective && pt.Objective < 1e-12*floats.Dot(p.U, p.U):
+			// The data are a millionth of a flow left from earlier ones, and lost in its rounding error.
 			clear(p.U)
-			it, drained = methods[r.Method](r, p), true
-		case watch.stalled(done, pt):
+			it, cleared = methods[r.Method](r, p), true
+		case stall.Stalled(done):
 			return pt, models.StatusStalled
 		}
-		// Momentum is dropped only when the dual value has fallen between two looks:
+		// Momentum is dropped only when the dual value has fallen between two checks:
 		// testing each step restarts far too often, and costs more than it saves.
-		dual := pt.Objective - pt.Gap
-		if m, ok := it.(accelerated); ok && dual < lastDual-1e-13*pt.Objective {
+		if m, ok := it.(accelerated); ok && dual < lastDual-dualNoise*pt.Objective {
 			m.restart()
 		}
 		lastDual = dual
@@ -156,28 +144,14 @@ func (r *Run) direct(p *Problem, goal Goal) (Point, models.Status) {
 	}
 }
 
-const firstSteps = 10
+const (
+	firstSteps = 10    // enough for many a warm solve
+	dualNoise  = 1e-13 // the rounding error of a dual value, as a share of the objective
+)
 
-// stepsToGo plans the next look, which costs as much as several steps. The gap
-// falls roughly as steps^−3.5.
+// stepsToGo plans the next check, which costs as much as six steps. The gap falls
+// roughly as steps^−3.5; as that is a guess, the steps grow by 1/8 to 60%.
 func stepsToGo(done int, excess float64) int {
 	growth := min(math.Pow(excess, 1/3.5)-1, 0.6)
 	return max(6, done/8, int(growth*float64(done)))
-}
-
-// progress notices when neither the gap nor the dual value moves any more.
-type progress struct {
-	at        int
-	gap, dual float64
-}
-
-func (w *progress) stalled(done int, pt Point) bool {
-	dual := pt.Objective - pt.Gap
-	if w.at == 0 || pt.Gap < 0.95*w.gap || dual > w.dual+1e-13*pt.Objective {
-		if w.at == 0 {
-			w.gap, w.dual = pt.Gap, dual
-		}
-		w.at, w.gap, w.dual = done, min(w.gap, pt.Gap), max(w.dual, dual)
-	}
-	return done > 4*w.at+5000
 }

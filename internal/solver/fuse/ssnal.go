@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/fusestream/fusestream/models"
+	"github.com/fusestream/fusestream/internal/numeric/kernel"
 )
 
 // ssnal is the semismooth Newton augmented Lagrangian method (Sun, Toh and Yuan,
@@ -19,38 +19,41 @@ import (
 type ssnal struct {
 	*system
 	run        *Run
-	sigma      float64
 	shares     []float64
 	multiplier []float64
 	inner      int // Newton steps since the multiplier changed
 
 	x, trial, gradient, d []float64
 	t                     []float64
-	// SΠ'(T) = diag(slope) − bend bendᵀ on each edge.
-	slope, bend []float64
 }
+
+const (
+	easySteps     = 6   // after more Newton steps, a larger σ would only slow them further
+	maxInnerSteps = 30  // by then a new multiplier helps more than another step
+	maxSigma      = 1e6 // beyond it conjugate gradients run out of steps
+)
 
 func newSSNAL(r *Run, p *Problem) iteration {
 	g := newAlgebra(p)
 	s := &ssnal{
-		system: newSystem(g), run: r, sigma: 1, shares: g.penaltyShares(), multiplier: slices.Clone(p.U),
-		x: g.onNodes(), trial: g.onNodes(), gradient: g.onNodes(), d: g.onNodes(),
-		t: g.onEdges(), slope: g.onEdges(), bend: g.onEdges(),
+		system: newSystem(g, g.onEdges(), g.onEdges()), run: r, shares: g.penaltyShares(), multiplier: slices.Clone(p.U),
+		x: g.onNodes(), trial: g.onNodes(), gradient: g.onNodes(), d: g.onNodes(), t: g.onEdges(),
 	}
 	g.primal(s.x, p.U)
 	return s
 }
 
-func (*ssnal) stepsALook() int { return 2 }
+func (*ssnal) stepsPerCheck() int { return 2 }
 
 func (s *ssnal) advance(steps int) {
-	for ; steps > 0 && s.run.Spent() == ""; steps-- {
+	for ; steps > 0 && s.run.Reached() == ""; steps-- {
 		s.evaluate(s.x)
 		s.newton()
-		if s.inner++; s.innerSolved() {
+		s.inner++
+		if s.innerSolved() {
 			copy(s.multiplier, s.U)
-			if s.inner <= 6 { // else Newton's method is already struggling
-				s.sigma = min(3*s.sigma, 1e6)
+			if s.inner <= easySteps {
+				s.sigma = min(3*s.sigma, maxSigma)
 			}
 			s.inner = 0
 		}
@@ -71,7 +74,7 @@ func (s *ssnal) evaluate(x []float64) {
 	}
 }
 
-// innerSolved is Rockafellar's relative test: ‖∇φ‖² ≤ δ ‖U − Ū‖² / σ.
+// innerSolved is Rockafellar's relative test: ‖∇φ‖² ≤ 0.1 ‖U − Ū‖² / σ.
 func (s *ssnal) innerSolved() bool {
 	var residual, change float64
 	for k, g := range s.gradient {
@@ -80,27 +83,17 @@ func (s *ssnal) innerSolved() bool {
 	for k, u := range s.U {
 		change += (u - s.multiplier[k]) * (u - s.multiplier[k]) / s.shares[k]
 	}
-	return residual <= 0.1*change/s.sigma || s.inner >= 30
+	return residual <= 0.1*change/s.sigma || s.inner >= maxInnerSteps
 }
 
 func (s *ssnal) newton() {
 	s.linearise()
-	s.precondition(s.sigma, s.slope)
+	s.factor()
 	floats.ScaleTo(s.trial, -1, s.gradient)
-	s.solve(s.d, s.trial, s.sigma, 0.1, func(flow []float64) {
-		for e := range int32(s.Edges()) {
-			y, slope, bend := s.At(flow, e), s.At(s.slope, e), s.At(s.bend, e)
-			var along float64
-			for k, b := range bend {
-				along += b * y[k]
-			}
-			for k, b := range bend {
-				y[k] = slope[k]*y[k] - along*b
-			}
-		}
-	})
+	s.solve(s.d, s.trial)
 
 	// The line search reads φ's slope, since differences of its values cancel.
+	// It takes secant steps, kept from collapsing, until little overshoot is left.
 	descent := -floats.Dot(s.gradient, s.d)
 	for length, tries := 1.0, 0; ; tries++ {
 		floats.AddScaledTo(s.trial, s.x, length, s.d)
@@ -114,40 +107,16 @@ func (s *ssnal) newton() {
 	s.x, s.trial = s.trial, s.x
 }
 
-// linearise picks Π'(T): the identity inside a ball, and else the projection on
-// the face that U lies in, which on a sphere also shrinks by ‖U‖ / ‖T‖.
+// linearise sets J = SΠ'(T).
 func (s *ssnal) linearise() {
-	clear(s.bend)
-	copy(s.slope, s.shares)
 	for e := range int32(s.Edges()) {
-		t, u, slope, bend := s.At(s.t, e), s.At(s.U, e), s.At(s.slope, e), s.At(s.bend, e)
-		if !differ(t, u) {
-			continue
-		}
-		share := slope[0]
-		switch s.Norm.Dual() {
-		case models.NormInf:
-			for k := range t {
-				if t[k] != u[k] {
-					slope[k] = 0
-				}
-			}
-		case models.Norm1:
-			var support float64
-			for k := range u {
-				if u[k] == 0 {
-					slope[k] = 0
-				} else {
-					bend[k] = math.Copysign(1, u[k])
-					support++
-				}
-			}
-			floats.Scale(math.Sqrt(share/max(support, 1)), bend)
-		default:
-			length := floats.Norm(t, 2)
-			shrink := s.Lambda * s.Weight[e] / length
-			floats.Scale(shrink, slope)
-			floats.ScaleTo(bend, math.Sqrt(share*shrink)/length, t)
+		u, diagonal, rank := s.At(s.U, e), s.At(s.diagonal, e), s.At(s.rank, e)
+		kernel.Jacobian(diagonal, rank, s.At(s.t, e), u, u, s.Norm.Dual(), s.Lambda*s.Weight[e])
+		share := s.At(s.shares, e)[0]
+		root := math.Sqrt(share)
+		for k := range diagonal {
+			diagonal[k] *= share
+			rank[k] *= root
 		}
 	}
 }

@@ -7,7 +7,7 @@ import "github.com/fusestream/fusestream/internal/numeric/team"
 // allocates nothing.
 type walk struct {
 	tree     []segment
-	crew     *team.Team
+	workers  *team.Team
 	down, up func(*segment) // either may be nil
 	fork     int            // the first of the subtrees that are dealt out whole
 
@@ -16,19 +16,19 @@ type walk struct {
 	body  func(task int)
 }
 
-func (p *Problem) walk(crew *team.Team, down, up func(*segment)) *walk {
+func (p *Problem) walk(workers *team.Team, down, up func(*segment)) *walk {
 	if p.layout.tree == nil {
 		p.layout.tree = make([]segment, 2)
 	}
 	tree := p.layout.tree
 	tree[0] = segment{lo: p.layout.edges, mid: p.layout.edges, hi: p.Edges(), first: p.layout.nodes, last: p.Nodes()}
-	w := &walk{tree: tree, crew: crew, down: down, up: up, fork: 1}
-	for w.fork < crew.Size() && 2*w.fork < len(tree) {
+	w := &walk{tree: tree, workers: workers, down: down, up: up, fork: 1}
+	for w.fork < workers.Size() && 2*w.fork < len(tree) {
 		w.fork *= 2
 	}
 	w.body = func(task int) {
 		if w.level == w.fork {
-			w.dive(w.fork + task)
+			w.descend(w.fork + task)
 		} else {
 			w.visit(&w.tree[w.level+task])
 		}
@@ -40,26 +40,26 @@ func (w *walk) run() {
 	if w.visit = w.down; w.down != nil {
 		w.down(&w.tree[0])
 		for w.level = 1; w.level < w.fork; w.level *= 2 {
-			w.crew.Run(w.level, w.body)
+			w.workers.Run(w.level, w.body)
 		}
 	}
 	w.level = w.fork
-	w.crew.Run(w.fork, w.body)
+	w.workers.Run(w.fork, w.body)
 	if w.visit = w.up; w.up != nil {
 		for w.level = w.fork / 2; w.level > 0; w.level /= 2 {
-			w.crew.Run(w.level, w.body)
+			w.workers.Run(w.level, w.body)
 		}
 		w.up(&w.tree[0])
 	}
 }
 
-func (w *walk) dive(k int) {
+func (w *walk) descend(k int) {
 	if w.down != nil {
 		w.down(&w.tree[k])
 	}
 	if 2*k < len(w.tree) {
-		w.dive(2 * k)
-		w.dive(2*k + 1)
+		w.descend(2 * k)
+		w.descend(2*k + 1)
 	}
 	if w.up != nil {
 		w.up(&w.tree[k])

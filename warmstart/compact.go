@@ -2,20 +2,21 @@ package warmstart
 
 import "github.com/fusestream/fusestream/internal/numeric/team"
 
-// wear counts the edits that have left the problem's arrays out of order.
-type wear struct {
-	edits     int     // nodes and edges added or removed since the last tidy
-	unordered int     // the same, between the last ordering and the last tidy
+// fragmentation counts the edits that have left the problem's arrays out of order.
+type fragmentation struct {
+	edits     int     // nodes and edges added or removed since the last compaction
+	unordered int     // the same, between the last ordering and the last compaction
 	order     []int32 // rows, as the caller would order them
 }
 
-// worn reports whether the edits amount to more than 1/share of the problem.
-func (s *Solver) worn(share int) bool { return s.wear.edits*share > s.p.Edges()+s.rows }
+// fragmented reports whether the edits amount to more than 1/share of the problem.
+func (s *Solver) fragmented(share int) bool { return s.fragmentation.edits*share > s.p.Edges()+s.rows }
 
-// tidy drops what was removed, renumbers the nodes and arranges the edges, once
-// that pays or, with dense set, if any node has no row. It leaves v and the labels to be recomputed.
-func (s *Solver) tidy(crew *team.Team, dense bool) {
-	if (!dense || len(s.row) == s.rows) && !s.worn(100) && s.p.Loose()*100 <= s.p.Edges() {
+// compact drops what was removed, renumbers the nodes and arranges the edges, once
+// that pays (at 1% of the problem) or, with dense set, if any node has no row.
+// It leaves v and the labels to be recomputed.
+func (s *Solver) compact(workers *team.Team, dense bool) {
+	if (!dense || len(s.row) == s.rows) && !s.fragmented(100) && s.p.Unarranged()*100 <= s.p.Edges() {
 		return
 	}
 	order := s.nodeOrder()
@@ -43,7 +44,7 @@ func (s *Solver) tidy(crew *team.Team, dense bool) {
 	for k, old := range p.Ends {
 		p.Ends[k] = to[old]
 	}
-	p.Arrange(crew)
+	p.Arrange(workers)
 }
 
 // nodeOrder returns the nodes that hold a row: in the caller's order, or
@@ -57,17 +58,17 @@ func (s *Solver) nodeOrder() []int32 {
 			order = append(order, n)
 		}
 	}
-	for _, i := range s.wear.order {
+	for _, i := range s.fragmentation.order {
 		if s.has(int(i)) {
 			add(s.node[i])
 		}
 	}
-	unordered := s.wear.unordered + s.wear.edits
-	search := s.wear.order == nil && 2*unordered > s.p.Edges()
-	if search || s.wear.order != nil {
+	unordered := s.fragmentation.unordered + s.fragmentation.edits
+	search := s.fragmentation.order == nil && 2*unordered > s.p.Edges()
+	if search || s.fragmentation.order != nil {
 		unordered = 0
 	}
-	s.wear = wear{unordered: unordered}
+	s.fragmentation = fragmentation{unordered: unordered}
 
 	for n := range int32(len(s.row)) {
 		next := len(order)

@@ -5,41 +5,48 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/fusestream/fusestream/models"
 )
 
 // PathRatio is the ratio of one λ to the last while parts are merging. Four
 // steps a doubling tell a lasting partition from a passing one.
 const PathRatio = 1.2
 
-// Climb follows the clustering path up from where rows begin to fuse, until no
+// TracePath follows the clustering path up from where rows begin to fuse, until no
 // edge is left. At each λ that merges parts it tells where the last parts went.
 // What has fused is contracted for good, so the problem shrinks as λ grows, and
 // the rare splits of the exact path are missed. It leaves p as it is.
-func (r *Run) Climb(p *Problem, visit func(lambda float64, merged Partition)) {
+func (r *Run) TracePath(p *Problem, visit func(lambda float64, merged Partition)) {
 	if p.Nodes() == 0 {
 		visit(0, Partition{})
 		return
 	}
+	// Only the partitions matter, and a rough solve finds those. The first λ is one
+	// at which few edges are fused, since the very first merges tell nothing.
+	const rounds, firstShare = 150, 0.05
+	goal := Goal{Relative: 1e-5, Steps: 20}
+
 	// Equal neighbours are fused from the start.
-	equal := p.Clusters(r.Crew, Point{Z: p.A})
+	equal := p.Clusters(r.Team, Point{Z: p.A})
 	visit(0, equal)
-	level := p.contract(r.Crew, equal, p.cut(equal)).Problem
+	level := p.contract(r.Team, equal, p.cutEdges(equal)).Problem
 	clear(level.U)
 	level.Lambda = 0
 
-	for lambda := level.firstFusions(0.05); level.Edges() > 0 && r.Spent() == "" && lambda < 1e150; {
+	for lambda := level.firstFusions(firstShare); level.Edges() > 0 && r.Reached() == "" && lambda < models.MaxMagnitude; {
 		level.SetLambda(lambda)
-		pt, _ := r.Aside(150).direct(level, Goal{Relative: 1e-5, Steps: 20})
-		if merged := level.Clusters(r.Crew, pt); merged.Parts < level.Nodes() {
+		pt, _ := r.Auxiliary(rounds).direct(level, goal)
+		if merged := level.Clusters(r.Team, pt); merged.Parts < level.Nodes() {
 			visit(lambda, merged)
-			level = level.contract(r.Crew, merged, level.cut(merged)).Problem
+			level = level.contract(r.Team, merged, level.cutEdges(merged)).Problem
 		}
 		lambda = max(PathRatio*lambda, level.firstFusions(0))
 	}
 }
 
-// cut returns the edges between parts.
-func (p *Problem) cut(parts Partition) []int32 {
+// cutEdges returns the edges between parts.
+func (p *Problem) cutEdges(parts Partition) []int32 {
 	return slices.DeleteFunc(p.live(), func(e int32) bool {
 		i, j := p.Edge(e)
 		return parts.Of[i] == parts.Of[j]
@@ -55,7 +62,7 @@ func (p *Problem) firstFusions(share float64) float64 {
 	for end, i := range p.Ends {
 		reach[i] += p.Weight[end/2] / p.mass(i)
 	}
-	// Only the least is exact: a sample does for the rest.
+	// Only the least is exact: a sample of 10,000 does for the rest.
 	step := 1
 	if share > 0 {
 		step += p.Edges() / 10_000

@@ -15,18 +15,18 @@ type Point struct {
 	// V is BᵀU.
 	V []float64
 
-	survey *survey // if Z is constant on its parts
+	active *activeSet // if Z is constant on its parts
 }
 
-// round turns the dual into a fused primal point: it averages x = a − v/m over
+// fusedPoint turns the dual into a fused primal point: it averages x = a − v/m over
 // each part of the partition that the dual claims.
-func (p *Problem) round(crew *team.Team, parts Partition, v, z []float64) {
+func (p *Problem) fusedPoint(workers *team.Team, parts Partition, v, z []float64) {
 	if p.Norm != models.Norm1 || p.Stride == 1 {
 		p.average(parts, v, z, 0, p.Stride)
 		return
 	}
 	for k := range p.Stride {
-		p.average(p.fusedIn(crew, k), v, z, k, k+1)
+		p.average(p.fusedIn(workers, k), v, z, k, k+1)
 	}
 }
 
@@ -63,8 +63,8 @@ func (p *Problem) average(parts Partition, v, z []float64, lo, hi int) {
 // is v. Each term is non-negative, so nothing cancels:
 //
 //	gap = Σ_i ‖m_i (z_i − a_i) + v_i‖² / 2m_i + Σ_e [λ w_e ‖z_i − z_j‖_p − ⟨u_e, z_i − z_j⟩]
-func (p *Problem) Measure(crew *team.Team, z, v []float64) Point {
-	w := p.walk(crew, nil, func(s *segment) {
+func (p *Problem) Measure(workers *team.Team, z, v []float64) Point {
+	w := p.walk(workers, nil, func(s *segment) {
 		s.objective, s.gap = p.nodeTerms(z, v, s.first, s.last)
 		for e := int32(s.lo); e < int32(s.hi); e++ {
 			i, j := p.Edge(e)
@@ -82,11 +82,11 @@ func (p *Problem) Measure(crew *team.Team, z, v []float64) Point {
 	return pt
 }
 
-// measureSurveyed is Measure for a z that is constant on the survey's parts.
-func (p *Problem) measureSurveyed(z []float64, s *survey) Point {
-	pt := Point{Z: z, V: s.v, survey: s}
+// measureOnCut is Measure for a z that is constant on the active set's parts.
+func (p *Problem) measureOnCut(z []float64, s *activeSet) Point {
+	pt := Point{Z: z, V: s.v, active: s}
 	pt.Objective, pt.Gap = p.nodeTerms(z, s.v, 0, p.Nodes())
-	for _, e := range s.taut {
+	for _, e := range s.cut {
 		i, j := p.Edge(e)
 		penalty, gap := p.EdgeTerms(e, p.At(z, i), p.At(z, j))
 		pt.Objective, pt.Gap = pt.Objective+penalty, pt.Gap+gap

@@ -8,12 +8,12 @@ import (
 	"github.com/fusestream/fusestream/internal/numeric/kernel"
 )
 
-// Guess starts a cold dual with every edge pulling its ends together as hard as
-// it can. At the optimum most edges are near their limit, and building that flow
-// up from zero is a third of a solve. The pull is capped at about what it takes
+// ColdStart starts a cold dual with every edge saturated, along the difference of its
+// ends. At the optimum most edges are near their limit, and building that flow
+// up from zero is a third of a solve. The flow is capped at about what it takes
 // to fuse everything, since a huge λ would leave a huge flow to undo. One column
 // starts from zero: it is mostly an image, whose differences are noise.
-func (p *Problem) Guess() {
+func (p *Problem) ColdStart() {
 	n, m := float64(p.Nodes()), float64(p.Edges())
 	if m == 0 || p.Stride == 1 {
 		return
@@ -39,9 +39,9 @@ func (p *Problem) Guess() {
 		clear(p.U)
 		return
 	}
-	// Data that span h hops need a flow of about h × spread through each node.
-	spread := p.spread()
-	enough := min(spread*spread/length, n*length) * n / (2 * m)
+	// Data that span h hops need a flow of about h × extent through each node.
+	extent := p.rmsRadius()
+	enough := min(extent*extent/length, n*length) * n / (2 * m)
 	for e := range int32(p.Edges()) {
 		u, radius := p.At(p.U, e), min(p.Lambda*p.Weight[e], enough)
 		for k := range u {
@@ -51,8 +51,8 @@ func (p *Problem) Guess() {
 	}
 }
 
-// spread returns the root mean square distance of the data from their mean.
-func (p *Problem) spread() float64 {
+// rmsRadius returns the root mean square distance of the data from their mean.
+func (p *Problem) rmsRadius() float64 {
 	n := int32(p.Nodes())
 	mean := make([]float64, p.Stride)
 	for i := range n {

@@ -4,11 +4,13 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/fusestream/fusestream/internal/numeric/kernel"
+	"github.com/fusestream/fusestream/internal/numeric/unionfind"
 	"github.com/fusestream/fusestream/models"
 )
 
 // SetLambda changes λ, and scales the dual with it, so that the edges between
-// clusters stay saturated. After a leap up that would be a huge flow to undo.
+// clusters stay saturated. After a rise of 8 times or more most of them fuse, and
+// that would be a huge flow to undo.
 func (p *Problem) SetLambda(lambda float64) {
 	ratio := 1.0
 	if lambda < 8*p.Lambda {
@@ -29,7 +31,7 @@ func (p *Problem) SetNorm(norm models.Norm) {
 // Inherit gives each edge the dual that the same pair of nodes has in old, as far
 // as it fits.
 func (p *Problem) Inherit(old *Problem) {
-	all := NewForest(p.Nodes()).Partition()
+	all := unionfind.New(p.Nodes()).Partition()
 	have, want := old.byLowerPart(all, old.live()), p.byLowerPart(all, p.live())
 	// Both lists are sorted by the lower end; last maps the upper one.
 	last := make([]int32, p.Nodes())
@@ -42,19 +44,20 @@ func (p *Problem) Inherit(old *Problem) {
 			}
 			last[max(a, b)], have = have[0]+1, have[1:]
 		}
-		twin := last[max(i, j)] - 1
-		if twin < 0 {
+		same := last[max(i, j)] - 1
+		if same < 0 {
 			continue
 		}
-		a, b := old.Edge(twin)
+		a, b := old.Edge(same)
 		if min(a, b) != min(i, j) {
 			continue
 		}
 		u := p.At(p.U, e)
-		for k, flow := range old.At(old.U, twin) {
-			if u[k] = flow; a != i {
-				u[k] = -flow
+		for k, flow := range old.At(old.U, same) {
+			if a != i {
+				flow = -flow
 			}
+			u[k] = flow
 		}
 		kernel.Project(u, p.Norm.Dual(), p.Lambda*p.Weight[e])
 	}

@@ -8,16 +8,16 @@ import (
 	"github.com/fusestream/fusestream/models"
 )
 
-// nearby is the knn graph: two rows are joined when either is among the
+// knnGraph is the knn graph: two rows are joined when either is among the
 // other's k nearest. It stores no edges, for they follow from the index.
-type nearby struct {
+type knnGraph struct {
 	rows
-	// ahead means that the index has taken changes that the sink has not, so
+	// indexAhead means that the index has taken changes that the sink has not, so
 	// that its past is no guide to what the sink holds.
-	ahead bool
+	indexAhead bool
 
-	pairs     []pair
-	followers []int32
+	pairs   []pair
+	reverse []int32
 }
 
 // A pair packs two slots, the lesser first, so that it sorts as an integer.
@@ -37,7 +37,7 @@ func joined(n neighbourhood, i, j int32) bool {
 	return slices.Contains(n.Neighbours(i), j) || slices.Contains(n.Neighbours(j), i)
 }
 
-func (g *nearby) weight(n neighbourhood, i, j int32) float64 {
+func (g *knnGraph) weight(n neighbourhood, i, j int32) float64 {
 	var ri2, rj2 float64
 	switch g.kind {
 	case models.WeightsUniform:
@@ -48,42 +48,42 @@ func (g *nearby) weight(n neighbourhood, i, j int32) float64 {
 	return g.weigh(knn.Dist2(n.Point(i), n.Point(j)), ri2, rj2)
 }
 
-func (g *nearby) length2(i, j int32) float64 { return knn.Dist2(g.point(i), g.point(j)) }
+func (g *knnGraph) length2(i, j int32) float64 { return knn.Dist2(g.point(i), g.point(j)) }
 
-func (g *nearby) Nearest(ctx context.Context, point []float64, k int) ([]int32, []float64, error) {
-	g.ahead = g.ahead || len(g.pending.slots) > 0
+func (g *knnGraph) Nearest(ctx context.Context, point []float64, k int) ([]int32, []float64, error) {
+	g.indexAhead = g.indexAhead || len(g.pending.slots) > 0
 	return g.rows.Nearest(ctx, point, k)
 }
 
-func (g *nearby) Flush(ctx context.Context, sink Sink) error {
+func (g *knnGraph) Flush(ctx context.Context, sink Sink) error {
 	if err := g.check(ctx); err != nil || len(g.pending.slots) == 0 {
 		return err
 	}
 	flush := g.attach
 	if g.relink {
-		flush = g.follow
+		flush = g.relinkRows
 	}
 	if err := flush(ctx, sink); err != nil {
 		return err
 	}
 	g.flushed()
-	g.ahead = false
+	g.indexAhead = false
 	return nil
 }
 
-// follow makes the sink's edges those of the current rows.
-func (g *nearby) follow(ctx context.Context, sink Sink) error {
+// relinkRows makes the sink's edges those of the current rows.
+func (g *knnGraph) relinkRows(ctx context.Context, sink Sink) error {
 	// Uniform weights can outlast a move of every row, which is worth finding out.
 	var before *knn.Index
 	turnover := slices.ContainsFunc(g.pending.slots, func(s int32) bool { return g.pending.has(s, added|removed) })
-	if g.kind == models.WeightsUniform && !turnover && !g.ahead {
+	if g.kind == models.WeightsUniform && !turnover && !g.indexAhead {
 		before = g.index
 	}
 	past, err := g.reindex(ctx)
 	switch {
 	case err != nil:
 		return err
-	case past != nil && !g.ahead && !g.open:
+	case past != nil && !g.indexAhead && !g.unfrozen:
 		g.sendChanges(past, sink)
 	case before == nil || !g.within(before, g.index) || !g.within(g.index, before):
 		g.sendAll(sink)
@@ -92,7 +92,7 @@ func (g *nearby) follow(ctx context.Context, sink Sink) error {
 }
 
 // within reports whether every edge of a is in b.
-func (g *nearby) within(a, b *knn.Index) bool {
+func (g *knnGraph) within(a, b *knn.Index) bool {
 	for i := range int32(len(g.live)) {
 		if g.live[i] && slices.ContainsFunc(a.Neighbours(i), func(j int32) bool { return !joined(b, i, j) }) {
 			return false
@@ -101,8 +101,8 @@ func (g *nearby) within(a, b *knn.Index) bool {
 	return true
 }
 
-func (g *nearby) sendAll(sink Sink) {
-	if g.open {
+func (g *knnGraph) sendAll(sink Sink) {
+	if g.unfrozen {
 		g.freeze(g.index.Edges(g.length2))
 	}
 	edges := g.index.Edges(func(i, j int32) float64 { return g.weight(g.index, i, j) })
@@ -111,7 +111,7 @@ func (g *nearby) sendAll(sink Sink) {
 }
 
 // sendChanges sends the edges that differ between past and present.
-func (g *nearby) sendChanges(past *knn.Past, sink Sink) {
+func (g *knnGraph) sendChanges(past *knn.Past, sink Sink) {
 	now := g.index
 	resized := func(i int32) bool { return g.local() && past.Radius2(i) != now.Radius2(i) }
 	reweighted := func(i int32) bool { return g.pending.has(i, listed) || resized(i) }
@@ -128,10 +128,10 @@ func (g *nearby) sendChanges(past *knn.Past, sink Sink) {
 				g.pairs = append(g.pairs, pairOf(i, j))
 			}
 		}
-		// A moved row's followers are all touched, but a resized row's are not.
+		// A moved row's reverse neighbours are all touched, but a resized row's are not.
 		if g.live[i] && resized(i) {
-			g.followers = now.AppendFollowers(g.followers[:0], i)
-			for _, j := range g.followers {
+			g.reverse = now.AppendReverseNeighbours(g.reverse[:0], i)
+			for _, j := range g.reverse {
 				if !past.Has(j) && !slices.Contains(is, j) {
 					g.pairs = append(g.pairs, pairOf(i, j))
 				}
@@ -159,7 +159,7 @@ func (g *nearby) sendChanges(past *knn.Past, sink Sink) {
 
 // attach joins new rows to their nearest and leaves other edges alone. The
 // index learns of moves only here, so until a row comes they cost O(1).
-func (g *nearby) attach(ctx context.Context, sink Sink) error {
+func (g *knnGraph) attach(ctx context.Context, sink Sink) error {
 	var fresh []int32
 	for _, s := range g.pending.slots {
 		if g.pending.has(s, added) {
@@ -184,7 +184,7 @@ func (g *nearby) attach(ctx context.Context, sink Sink) error {
 			}
 		}
 	}
-	if g.open {
+	if g.unfrozen {
 		g.freeze(edges)
 	}
 	for _, e := range edges {
