@@ -15,6 +15,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/fusestream/fusestream"
@@ -243,5 +244,20 @@ func TestNeedsNoNATS(t *testing.T) {
 	deps := string(must(exec.CommandContext(t.Context(), "go", "list", "-deps", ".").Output()))
 	if strings.Contains(deps, "nats-io") || !strings.Contains(deps, "fusestream/models") {
 		t.Errorf("the package imports:\n%s", deps)
+	}
+}
+
+func TestATableMayBeShared(t *testing.T) {
+	rows, _ := twoLines(models.TaskCluster)
+	table := must(fusestream.NewTable(rows))
+	for _, spec := range specs {
+		spec.Scale = models.ScaleStandard
+		p := fusestream.Problem{Table: table, Spec: spec}
+		want := must(fusestream.Solve(t.Context(), p))
+		var solves sync.WaitGroup
+		for range 2 {
+			solves.Go(func() { sameOptimum(t, must(fusestream.Solve(t.Context(), p)), want) })
+		}
+		solves.Wait()
 	}
 }

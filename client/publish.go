@@ -27,8 +27,8 @@ const (
 	// retryWindow lies inside the two minutes for which a stream remembers a
 	// message's id, so that a retry is never stored twice.
 	retryWindow = 90 * time.Second
-	ackWait     = 5 * time.Second
-	ackPoll     = 50 * time.Millisecond
+	ackWait     = 5 * time.Second       // about one election of a stream's leader
+	ackPoll     = 50 * time.Millisecond // small beside a reconnection, which it looks for
 )
 
 // JetStream's codes for refusals that pass.

@@ -26,7 +26,9 @@ const (
 	ReasonRestore = "restore" // after a restart, the drift from the model cannot be measured
 )
 
-// The default limits, as shares of the objective and of the data's spread.
+// The default limits, as shares of the objective and of the data's spread, so that
+// they need no units. One row may move ten times as far as all rows on average: noise
+// in one reading is then skipped, and a row that leaves its cluster is not.
 const (
 	thresholdShare = 0.1
 	driftShare     = 0.05

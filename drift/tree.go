@@ -8,6 +8,7 @@ type terms struct {
 	largest float64 // max ‖Δ_i‖²
 }
 
+// A node totals 16 leaves: few to add again, and a million rows need only five levels.
 const (
 	fanBits = 4
 	fan     = 1 << fanBits

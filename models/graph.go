@@ -12,6 +12,3 @@ type Link struct {
 	To     string  `json:"to"`
 	Weight float64 `json:"weight"`
 }
-
-// DefaultGraph returns how the task joins the rows of a table, or "" if it does not.
-func (t Task) DefaultGraph() Graph { return Spec{Task: t}.traits().graphs.first() }

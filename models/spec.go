@@ -94,5 +94,5 @@ func (s Spec) WithDefaults() Spec {
 }
 
 func (s Spec) mayBeKNN() bool {
-	return s.Graph == GraphKNN || s.Graph == "" && s.traits().graphs.first() == GraphKNN
+	return s.Graph == GraphKNN || s.Graph == "" && s.Task.DefaultGraph() == GraphKNN
 }

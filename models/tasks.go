@@ -72,9 +72,9 @@ func (t Task) HasRows() bool { return !tasks[t].noRows }
 // HasClusters reports whether the task's models put their rows in clusters.
 func (t Task) HasClusters() bool { return !tasks[t].noClusters }
 
-// HasSeries reports whether the task reads its rows as series in time, unless the
-// spec names a graph other than chain.
-func (t Task) HasSeries() bool { return tasks[t].graphs.first() == GraphChain }
+// DefaultGraph returns how the task joins the rows of a table, or "" if it does not.
+// Where that is a chain, the rows are series in time.
+func (t Task) DefaultGraph() Graph { return Spec{Task: t}.traits().graphs.first() }
 
 func checkTask(t Task) error {
 	return choices[Task](slices.Sorted(maps.Keys(tasks))).check("task", t)

@@ -9,6 +9,7 @@ import (
 )
 
 const (
+	// beatInterval, times leaseBeats, is how long a dead worker's datasets wait.
 	beatInterval = time.Second
 	// leaseBeats is how many beats a worker may miss before it counts as dead.
 	leaseBeats = 5

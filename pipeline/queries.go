@@ -19,6 +19,8 @@ const (
 	restoreWait = 2 * time.Second
 	// pageRecords bounds a reply of updates, so that its reader soon gets to work.
 	pageRecords = 256
+	// loggedOverhead exceeds the JSON that a reply puts around each update.
+	loggedOverhead = 64
 )
 
 func (w *Worker) restoredRunner(c *call) (*runner, error) {
@@ -157,7 +159,7 @@ func (w *Worker) updates(c *call) (any, error) {
 		if err != nil {
 			return nil, refusal{wire.CodeUnavailable, err}
 		}
-		room -= len(rec.Data) + 64
+		room -= len(rec.Data) + loggedOverhead
 		if room < 0 && len(page) > 0 || len(page) == pageRecords {
 			break
 		}

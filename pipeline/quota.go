@@ -15,7 +15,7 @@ import (
 // JetStream reserves a stream's whole quota against the account, so a dataset
 // starts with a modest one and is given more when it shows the need.
 const (
-	minQuota     = 8 << 20
+	minQuota     = 8 << 20 // several messages of the largest default size
 	startQuota   = 64 << 20
 	backlogQuota = 4 << 30 // the most that a backlog alone can earn
 )

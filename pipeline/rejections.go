@@ -10,6 +10,7 @@ import (
 	"github.com/fusestream/fusestream/internal/wire"
 )
 
+// With causes and payloads cut this short, a flood of bad deltas costs the log little.
 const (
 	pageRejections = 1000
 	payloadExcerpt = 256

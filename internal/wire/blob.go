@@ -21,6 +21,7 @@ const (
 	StoreTransit = "transit"
 )
 
+// maxChunk leaves room in a message of NATS's default size, 1 MiB.
 const maxChunk = 512 << 10
 
 // ErrDamaged means that a blob's chunks are not the ones that were stored.

@@ -186,7 +186,7 @@ func (d *decoder) keep(r *reading) error {
 		d.idEnds = append(d.idEnds, len(d.idText))
 	case d.spec.ID != "":
 		return fmt.Errorf("no id: key %q is missing or empty", d.spec.ID)
-	case len(d.idEnds) > 0 || r.op != Set && !d.spec.Task.HasSeries(): // a series needs no name
+	case len(d.idEnds) > 0 || r.op != Set && d.spec.Task.DefaultGraph() != models.GraphChain: // a series needs no name
 		return errors.New(`no id: key "id" is missing or empty`)
 	}
 	if r.timeRank > 0 && b.Times == nil {

@@ -11,7 +11,7 @@ import (
 // the dataset has none.
 func ToPredict(spec models.Spec, features []string) (models.Spec, error) {
 	switch {
-	case spec.Task.HasSeries():
+	case spec.Task.DefaultGraph() == models.GraphChain:
 		return spec, models.Invalidf("task %s has no prediction for a new row; predict is for cluster, regress and lasso", spec.Task)
 	case spec.Graph != "" && spec.Graph != models.GraphKNN:
 		return spec, models.Invalidf("graph %s does not say where a new row belongs; predict needs graph knn", spec.Graph)

@@ -8,10 +8,11 @@ import (
 	"time"
 )
 
-// A PubAck says that a delta is stored, not that it is sound: the service judges
+// A PubAck says that a delta is stored, not that it is sound: the service checks
 // it later. The audit matches the service's rejections with what was sent.
 
 const (
+	// auditEvery shows a rejection soon, for one status request.
 	auditEvery = 2 * time.Second
 	// auditPatience is how long the last audit waits for a service that has
 	// stopped advancing, and auditLimit for one that advances slowly.

@@ -5,6 +5,9 @@ import (
 	"time"
 )
 
+// maxCatchUp is the most lost time that is made up: a late timer's, not a stall's.
+const maxCatchUp = 100 * time.Millisecond
+
 // A pacer spaces messages so that they carry rate units a second.
 type pacer struct {
 	rate float64
@@ -17,7 +20,7 @@ func (p *pacer) delay(now time.Time, units int) time.Duration {
 	if p.rate == 0 {
 		return 0
 	}
-	if now.Sub(p.next) > 100*time.Millisecond {
+	if now.Sub(p.next) > maxCatchUp {
 		p.next = now
 	}
 	due := p.next

@@ -40,7 +40,7 @@ type source struct {
 }
 
 func sniff(r io.Reader, name string) *source {
-	head := make([]byte, 8)
+	head := make([]byte, frame.MagicSize)
 	// A regular file goes on unwrapped: the table reader studies more of one.
 	if f, ok := r.(*os.File); ok {
 		if info, err := f.Stat(); err == nil && info.Mode().IsRegular() {
@@ -52,7 +52,7 @@ func sniff(r io.Reader, name string) *source {
 	// Only after the first byte of a PNG or JPEG is it worth waiting for more.
 	head, _ = pipe.Peek(1)
 	if len(head) == 1 && (head[0] == 0x89 || head[0] == 0xff) {
-		head, _ = pipe.Peek(8)
+		head, _ = pipe.Peek(frame.MagicSize)
 	}
 	return &source{pipe, name, frame.Is(head), 0}
 }

@@ -37,7 +37,7 @@ func findTarget(ctx context.Context, c *client.Client, name string, patch []byte
 }
 
 func (t *target) isSeries() bool {
-	return t.spec.Task.HasSeries() && cmp.Or(t.spec.Graph, models.GraphChain) == models.GraphChain
+	return t.spec.Task.DefaultGraph() == models.GraphChain && cmp.Or(t.spec.Graph, models.GraphChain) == models.GraphChain
 }
 
 // create makes the dataset if it is missing. It waits for the first readings,
@@ -116,10 +116,7 @@ func keys(spec models.Spec, frames bool) (map[string]json.RawMessage, error) {
 	if frames {
 		spec.Graph = cmp.Or(spec.Graph, models.GraphGrid)
 	}
-	if spec.Task.HasSeries() {
-		spec.Graph = cmp.Or(spec.Graph, models.GraphChain)
-	}
-	spec.Graph = cmp.Or(spec.Graph, models.GraphKNN)
+	spec.Graph = cmp.Or(spec.Graph, spec.Task.DefaultGraph())
 	if spec.Graph == models.GraphKNN {
 		spec.Weights = cmp.Or(spec.Weights, models.WeightsLocal)
 	}

@@ -12,6 +12,7 @@ import (
 )
 
 const (
+	// No real row is this long or this wide, so a quote left open fails early.
 	maxRecord  = 16 << 20
 	maxColumns = 1 << 16
 	// firstSample and maxSample bound the text that is studied before the first row

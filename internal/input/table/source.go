@@ -21,8 +21,8 @@ import (
 )
 
 const (
-	chunkSize     = 256 << 10
-	maxZstdWindow = 128 << 20
+	chunkSize     = 256 << 10 // large enough that the hand-over between goroutines costs nothing
+	maxZstdWindow = 128 << 20 // as far as `zstd --long` goes by default
 )
 
 // A source turns bytes into text with "\n" line ends. It reads ahead in a
