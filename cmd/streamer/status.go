@@ -10,6 +10,7 @@ import (
 	"github.com/fusestream/fusestream/internal/cli"
 	"github.com/fusestream/fusestream/internal/present/describe"
 	"github.com/fusestream/fusestream/internal/present/text"
+	"github.com/fusestream/fusestream/models"
 )
 
 // What status shows, at most, so that it stays short enough to read at a glance.
@@ -52,10 +53,8 @@ func contents(s *client.Status) string {
 	if s.Version == 0 {
 		return "none yet"
 	}
-	return describe.Counts{
-		Task: s.Task, Rows: s.Rows, Columns: len(s.Columns),
-		Clusters: s.Clusters, Outliers: s.Outliers, Knots: s.Knots, Nonzero: s.Nonzero,
-	}.Brief()
+	counts := models.Counts{Clusters: s.Clusters, Outliers: s.Outliers, Knots: s.Knots, Nonzero: s.Nonzero}
+	return describe.Counts{Counts: counts, Task: s.Task, Rows: s.Rows, Columns: len(s.Columns)}.Brief()
 }
 
 func writeStatus(w io.Writer, s *client.Status, rejections []client.Rejection) error {

@@ -76,9 +76,9 @@ func (s story) sources(e models.Event) string {
 // flagChanges tells of clusters that became outliers, or the reverse, which has no event.
 func (s story) flagChanges() (told []Sentence) {
 	for _, c := range s.update.Clusters {
-		switch was, existed := s.before.Outlier(c.ID); {
-		case !existed || was == c.Outlier:
-		case was:
+		switch was, existed := s.before[c.ID]; {
+		case !existed || was.Outlier == c.Outlier:
+		case was.Outlier:
 			told = append(told, say(nil, "Outliers became cluster %d, with %s.", c.ID, text.Count(c.Size, "row")))
 		default:
 			told = append(told, say(nil, "Cluster %d now counts as %s.", c.ID, text.Count(c.Size, "outlier")))

@@ -5,7 +5,6 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/fusestream/fusestream/internal/present/tally"
 	"github.com/fusestream/fusestream/internal/present/text"
 	"github.com/fusestream/fusestream/models"
 )
@@ -26,14 +25,11 @@ type sentences map[string]func(story, models.Event) string
 // A story is an update, with what its sentences need to know of the model before.
 type story struct {
 	update   *models.Update
-	before   *tally.Tally
-	outliers map[int]bool // by id, for the clusters that the update lists
+	before   map[int]models.Cluster // by id
+	outliers map[int]bool           // by id, for the clusters that the update lists
 }
 
-func (s story) wasOutlier(id int) bool {
-	outlier, _ := s.before.Outlier(id)
-	return outlier
-}
+func (s story) wasOutlier(id int) bool { return s.before[id].Outlier }
 
 func (s story) isOutlier(id int) bool {
 	if outlier, listed := s.outliers[id]; listed {
@@ -43,7 +39,7 @@ func (s story) isOutlier(id int) bool {
 }
 
 // tell puts u's events in words, those of outliers last.
-func tell(k kind, u *models.Update, before *tally.Tally) []Sentence {
+func tell(k kind, u *models.Update, before map[int]models.Cluster) []Sentence {
 	s := story{u, before, make(map[int]bool, len(u.Clusters))}
 	for _, c := range u.Clusters {
 		s.outliers[c.ID] = c.Outlier

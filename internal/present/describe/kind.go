@@ -4,10 +4,7 @@
 package describe
 
 import (
-	"cmp"
-
 	"github.com/fusestream/fusestream/internal/present/scene"
-	"github.com/fusestream/fusestream/internal/present/tally"
 	"github.com/fusestream/fusestream/internal/present/text"
 	"github.com/fusestream/fusestream/models"
 )
@@ -54,34 +51,3 @@ func (c Counts) kind() kind {
 	}
 	return generic{}
 }
-
-// Counts are what a model, a stream of updates and a dataset's status all know.
-type Counts struct {
-	Task               models.Task
-	Rows, Columns      int
-	Clusters, Outliers int // as in a tally
-	Knots, Nonzero     int
-
-	frame, inTime bool
-	model         *models.Model // nil unless the whole model is at hand
-}
-
-// CountsOf returns the counts of a whole model.
-func CountsOf(m *models.Model) Counts {
-	c := newCounts(&m.Head, tally.Of(m))
-	c.Rows, c.inTime, c.model = cmp.Or(c.Rows, len(m.Rows)), inTime(m.Rows), m
-	return c
-}
-
-func newCounts(h *models.Head, t tally.Tally) Counts {
-	return Counts{
-		Task: h.Task, Rows: cmp.Or(t.Rows, h.RowCount), Columns: len(h.Columns), Clusters: t.Clusters, Outliers: t.Outliers,
-		Knots: h.Knots, Nonzero: tally.Nonzero(h.Coefficients), frame: h.Frame != nil,
-	}
-}
-
-// Brief says in two or three words how simple the model is.
-func (c Counts) Brief() string { return c.kind().brief(c) }
-
-// Contents says in a few words what the model holds.
-func (c Counts) Contents() string { return c.kind().contents(c) }

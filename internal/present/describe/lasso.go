@@ -4,7 +4,6 @@ import (
 	"fmt"
 
 	"github.com/fusestream/fusestream/internal/present/scene"
-	"github.com/fusestream/fusestream/internal/present/tally"
 	"github.com/fusestream/fusestream/internal/present/text"
 	"github.com/fusestream/fusestream/models"
 )
@@ -29,7 +28,7 @@ func (k lasso) contents(c Counts) string {
 	return k.brief(c) + ", from " + text.Count(c.Rows, "row")
 }
 
-func (lasso) parts(m *models.Model) (string, int) { return "nonzero", tally.Nonzero(m.Coefficients) }
+func (lasso) parts(m *models.Model) (string, int) { return "nonzero", CountsOf(m).Nonzero }
 
 func (lasso) advice() string {
 	return "A larger --lambda gives neighbouring columns equal coefficients, and a larger --l1 drops columns."

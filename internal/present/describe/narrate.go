@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/fusestream/fusestream/drift"
-	"github.com/fusestream/fusestream/internal/present/tally"
 	"github.com/fusestream/fusestream/internal/present/text"
 	"github.com/fusestream/fusestream/models"
 )
@@ -31,7 +30,7 @@ var reasons = map[string]string{
 // expects what a watch yields: a whole model, then every version after it.
 type Narrator struct {
 	started bool
-	tally   tally.Tally
+	tally   tally
 	lambda  float64
 	inTime  bool     // the last rows listed were readings of time series
 	notes   []string // of the last update, so that a standing note is said once
@@ -57,7 +56,7 @@ func (n *Narrator) Tell(u *models.Update) Report {
 	if n.started {
 		r.Sentences = append(r.Sentences, n.changes(u)...)
 	}
-	n.tally.Apply(u)
+	n.tally.apply(u)
 	r.Counts = n.counts(&u.Head)
 
 	r.Headline = fmt.Sprintf("v%d  %s", u.Version, r.Counts.Contents())
@@ -71,14 +70,15 @@ func (n *Narrator) Tell(u *models.Update) Report {
 }
 
 func (n *Narrator) counts(h *models.Head) Counts {
-	c := newCounts(h, n.tally)
-	c.inTime = n.inTime
+	c := headCounts(h)
+	c.Clusters, c.Outliers = n.tally.Clusters, n.tally.Outliers
+	c.Rows, c.inTime = cmp.Or(n.tally.Rows, h.RowCount), n.inTime
 	return c
 }
 
 // changes tells the first few of u's events, and the rows that it removed.
 func (n *Narrator) changes(u *models.Update) []Sentence {
-	told := tell(n.counts(&u.Head).kind(), u, &n.tally)
+	told := tell(n.counts(&u.Head).kind(), u, n.tally.clusters)
 	if more := len(told) - eventsShown; more > 0 {
 		told = append(told[:eventsShown], say(nil, "And %s.", text.Count(more, "more event")))
 	}

@@ -1,4 +1,4 @@
-package tally
+package describe
 
 import (
 	"maps"
@@ -11,7 +11,7 @@ import (
 
 func TestTallyMatchesARecount(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
-	var got Tally
+	var got tally
 	held := map[int]models.Cluster{}
 	for step := range 500 {
 		c := models.Cluster{ID: 1 + rng.IntN(8), Size: 1 + rng.IntN(9), Outlier: rng.IntN(2) == 0}
@@ -21,7 +21,7 @@ func TestTallyMatchesARecount(t *testing.T) {
 		}
 		delete(held, u.RemovedClusters[0])
 		held[c.ID] = c
-		got.Apply(u)
+		got.apply(u)
 
 		var clusters, outliers, rows int
 		for _, c := range held {
@@ -32,9 +32,9 @@ func TestTallyMatchesARecount(t *testing.T) {
 				clusters++
 			}
 		}
-		for _, tally := range []Tally{got, Of(&models.Model{Clusters: slices.Collect(maps.Values(held))})} {
-			if tally.Clusters != clusters || tally.Outliers != outliers || tally.Rows != rows {
-				t.Fatalf("step %d: %+v of %v", step, tally, held)
+		for _, counts := range []Counts{got.Counts, CountsOf(&models.Model{Clusters: slices.Collect(maps.Values(held))})} {
+			if counts.Clusters != clusters || counts.Outliers != outliers || counts.Rows != rows {
+				t.Fatalf("step %d: %+v of %v", step, counts, held)
 			}
 		}
 	}
