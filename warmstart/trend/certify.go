@@ -25,7 +25,7 @@ type peak struct {
 //	gap ≤ ½ ((1 − θ) ‖r‖ + ‖δ‖)² + (1 − θ) λ ‖Dx‖₁
 func (s *spline) certify(margin float64, peaks []peak) (certificate, []peak) {
 	c, found := s.scan(margin, peaks, nil)
-	if s.exacting {
+	if s.corrected {
 		return s.scan(margin, peaks, s.correction())
 	}
 	return c, found
@@ -40,7 +40,7 @@ func (s *spline) correction() []float64 {
 	pieces := make([]piece, len(s.pieces))
 	for j, p := range s.pieces {
 		q := &pieces[j]
-		q.start, q.shift, a[k] = p.start, p.shift, p.off/p.stiffness
+		q.start, q.shift, a[k] = p.start, p.shift, p.off/p.curvature
 		for l := range k {
 			a[k] -= p.gain[l] * a[l]
 		}
@@ -62,7 +62,7 @@ func (s *spline) correction() []float64 {
 func (s *spline) scan(margin float64, peaks []peak, correction []float64) (certificate, []peak) {
 	k, limit, largest := s.order, s.lambda*(1+margin), s.lambda
 	var sums vector
-	var loss, repair, variation float64
+	var loss, deltaSquare, variation float64
 	for j := len(s.pieces) - 1; j >= 0; j-- {
 		p := s.pieces[j]
 		s.dual = slices.Grow(s.dual[:0], p.end-p.start)[:p.end-p.start]
@@ -76,7 +76,7 @@ func (s *spline) scan(margin float64, peaks []peak, correction []float64) (certi
 		loss += squares
 		if outside > 1 || outside == 1 && !(math.Abs(s.dual[0]) > s.lambda) { // not only at the knot
 			var top float64
-			peaks, top = climb(peaks, s.dual[1:], p.start+1, limit)
+			peaks, top = violations(peaks, s.dual[1:], p.start+1, limit)
 			largest = max(largest, top)
 		}
 		var u float64
@@ -84,14 +84,14 @@ func (s *spline) scan(margin float64, peaks []peak, correction []float64) (certi
 			u, variation = s.lambda*p.sign, variation+s.jump(j)
 		}
 		off := sums[k] - u
-		p.off, repair = off, repair+off*off/p.stiffness
+		p.off, deltaSquare = off, deltaSquare+off*off/p.curvature
 		for l := range k {
 			sums[l] -= off * p.gain[l]
 		}
 		sums[k] = u
 	}
 	for m := k - 1; m >= 0; m-- {
-		repair += sums[m] * sums[m] / s.first.w[m]
+		deltaSquare += sums[m] * sums[m] / s.first.w[m]
 		for l := range m {
 			sums[l] -= sums[m] * s.first.u[m][l]
 		}
@@ -110,7 +110,7 @@ func (s *spline) scan(margin float64, peaks []peak, correction []float64) (certi
 	if largest != s.lambda {
 		excess = 1 - s.lambda/largest
 	}
-	misfit, objective := excess*math.Sqrt(loss)+math.Sqrt(repair), loss/2+penalty
+	misfit, objective := excess*math.Sqrt(loss)+math.Sqrt(deltaSquare), loss/2+penalty
 	return certificate{objective, min(misfit*misfit/2+excess*penalty, objective)}, peaks
 }
 
@@ -165,9 +165,9 @@ func (s *spline) sum(p *piece, sums *vector, u []float64) (squares float64, outs
 	return squares, outside
 }
 
-// climb appends, last first, the top of each run of u beyond ±limit, and returns
+// violations appends, last first, the top of each run of u beyond ±limit, and returns
 // the largest |u|. The first of u is at the reading start.
-func climb(peaks []peak, u []float64, start int, limit float64) (_ []peak, largest float64) {
+func violations(peaks []peak, u []float64, start int, limit float64) (_ []peak, largest float64) {
 	var height float64 // of the run so far, with its sign; 0 outside one
 	for i, v := range slices.Backward(u) {
 		size := math.Abs(v)

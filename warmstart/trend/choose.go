@@ -38,7 +38,7 @@ func (c *Chooser) Add(t, y []float64, scale float64) {
 		}
 		s.t, s.y = append(s.t, t[i+m/2]), append(s.y, mean)
 	}
-	s.gain = float64(m) * math.Pow(middleStep(s.t)/middleStep(t), float64(c.Order))
+	s.gain = float64(m) * math.Pow(medianStep(s.t, 0)/medianStep(t, 0), float64(c.Order))
 	if size := distance(s.y, make([]float64, len(s.y))); size > 0 && !math.IsInf(size, 1) {
 		s.floor = 1e-16 * size
 		c.samples = append(c.samples, s)
@@ -93,7 +93,7 @@ func (c *Chooser) Choose(ctx context.Context) (lambda float64, choice *models.Ch
 
 // lambdaMax returns ‖u‖∞, where D⁽ᵏ⁺¹⁾ᵀu = y − x and x is the fit with no knots.
 func (s *sample) lambdaMax(x []float64, order int) (largest float64) {
-	u, step := slices.Clone(s.y), middleStep(s.t)
+	u, step := slices.Clone(s.y), medianStep(s.t, 0)
 	for i := range u {
 		u[i] -= x[i]
 	}
@@ -106,15 +106,6 @@ func (s *sample) lambdaMax(x []float64, order int) (largest float64) {
 		}
 	}
 	return largest
-}
-
-func middleStep(t []float64) float64 {
-	steps := make([]float64, len(t)-1)
-	for i := range steps {
-		steps[i] = t[i+1] - t[i]
-	}
-	slices.Sort(steps)
-	return steps[len(steps)/2]
 }
 
 // distance returns ‖a − b‖².

@@ -19,7 +19,7 @@ func (s *spline) exchange(b *budget) certificate {
 		var c certificate
 		c, peaks = s.certify(b.tolerance/10, peaks[:0])
 		if !(c.objective < last) {
-			s.exacting = s.exacting || !c.within(b.tolerance)
+			s.corrected = s.corrected || !c.within(b.tolerance)
 			if reach > len(s.pieces) || c.within(b.tolerance) {
 				idle++
 			} else {

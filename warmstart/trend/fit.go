@@ -32,7 +32,7 @@ func (s *spline) eliminate(pieces []*piece, after *triangle) (a vector) {
 		if p.sign != nextSign {
 			linear[k] += s.lambda * (p.sign - nextSign)
 		}
-		p.stiffness, p.gain, p.top, nextSign = cost.w[k], cost.u[k], cost.c[k]-linear[k]/cost.w[k], p.sign
+		p.curvature, p.gain, p.top, nextSign = cost.w[k], cost.u[k], cost.c[k]-linear[k]/cost.w[k], p.sign
 		for l := range k {
 			linear[l] -= linear[k] * p.gain[l]
 		}

@@ -61,8 +61,8 @@ type piece struct {
 	drop  float64          // y_start − y_end
 
 	// Given its lower coefficients, the best a_k is top − gain·a, and the cost of
-	// this piece and those after it has the curvature stiffness along a_k.
-	top, stiffness float64
+	// this piece and those after it has this curvature along a_k.
+	top, curvature float64
 	gain           [maxOrder]float64
 
 	off float64 // by how much u missed its value at start, in the last scan

@@ -13,9 +13,9 @@ import "math"
 //
 // and the gap grows by as much. If that is too much, x is shown.
 func (s *spline) show(c certificate, tolerance float64) certificate {
-	const share = 0.8 // of the tolerance
+	const share = 0.8 // of the tolerance, so that rounding cannot pass it
 	room := share*tolerance*c.objective - c.gap
-	if cost, ok := s.mend(s.steadyRun(room / float64(len(s.y)))); ok && cost <= room {
+	if cost, ok := s.refitAround(s.steadyRun(room / float64(len(s.y)))); ok && cost <= room {
 		c.objective, c.gap = c.objective+cost, c.gap+cost
 	} else {
 		for _, p := range s.pieces {
@@ -45,10 +45,10 @@ func (s *spline) steadyRun(limit float64) (from, to int) {
 	return from, to
 }
 
-// mend shows the best spline that leaves the pieces [from, to) as they were shown.
+// refitAround shows the best spline that leaves the pieces [from, to) as they were shown.
 // It returns ½ ‖x′ − x‖², and whether x′ is whole and has the right signs.
-func (s *spline) mend(from, to int) (cost float64, ok bool) {
-	const rigid = 1e100 // a weight that turns a term into a constraint
+func (s *spline) refitAround(from, to int) (cost float64, ok bool) {
+	const huge = 1e100 // a weight that turns a term into a constraint
 	if from == to {
 		return 0, false
 	}
@@ -56,7 +56,7 @@ func (s *spline) mend(from, to int) (cost float64, ok bool) {
 	last := s.pieces[to-1]
 	s.substitute(s.pieces[to:], last.next(k, &last.shown), shown)
 	if from > 0 {
-		meet := triangle{w: vector{rigid, rigid, rigid}, c: s.pieces[from].shown}
+		meet := triangle{w: vector{huge, huge, huge}, c: s.pieces[from].shown}
 		s.substitute(s.pieces[:from], s.eliminate(s.pieces[:from], &meet), shown)
 	}
 	for j, p := range s.pieces {

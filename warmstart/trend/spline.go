@@ -16,8 +16,8 @@ type spline struct {
 	pieces []*piece
 	first  triangle // the whole cost, in the first piece's coefficients
 
-	exacting bool   // rounding in the dual has held up a solve, so it is corrected
-	firstOff vector // the first piece's lower coefficients of the last scan's δ
+	corrected bool   // rounding in the dual has held up a solve, so it gets a correction
+	firstOff  vector // the first piece's lower coefficients of the last scan's δ
 
 	spareT, spareY, dual []float64
 }
@@ -33,7 +33,7 @@ func (s *spline) load(t, y []float64, order int, lambda float64) (warm bool) {
 	if ratio := s.step / s.unit; !(ratio > 0.25 && ratio < 4) {
 		s.unit = math.Ldexp(1, math.Ilogb(s.step))
 	}
-	s.factor, s.exacting = 1, false
+	s.factor, s.corrected = 1, false
 	for m := range order {
 		s.factor *= float64(m+1) * s.step / s.unit
 	}

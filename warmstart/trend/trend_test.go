@@ -8,6 +8,9 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -38,30 +41,46 @@ func solved(t *testing.T, s *Solver, times, y []float64, opt Options) Result {
 	return res
 }
 
-// objective is P(x), straight from its definition.
-func objective(t, y, x []float64, opt Options) (p float64) {
+// difference returns D⁽ᵏ⁺¹⁾x, straight from its definition.
+func difference(t, x []float64, order int) []float64 {
 	var steps []float64
-	for i := range y {
-		p += (x[i] - y[i]) * (x[i] - y[i]) / 2
-		if i > 0 {
-			steps = append(steps, t[i]-t[i-1])
-		}
+	for i := 1; i < len(t); i++ {
+		steps = append(steps, t[i]-t[i-1])
 	}
 	slices.Sort(steps)
 	median, d := (steps[len(steps)/2]+steps[(len(steps)-1)/2])/2, slices.Clone(x)
-	for m := 1; m <= opt.Order+1; m++ {
+	for m := 1; m <= order+1; m++ {
 		for i := range len(d) - 1 {
 			d[i] = d[i+1] - d[i]
-			if m <= opt.Order {
+			if m <= order {
 				d[i] *= float64(m) * median / (t[i+m] - t[i])
 			}
 		}
 		d = d[:len(d)-1]
 	}
-	for _, v := range d {
-		p += opt.Lambda * math.Abs(v)
+	return d
+}
+
+func objective(t, y, x []float64, opt Options) float64 {
+	return math.Pow(floats.Distance(x, y, 2), 2)/2 + opt.Lambda*floats.Norm(difference(t, x, opt.Order), 1)
+}
+
+// denseDual returns the value of the u with Dᵀu = y − x, shrunk to be feasible.
+func denseDual(tb testing.TB, t, y, x []float64, opt Options) float64 {
+	n := len(y)
+	transposed := mat.NewDense(n, n-opt.Order-1, nil)
+	for i := range n {
+		unit := make([]float64, n)
+		unit[i] = 1
+		transposed.SetRow(i, difference(t, unit, opt.Order))
 	}
-	return p
+	var u, v mat.VecDense
+	if err := u.SolveVec(transposed, mat.NewVecDense(n, floats.SubTo(make([]float64, n), y, x))); err != nil {
+		tb.Fatal(err)
+	}
+	u.ScaleVec(min(1, opt.Lambda/u.Norm(math.Inf(1))), &u)
+	v.MulVec(transposed, &u)
+	return mat.Dot(mat.NewVecDense(n, y), &v) - mat.Dot(&v, &v)/2
 }
 
 func agree(t *testing.T, a, b models.Certificate) {
@@ -84,6 +103,9 @@ func TestMethodsAgreeWithTheDefinition(t *testing.T) {
 			agree(t, res.Certificate, want)
 			if p := objective(times, y, res.X, opt); math.Abs(p/res.Certificate.Objective-1) > 1e-9 {
 				t.Errorf("%+v: the objective is %v, and %v is claimed", opt, p, res.Certificate.Objective)
+			}
+			if dual := denseDual(t, times, y, res.X, opt); math.Abs(res.Certificate.Dual/dual-1) > 1e-9 {
+				t.Errorf("%+v: the dual value is %v, and %v is claimed", opt, dual, res.Certificate.Dual)
 			}
 		}
 	}

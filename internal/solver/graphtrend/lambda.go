@@ -4,8 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -25,7 +23,7 @@ func (s *Solver) DefaultLambda() float64 {
 	for _, col := range s.columns {
 		d.laplacian(lx, col.y)
 		for i, b := range lx {
-			if degree := floats.Sum(d.square[d.start[i]:d.start[i+1]]); degree > 0 {
+			if degree := d.degree(i); degree > 0 {
 				sum += (b / degree) * (b / degree) / float64(len(gains)*len(s.columns))
 			}
 		}

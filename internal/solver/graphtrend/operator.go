@@ -4,6 +4,9 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/fusestream/fusestream/internal/numeric/unionfind"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -41,7 +44,9 @@ func newOperator(order, rows int, edges []models.Edge, unit float64) *operator {
 	if order == 2 {
 		d.terms = len(edges)
 	}
+	forest := unionfind.New(rows)
 	for _, e := range edges {
+		forest.Union(e.From, e.To)
 		d.start[e.From+1]++
 		d.start[e.To+1]++
 	}
@@ -54,7 +59,8 @@ func newOperator(order, rows int, edges []models.Edge, unit float64) *operator {
 	d.halves(func(at, to int32, k int) {
 		d.neighbour[at], d.square[at] = to, d.edges[k].Weight*d.edges[k].Weight
 	})
-	d.findComponents()
+	parts := forest.Partition()
+	d.component, d.components = parts.Of, parts.Parts
 	d.measure()
 	return d
 }
@@ -73,26 +79,8 @@ func (d *operator) halves(visit func(at, to int32, k int)) {
 // gain is the factor by which dividing the weights has shrunk D.
 func (d *operator) gain() float64 { return math.Pow(d.unit, float64(d.order+1)) }
 
-func (d *operator) findComponents() {
-	d.component = slices.Repeat([]int32{-1}, d.rows)
-	var stack []int32
-	for root := range int32(d.rows) {
-		if d.component[root] >= 0 {
-			continue
-		}
-		d.component[root], stack = int32(d.components), append(stack, root)
-		for len(stack) > 0 {
-			i := stack[len(stack)-1]
-			stack = stack[:len(stack)-1]
-			for _, j := range d.neighbour[d.start[i]:d.start[i+1]] {
-				if d.component[j] < 0 {
-					d.component[j], stack = int32(d.components), append(stack, j)
-				}
-			}
-		}
-		d.components++
-	}
-}
+// degree returns L_ii.
+func (d *operator) degree(i int) float64 { return floats.Sum(d.square[d.start[i]:d.start[i+1]]) }
 
 // componentOf returns the component that a term lies in.
 func (d *operator) componentOf(term int) int32 {

@@ -83,7 +83,7 @@ func (s *Solver) Solve(ctx context.Context, opt Options) (Result, error) {
 	shared, err := optim.Resolve(optim.Options{
 		Method: opt.Method, Tolerance: opt.Tolerance, MaxIterations: opt.MaxIterations, TimeLimit: opt.TimeLimit,
 	}, methods)
-	if err != nil {
+	if err := cmp.Or(err, ctx.Err()); err != nil {
 		return Result{}, err
 	}
 	limits := shared.Start(ctx, optim.DefaultIterations)

@@ -194,6 +194,19 @@ func TestLimits(t *testing.T) {
 	}
 }
 
+func TestCrossValidateLeavesTheSolverAsItWas(t *testing.T) {
+	s := picture(1, 20, 1)
+	solve(t, s, Options{Lambda: 0.1})
+	before, _ := s.MarshalBinary()
+	lambda, rms, err := s.CrossValidate(t.Context())
+	if err != nil || lambda <= 0 || rms < 0.1 || rms > 0.3 { // the noise alone is 0.1
+		t.Errorf("λ = %g with error %g, %v", lambda, rms, err)
+	}
+	if after, _ := s.MarshalBinary(); !slices.Equal(before, after) {
+		t.Error("the state changed")
+	}
+}
+
 func TestStallNamesTheWeights(t *testing.T) {
 	s := picture(2, 10, 0)
 	for i := 11; i < 90; i += 13 {

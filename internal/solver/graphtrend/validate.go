@@ -4,8 +4,7 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
-
-	"gonum.org/v1/gonum/floats"
+	"slices"
 
 	"github.com/fusestream/fusestream/models"
 )
@@ -20,25 +19,21 @@ func (s *Solver) CrossValidate(ctx context.Context) (lambda, rms float64, err er
 		tie    = 1.02 // the rough solves below cannot tell closer errors apart
 	)
 	lambda = s.DefaultLambda()
-	state, err := s.MarshalBinary()
-	if err != nil || lambda == 0 {
-		return lambda, 0, err
+	if lambda == 0 || ctx.Err() != nil {
+		return 0, 0, ctx.Err()
 	}
-	trial := New(len(s.columns), s.order)
-	if err := trial.UnmarshalBinary(state); err != nil {
-		return 0, 0, err
-	}
-
+	trial := *s // a solve replaces the columns, and changes nothing else of the problem
+	trial.columns = slices.Clone(s.columns)
 	d, rng := s.operator, rand.New(rand.NewPCG(1, 1))
 	ly := make([][]float64, len(s.columns))
 	for c, col := range s.columns {
-		ly[c] = d.perRow()
+		ly[c], trial.columns[c].y = d.perRow(), slices.Clone(col.y)
 		d.laplacian(ly[c], col.y)
 	}
 	var hidden []int
 	row := make([]float64, len(s.columns))
 	for i := range ly[0] {
-		degree := floats.Sum(d.square[d.start[i]:d.start[i+1]])
+		degree := d.degree(i)
 		if rng.IntN(8) > 0 || degree == 0 {
 			continue
 		}
