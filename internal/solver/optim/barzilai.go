@@ -3,9 +3,10 @@ package optim
 import "slices"
 
 const (
-	// memory and sufficient are the usual values (Birgin, Martínez and Raydan,
-	// "Nonmonotone spectral projected gradient methods on convex sets").
-	memory     = 10
+	// memory is twice that of Birgin, Martínez and Raydan ("Nonmonotone spectral
+	// projected gradient methods on convex sets"): these duals are so ill-conditioned
+	// that each move cut back costs many more. sufficient is theirs.
+	memory     = 20
 	sufficient = 1e-4
 	// A move with next to no curvature asks for a step that rounding would ruin. So a
 	// step is at most maxGrowth times the last, and maxStep times the safe one.
