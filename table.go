@@ -3,7 +3,6 @@ package fusestream
 import (
 	"bufio"
 	"errors"
-	"fmt"
 	"io"
 	"slices"
 
@@ -60,16 +59,7 @@ func Read(r io.Reader, spec models.Spec) (*Table, error) {
 
 // ReadFile is Read for a file, which its errors name. The path "-" is standard input.
 func ReadFile(path string, spec models.Spec) (*Table, error) {
-	f, name, err := table.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer f.Close()
-	t, err := Read(f, spec)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", name, err)
-	}
-	return t, nil
+	return table.FromFile(path, func(r io.Reader) (*Table, error) { return Read(r, spec) })
 }
 
 // ReadEdges reads a table with the columns from, to and weight. Without the last,

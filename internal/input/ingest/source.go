@@ -40,21 +40,19 @@ type source struct {
 }
 
 func sniff(r io.Reader, name string) *source {
-	head := make([]byte, frame.MagicSize)
-	// A regular file goes on unwrapped: the table reader studies more of one.
+	in := bufio.NewReader(r)
+	src := &source{Reader: in, name: name}
 	if f, ok := r.(*os.File); ok {
 		if info, err := f.Stat(); err == nil && info.Mode().IsRegular() {
-			n, _ := f.ReadAt(head, 0)
-			return &source{f, name, frame.Is(head[:n]), info.Size()}
+			src.size = info.Size()
 		}
 	}
-	pipe := bufio.NewReader(r)
 	// Only after the first byte of a PNG or JPEG is it worth waiting for more.
-	head, _ = pipe.Peek(1)
-	if len(head) == 1 && (head[0] == 0x89 || head[0] == 0xff) {
-		head, _ = pipe.Peek(frame.MagicSize)
+	if head, _ := in.Peek(1); len(head) == 1 && (head[0] == 0x89 || head[0] == 0xff) {
+		head, _ = in.Peek(frame.MagicSize)
+		src.frames = frame.Is(head)
 	}
-	return &source{pipe, name, frame.Is(head), 0}
+	return src
 }
 
 func (s *sender) sendPath(ctx context.Context, path string) error {
@@ -78,9 +76,9 @@ func (s *sender) sendPath(ctx context.Context, path string) error {
 	if src.frames {
 		return s.sendFrames(ctx, src)
 	}
-	r, err := table.NewReader(src.Reader, src.name, s.target.spec)
+	r, err := table.NewReader(src, src.size == 0, s.target.spec)
 	if err != nil {
-		return err
+		return fmt.Errorf("%s: %w", src.name, err)
 	}
 	return s.sendTable(ctx, r, src)
 }

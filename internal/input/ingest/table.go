@@ -36,7 +36,7 @@ func readPieces(ctx context.Context, r *table.Reader) <-chan piece {
 		for {
 			var p piece
 			p.batch, p.err = r.Next(readAhead)
-			p.read, _ = r.Progress()
+			p.read = r.Progress()
 			p.notes = r.Notes()
 			select {
 			case pieces <- p:
@@ -97,7 +97,7 @@ func (s *sender) sendTable(ctx context.Context, r *table.Reader, src *source) er
 			return pack.flush()
 		}
 		if p.err != nil {
-			return errors.Join(p.err, pack.flush())
+			return errors.Join(fmt.Errorf("%s: %w", src.name, p.err), pack.flush())
 		}
 	}
 }

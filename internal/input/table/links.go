@@ -19,20 +19,11 @@ var (
 // ReadLinks reads an edges file: the columns from, to and weight, by name or
 // else in that order. Without a weight column every weight is 1. The result is
 // never nil.
-func ReadLinks(path string) ([]models.Link, error) {
-	in, err := openInput(path)
-	if err != nil {
-		return nil, err
-	}
-	in.src.live = false
-	links, err := readLinks(in.src)
-	if err != nil {
-		err = in.named(err)
-	}
-	return links, errors.Join(err, in.Close())
-}
+func ReadLinks(path string) ([]models.Link, error) { return FromFile(path, readLinks) }
 
-func readLinks(src *source) ([]models.Link, error) {
+func readLinks(in io.Reader) ([]models.Link, error) {
+	src := newSource(in, false)
+	defer src.stop()
 	s, err := openSheet(src, slices.Concat(fromNames, toNames))
 	if err != nil {
 		return nil, err

@@ -5,10 +5,8 @@ package table
 
 import (
 	"errors"
-	"fmt"
 	"io"
 	"math"
-	"os"
 	"slices"
 	"time"
 
@@ -21,7 +19,7 @@ const batchPatience = 20 * time.Millisecond
 
 // A Reader reads one table.
 type Reader struct {
-	input
+	src   *source
 	spec  models.Spec
 	sheet *sheet
 	roles roles
@@ -36,83 +34,24 @@ type Reader struct {
 	err      error
 }
 
-// An input is an open table, before anything is known of it.
-type input struct {
-	name string
-	src  *source
-	size int64     // 0 if unknown
-	file io.Closer // nil unless it is ours to close
+// Close stops reading.
+func (r *Reader) Close() { r.src.stop() }
+
+// Progress returns the number of bytes read.
+func (r *Reader) Progress() int64 { return r.src.read.Load() }
+
+// NewReader reads the top of a table. It blocks until the first row has arrived.
+// Errors caused by the table match models.ErrInvalid. Live says that the rest may
+// be long in coming, as down a pipe.
+func NewReader(in io.Reader, live bool, spec models.Spec) (*Reader, error) {
+	return start(newSource(in, live), spec, false)
 }
 
-func newInput(r io.Reader, name string) input {
-	in, live := input{name: name}, true
-	switch r := r.(type) {
-	case interface{ Stat() (os.FileInfo, error) }:
-		if info, err := r.Stat(); err == nil && info.Mode().IsRegular() {
-			in.size, live = info.Size(), false
-		}
-	case interface{ Len() int }:
-		in.size, live = int64(r.Len()), false
-	}
-	in.src = newSource(r, live)
-	return in
-}
-
-// Open opens a file, or standard input for "-", and returns the name by which
-// errors call it.
-func Open(path string) (file io.ReadCloser, name string, err error) {
-	if path == "-" {
-		return io.NopCloser(os.Stdin), "stdin", nil
-	}
-	if info, err := os.Stat(path); err == nil && info.IsDir() {
-		return nil, "", models.Invalidf("%s is a folder, not a table", path)
-	}
-	f, err := os.Open(path)
-	if err != nil {
-		return nil, "", models.Invalidf("%w", err)
-	}
-	return f, path, nil
-}
-
-func openInput(path string) (input, error) {
-	f, name, err := Open(path)
-	if err != nil {
-		return input{}, err
-	}
-	in := newInput(f, name)
-	in.file = f
-	return in, nil
-}
-
-// Close stops reading, and closes the file if it was opened by its path.
-func (in input) Close() error {
-	in.src.stop()
-	if in.file == nil {
-		return nil
-	}
-	return in.file.Close()
-}
-
-// Progress returns the bytes read and the size of the input, 0 if unknown.
-func (in input) Progress() (read, total int64) { return in.src.read.Load(), in.size }
-
-func (in input) named(err error) error {
-	if in.name == "" {
-		return err
-	}
-	return fmt.Errorf("%s: %w", in.name, err)
-}
-
-// NewReader reads the top of a table, which errors call by name. It blocks until
-// the first row has arrived. Errors caused by the table match models.ErrInvalid.
-func NewReader(r io.Reader, name string, spec models.Spec) (*Reader, error) {
-	return start(newInput(r, name), spec, false)
-}
-
-func start(in input, spec models.Spec, whole bool) (*Reader, error) {
-	r := &Reader{input: in, spec: spec}
+func start(src *source, spec models.Spec, whole bool) (*Reader, error) {
+	r := &Reader{src: src, spec: spec}
 	if err := r.study(whole); err != nil {
-		return nil, errors.Join(in.named(err), in.Close())
+		r.Close()
+		return nil, err
 	}
 	return r, nil
 }
@@ -160,7 +99,7 @@ func (r *Reader) study(whole bool) (err error) {
 	if rows == 0 {
 		return nil
 	}
-	// A JSON key may first appear anywhere, so ReadFile checks those at the end.
+	// A JSON key may first appear anywhere, so Read checks those at the end.
 	return r.roles.check(s, r.spec, whole && s.keys == nil)
 }
 
@@ -199,11 +138,7 @@ func (r *Reader) Next(limit int) (*delta.Batch, error) {
 		if err == nil {
 			err = r.add(b, cells)
 		}
-		if errors.Is(err, io.EOF) {
-			r.err = io.EOF
-		} else if err != nil {
-			r.err = r.named(err)
-		}
+		r.err = err
 	}
 	// What came down a pipe before a fault cannot be read again, so it goes first.
 	if b.Len == 0 || r.err != nil && !errors.Is(r.err, io.EOF) && !r.src.live {
@@ -212,31 +147,17 @@ func (r *Reader) Next(limit int) (*delta.Batch, error) {
 	return b, nil
 }
 
-// ReadFile reads a whole table, and returns the Reader's notes with it. A table
+// Read reads a whole table, and returns the Reader's notes with it. A table
 // without rows, or without a column that the spec names, is an error.
-func ReadFile(path string, spec models.Spec) (*delta.Batch, []string, error) {
-	in, err := openInput(path)
+func Read(in io.Reader, spec models.Spec) (*delta.Batch, []string, error) {
+	r, err := start(newSource(in, false), spec, true)
 	if err != nil {
 		return nil, nil, err
 	}
-	return readAll(in, spec)
-}
-
-// Read is ReadFile for a table without a name.
-func Read(r io.Reader, spec models.Spec) (*delta.Batch, []string, error) {
-	return readAll(newInput(r, ""), spec)
-}
-
-func readAll(in input, spec models.Spec) (_ *delta.Batch, _ []string, err error) {
-	in.src.live = false // nothing is wanted before the end
-	r, err := start(in, spec, true)
-	if err != nil {
-		return nil, nil, err
-	}
-	defer func() { err = errors.Join(err, r.Close()) }()
+	defer r.Close()
 	all, err := r.Next(math.MaxInt)
 	if errors.Is(err, io.EOF) {
-		return nil, nil, r.named(models.Invalidf("the table has no rows"))
+		return nil, nil, models.Invalidf("the table has no rows")
 	}
 	for err == nil {
 		var b *delta.Batch
@@ -249,7 +170,7 @@ func readAll(in input, spec models.Spec) (_ *delta.Batch, _ []string, err error)
 		return nil, nil, err
 	}
 	if err := r.roles.check(r.sheet, spec, true); err != nil {
-		return nil, nil, r.named(err)
+		return nil, nil, err
 	}
 	return all, r.Notes(), nil
 }

@@ -33,7 +33,7 @@ func show(b *delta.Batch) string {
 }
 
 func read(text string, spec models.Spec) (*delta.Batch, []string, error) {
-	return readAll(newInput(strings.NewReader(text), "f"), spec)
+	return Read(strings.NewReader(text), spec)
 }
 
 const clean = "id,x,y\n007,1.5,2000.25\né,-3,\n"
@@ -78,7 +78,7 @@ func dialects() map[string]string {
 func TestDialectsReadAlike(t *testing.T) {
 	for name, text := range dialects() {
 		for _, r := range []io.Reader{strings.NewReader(text), iotest.OneByteReader(strings.NewReader(text))} {
-			b, _, err := readAll(newInput(r, "f"), models.Spec{})
+			b, _, err := Read(r, models.Spec{})
 			if err != nil {
 				t.Errorf("%s: %v", name, err)
 			} else if got := show(b); got != "[x y] [007 é] [1.5 2000.25 -3 NaN]" {
@@ -120,9 +120,9 @@ func TestLayouts(t *testing.T) {
 
 func TestFaultsNameTheirPlace(t *testing.T) {
 	for text, want := range map[string]string{
-		"":                             "f: the table has no rows",
+		"":                             "the table has no rows",
 		"x,y\n":                        "no rows",
-		"x,y\n1,2o\n3,4\n":             `f: line 2, column "y": "2o" is not a number`,
+		"x,y\n1,2o\n3,4\n":             `line 2, column "y": "2o" is not a number`,
 		"x,y\n1,oops\n3,4\n":           `line 2, column "y"`,
 		"x\n1.2x\n3\n":                 `line 2, column "x"`,
 		"x,y\r\n\r\n1,-Inf\r\n":        `line 3, column "y": "-Inf" is too large`,
@@ -192,11 +192,11 @@ func TestAssumedCodePageIsNoted(t *testing.T) {
 
 func TestLateColumnIsAFeature(t *testing.T) {
 	const n = 4 * firstSample / 8
-	r, err := NewReader(strings.NewReader("x,y\n"+strings.Repeat(",123456\n", n)+"5,6\n"), "f", models.Spec{})
+	r, err := NewReader(strings.NewReader("x,y\n"+strings.Repeat(",123456\n", n)+"5,6\n"), false, models.Spec{})
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer func() { _ = r.Close() }()
+	defer r.Close()
 	if b, err := r.Next(1); err != nil || show(b) != "[x y] [1] [NaN 123456]" {
 		t.Errorf("got %v, %v", b, err)
 	}
@@ -210,11 +210,12 @@ func TestPipeGivesWhatHasArrived(t *testing.T) {
 	pr, pw := io.Pipe()
 	send := func(text string) { go func() { _, _ = io.WriteString(pw, text) }() }
 	send("id,x,y\na,1,\nb,2")
-	r, err := NewReader(pr, "pipe", models.Spec{})
+	r, err := NewReader(pr, true, models.Spec{})
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer func() { _, _ = r.Close(), pw.Close() }()
+	defer r.Close()
+	defer pw.Close()
 	if b, err := r.Next(100); err != nil || show(b) != "[x] [a] [1]" {
 		t.Fatalf("got %v, %v", b, err)
 	}
@@ -256,9 +257,7 @@ func FuzzRead(f *testing.F) {
 	}
 	f.Add("date,time,op,x\n1/2/2024,10:00,add,1\n")
 	f.Fuzz(func(t *testing.T, text string) {
-		src := newSource(strings.NewReader(text), false)
-		defer src.stop()
-		_, linkErr := readLinks(src)
+		_, linkErr := readLinks(strings.NewReader(text))
 		b, _, err := read(text, models.Spec{})
 		for _, err := range []error{linkErr, err} {
 			if err != nil && !errors.Is(err, models.ErrInvalid) {
