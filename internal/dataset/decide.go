@@ -9,13 +9,6 @@ import (
 	"github.com/fusestream/fusestream/models"
 )
 
-// The reasons to solve, beyond those of the drift.
-const (
-	ReasonFresh   = drift.ReasonFresh
-	ReasonSpec    = drift.ReasonSpec
-	ReasonRestore = drift.ReasonRestore
-)
-
 // tracking says that the engine's last solution is the published model, so that
 // it can measure the drift.
 func (d *Dataset) tracking() bool { return d.engine != nil && !d.adopted && d.owed == "" }
@@ -64,9 +57,6 @@ func (d *Dataset) change(now time.Time) drift.Change {
 	}
 	return change
 }
-
-// NeedsLook is NeedsTightening.
-func (d *Dataset) NeedsLook(now time.Time) bool { return d.NeedsTightening(now) }
 
 // NeedsTightening reports whether the bound alone asks for a solve, so that Decide
 // would try to tighten it.

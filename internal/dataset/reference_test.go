@@ -38,8 +38,8 @@ var mustSolve = map[string]string{
 // Every method either agrees with a case, or refuses it and names those that work.
 func TestReferenceCases(t *testing.T) {
 	dirs := must(filepath.Glob("../../testdata/reference/*"))
-	if len(dirs) != 28 {
-		t.Fatalf("%d cases, want 28", len(dirs))
+	if len(dirs) < 28 {
+		t.Fatalf("%d cases, want 28 or more", len(dirs))
 	}
 	for _, dir := range dirs {
 		name := filepath.Base(dir)

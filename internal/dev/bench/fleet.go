@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"time"
 
+	"github.com/fusestream/fusestream/drift"
 	"github.com/fusestream/fusestream/internal/dataset"
 	"github.com/fusestream/fusestream/internal/dev/synth"
 	"github.com/fusestream/fusestream/models"
@@ -66,7 +67,7 @@ type localDataset struct {
 func (b *bench) newLocal(spec models.Spec, payload []byte) (*localDataset, *models.Update) {
 	d := &localDataset{Dataset: must(dataset.New(datasetName, spec, nil)), b: b}
 	d.ingest(payload)
-	return d, d.solve(dataset.ReasonFresh)
+	return d, d.solve(drift.ReasonFresh)
 }
 
 func (d *localDataset) ingest(payload []byte) {
