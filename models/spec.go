@@ -19,7 +19,7 @@ type Spec struct {
 	Scale    Scale    `json:"scale,omitempty" help:"rescale columns: none or standard (default none)"`
 
 	Lambda   *float64 `json:"lambda,omitempty" help:"penalty; larger gives fewer clusters or knots (default: chosen from the data)"`
-	Clusters int      `json:"clusters,omitempty" help:"number of clusters to hold, in place of lambda (default: as many as last longest)"`
+	Clusters int      `json:"clusters,omitempty" help:"number of clusters to hold, in place of lambda (default: chosen from the data)"`
 	Norm     Norm     `json:"norm,omitempty" help:"norm of the penalty: 2, 1 or inf (default 2)"`
 
 	Graph   Graph    `json:"graph,omitempty" help:"how rows are joined: knn, grid, chain or edges (default knn; grid for images; chain for trend; edges when edges are given)"`
@@ -29,7 +29,7 @@ type Spec struct {
 	Relink  *bool    `json:"relink,omitempty" help:"bring edges and weights up to date at each solve (default true)"`
 
 	Beta     float64 `json:"beta,omitempty" help:"dead band in the loss, in the data's units (default 0)"`
-	BetaNorm Norm    `json:"beta_norm,omitempty" help:"norm that beta weighs in the dual: 1, 2 or inf (default 1)"`
+	BetaNorm Norm    `json:"beta_norm,omitempty" help:"norm in which the dead band is measured, on the dual: 1, 2 or inf (default 1)"`
 
 	Gamma     *float64 `json:"gamma,omitempty" help:"ridge penalty, for regress and lasso (default: chosen for regress, 0 for lasso)"`
 	Intercept *bool    `json:"intercept,omitempty" help:"fit a constant term, for regress and lasso (default true)"`

@@ -23,8 +23,8 @@ type traits struct {
 	keys    []string // of those that not every task takes
 	norms   choices[Norm]
 	graphs  choices[Graph]
-	methods choices[Method]
-	sieves  choices[Sieve]
+	methods choices[Method] // nil for auto alone
+	sieves  choices[Sieve]  // nil for none
 
 	noRows     bool // its models list no rows
 	noClusters bool // they have no clusters, unless the spec makes them a clustering
@@ -35,7 +35,6 @@ var (
 	graphKeys = []string{"norm", "position", "graph", "k", "weights", "phi", "relink"}
 	graphs    = choices[Graph]{GraphKNN, GraphGrid, GraphChain, GraphEdges}
 	sieves    = choices[Sieve]{SieveAuto, SieveOff, SieveAS, SieveEAS}
-	noSieve   = choices[Sieve]{SieveAuto, SieveOff}
 
 	clusterMethods = choices[Method]{MethodAuto, MethodDualADMM, MethodADMM, MethodAMA, MethodSSNAL, MethodGDGA}
 )
@@ -48,19 +47,18 @@ var tasks = map[Task]traits{
 	},
 	TaskRegress: {
 		keys:  append([]string{"target", "gamma", "intercept", "beta", "beta_norm"}, graphKeys...),
-		norms: norms, graphs: graphs, sieves: noSieve,
+		norms: norms, graphs: graphs,
 		methods:    choices[Method]{MethodAuto, MethodDualADMM, MethodADMM, MethodGDGA},
 		needsGamma: true,
 	},
 	TaskTrend: {
 		keys:  append([]string{"order", "window"}, graphKeys...),
-		norms: choices[Norm]{Norm1}, graphs: choices[Graph]{GraphChain, GraphKNN, GraphGrid, GraphEdges}, sieves: noSieve,
+		norms: choices[Norm]{Norm1}, graphs: choices[Graph]{GraphChain, GraphKNN, GraphGrid, GraphEdges},
 		methods:    choices[Method]{MethodAuto, MethodADMM, MethodGDGA},
 		noClusters: true,
 	},
 	TaskLasso: {
 		keys:    []string{"target", "gamma", "intercept", "l1", "groups"},
-		sieves:  noSieve,
 		methods: choices[Method]{MethodAuto, MethodADMM, MethodSLIN, MethodGDGA, MethodGDGAAGD, MethodGDGAKatyusha, MethodGDGASGD},
 		noRows:  true, noClusters: true,
 	},
@@ -110,6 +108,12 @@ func (s Spec) checkTaskKeys() error {
 			}
 		}
 		return Invalidf("spec: %s has no meaning for task %s; it is for %s", key, task, takers)
+	}
+	if r.methods == nil {
+		r.methods = choices[Method]{MethodAuto}
+	}
+	if r.sieves == nil {
+		r.sieves = choices[Sieve]{SieveAuto, SieveOff}
 	}
 	onGraph := s.Graph != "" && s.Graph != GraphChain
 	if s.Order != nil && *s.Order == 0 && onGraph {

@@ -42,6 +42,7 @@ func (d *Dataset) solve(ctx context.Context) (*engine.Solution, error) {
 		return nil, err
 	}
 	sol.All = sol.All || run.Whole
+	sol.Head.Solver.Name = cmp.Or(sol.Head.Solver.Name, spec.Solver)
 	run.Finish(&sol.Head)
 	sol.Head.Format, sol.Head.Task, sol.Head.Order = models.Format, spec.Task, spec.Order
 	sol.Head.Notes = append(slices.Clip(sol.Head.Notes), d.hints()...)
@@ -54,7 +55,6 @@ func (d *Dataset) runEngine(ctx context.Context, run *engine.Run) (*engine.Solut
 		d.engine = nil
 		sol := &engine.Solution{All: true}
 		sol.Head.Certificate = models.Certify(models.StatusOptimal, 0, 0, 1)
-		sol.Head.Solver.Name = d.resolved().Solver
 		if d.spec.Lambda != nil {
 			sol.Head.Lambda = *d.spec.Lambda
 		}

@@ -9,7 +9,7 @@ const MaxEvents = 50
 // A Solution is an engine's answer. It has a Partition, or a Fit, or neither if its
 // model has no rows. It is valid until the engine's next solve.
 type Solution struct {
-	// Head needs λ, the certificate, the solver and what the task adds. The dataset
+	// Head needs λ, the certificate, and what the task adds. The dataset
 	// fills in the version, the task, the columns and the seconds.
 	Head models.Head
 

@@ -119,7 +119,6 @@ func (e *Engine) Solve(ctx context.Context, run *engine.Run) (*engine.Solution, 
 	e.fitted = append(e.fitted, make([]float64, int(s.Slots())*s.Dim()-len(e.fitted))...)
 	e.marks = map[int32]marks{}
 	sol := &engine.Solution{Head: e.Head(e.Spec.Lambda == nil, e.chooses()), Fit: e, Reading: e.reading, All: e.stale}
-	sol.Head.Solver.Name = e.Spec.Solver
 	since := e.changes()
 	for _, name := range slices.Sorted(maps.Keys(since)) {
 		if err := e.solveSeries(ctx, run, name, since[name], sol); err != nil {
