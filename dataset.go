@@ -38,22 +38,18 @@ func (d *Dataset) Apply(t *Table) error {
 	if t == nil {
 		return errNoTable
 	}
-	if t.Len() == 0 {
-		return nil
-	}
-	return d.data.Ingest(d.data.Status().Applied+1, time.Now(), t.message(d.Spec()), "")
-}
-
-// message returns the table as the service would be sent it.
-func (t *Table) message(spec models.Spec) []byte {
+	status := d.data.Status()
 	if t.image != nil {
-		return t.image
+		return d.data.Ingest(status.Applied+1, time.Now(), t.image, "")
 	}
 	b := t.batch
 	if b.Numbered {
 		b.IDs = nil
 	}
-	return delta.Append(nil, &b, 0, b.Len, spec)
+	if err := b.CheckColumns(d.Spec(), status.Columns); err != nil {
+		return err
+	}
+	return d.data.Apply(status.Applied+1, time.Now(), &b)
 }
 
 // Delete removes rows, or whole series of a trend in time. It passes over unknown ids.
@@ -93,10 +89,7 @@ func (d *Dataset) Predict(ctx context.Context, t *Table) (*models.Model, error) 
 	if t == nil {
 		return nil, errNoTable
 	}
-	if t.Len() == 0 {
-		return nil, models.Invalidf("the table has no rows")
-	}
-	return d.data.Predict(ctx, t.message(models.Spec{ID: d.Spec().ID}))
+	return d.data.PredictFrom(ctx, func(models.Spec) (*delta.Batch, error) { return &t.batch, nil })
 }
 
 // Spec returns the spec as it was given.

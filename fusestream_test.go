@@ -261,3 +261,11 @@ func TestATableMayBeShared(t *testing.T) {
 		solves.Wait()
 	}
 }
+
+func TestAnEmptyFirstCellKeepsTheColumnsInOrder(t *testing.T) {
+	d := must(fusestream.NewDataset(models.Spec{}, nil))
+	check(d.Apply(must(fusestream.NewTable(fusestream.Rows{Columns: []string{"x", "y"}, Values: [][]float64{{math.NaN(), 1}, {2, 3}}}))))
+	if columns := d.Readings().Columns; !slices.Equal(columns, []string{"x", "y"}) {
+		t.Errorf("columns %q", columns)
+	}
+}

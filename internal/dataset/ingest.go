@@ -15,13 +15,19 @@ import (
 // perhaps compressed. It is applied whole, or rejected whole with an error that
 // tells why. Either way the dataset has then dealt with seq.
 func (d *Dataset) Ingest(seq uint64, now time.Time, payload []byte, encoding string) error {
+	b, err := d.decode(payload, encoding)
+	if err != nil {
+		d.Pass(seq, true)
+		return err
+	}
+	return d.Apply(seq, now, b)
+}
+
+// Apply is Ingest for readings in memory. It passes over columns that it does not use.
+func (d *Dataset) Apply(seq uint64, now time.Time, b *delta.Batch) error {
 	d.applied = seq
 	wasPending := d.pending()
-	b, err := d.decode(payload, encoding)
-	if err == nil {
-		err = d.apply(b)
-	}
-	if err != nil {
+	if err := d.apply(b); err != nil {
 		d.counts.Rejected++
 		return err
 	}

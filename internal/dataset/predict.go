@@ -17,6 +17,11 @@ import (
 // Predict applies the published model to JSON readings, as new rows. The result
 // has the model's head and a row for each reading. The dataset does not change.
 func (d *Dataset) Predict(ctx context.Context, payload []byte) (*models.Model, error) {
+	return d.PredictFrom(ctx, func(spec models.Spec) (*delta.Batch, error) { return delta.Decode(payload, spec) })
+}
+
+// PredictFrom is Predict for what read returns, given the spec of the columns needed.
+func (d *Dataset) PredictFrom(ctx context.Context, read func(models.Spec) (*delta.Batch, error)) (*models.Model, error) {
 	head := *d.model.Head()
 	spec, err := delta.ToPredict(d.resolved(), d.rows.Features())
 	if err != nil {
@@ -26,7 +31,7 @@ func (d *Dataset) Predict(ctx context.Context, payload []byte) (*models.Model, e
 	if err != nil {
 		return nil, err
 	}
-	b, err := delta.Decode(payload, spec)
+	b, err := read(spec)
 	if err != nil {
 		return nil, err
 	}

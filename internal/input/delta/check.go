@@ -39,4 +39,23 @@ func (b *Batch) Check() error {
 	return nil
 }
 
+// CheckColumns refuses the columns that DecodeNext would, for a dataset with these features.
+func (b *Batch) CheckColumns(spec models.Spec, features []string) error {
+	if len(features) == 0 || len(b.Columns) == 0 {
+		return nil
+	}
+	used, some := slices.Concat(features, Carried(spec)), false
+	for _, name := range b.Columns {
+		if slices.Contains(used, name) {
+			some = true
+		} else if classify(name, &spec).role == roleOpen {
+			return models.Invalidf("column %q is not among the columns %.200q: correct it, or list it under the spec's columns or ignore", name, strings.Join(used, ", "))
+		}
+	}
+	if !some {
+		return models.Invalidf("no known column: the columns are %.200q", strings.Join(used, ", "))
+	}
+	return nil
+}
+
 func tooLarge(v float64) bool { return math.Abs(v) > models.MaxMagnitude }
