@@ -48,21 +48,15 @@ func (o Options) resolved() (Options, error) {
 
 	norms := []models.Norm{models.Norm1, models.Norm2, models.NormInf}
 	sieves := []models.Sieve{models.SieveAuto, models.SieveOff, models.SieveAS, models.SieveEAS}
-	for _, rule := range []struct {
-		name  string
-		value any
-		ok    bool
-	}{
-		{"norm", o.Norm, slices.Contains(norms, o.Norm)},
-		{"beta_norm", o.BetaNorm, slices.Contains(norms, o.BetaNorm)},
-		{"sieve", o.Sieve, slices.Contains(sieves, o.Sieve)},
-		{"threads", o.Threads, o.Threads >= 0},
-	} {
-		if !rule.ok {
-			return o, models.Invalidf("%s cannot be %v for clustering", rule.name, rule.value)
-		}
+	switch {
+	case !slices.Contains(norms, o.Norm):
+		return o, models.Invalidf("norm cannot be %v for clustering", o.Norm)
+	case !slices.Contains(norms, o.BetaNorm):
+		return o, models.Invalidf("beta_norm cannot be %v for clustering", o.BetaNorm)
+	case !slices.Contains(sieves, o.Sieve):
+		return o, models.Invalidf("sieve cannot be %v for clustering", o.Sieve)
 	}
-	return o, nil
+	return o, optim.NonNegative("threads", float64(o.Threads))
 }
 
 func nonNegative(x float64) bool { return x >= 0 && !math.IsInf(x, 1) }

@@ -188,7 +188,7 @@ func TestArrangeKeepsEveryEdgeOnceInDisjointBlocks(t *testing.T) {
 		t.Fatalf("%d of %d edges, in %d segments", len(from), old.Edges(), len(p.layout.tree))
 	}
 	for e, was := range from {
-		if !slices.Equal(p.Ends[2*e:][:2], old.Ends[2*was:][:2]) || p.Weight[e] != old.Weight[was] || differ(p.At(p.U, int32(e)), old.At(old.U, was)) {
+		if !slices.Equal(p.Ends[2*e:][:2], old.Ends[2*was:][:2]) || p.Weight[e] != old.Weight[was] || !slices.Equal(p.At(p.U, int32(e)), old.At(old.U, was)) {
 			t.Fatalf("edge %d changed", was)
 		}
 	}
@@ -213,5 +213,23 @@ func TestInheritFollowsPairsAndFitsTheirFlows(t *testing.T) {
 	p.Inherit(old)
 	if want := []float64{-0.25, 0, -0.5}; !slices.Equal(p.U, want) {
 		t.Errorf("flows %v, want %v", p.U, want)
+	}
+}
+
+// Sweeps alone take rounds in proportion to the depth.
+func TestDeepTreesTakeFewRounds(t *testing.T) {
+	const nodes = 5000
+	for k, norm := range norms {
+		for _, cycles := range []bool{false, true} {
+			p := random(nodes, 1, []int{1, 2, 4}[k], norm, 500)
+			for i := int32(0); cycles && i+9 < nodes; i += 10 {
+				p.AddEdge(i+9, i, 1, nil)
+			}
+			r := newRun(t.Context(), models.MethodAuto, models.SieveAuto)
+			pt := solve(t, r, p)
+			if parts := p.Clusters(nil, pt).Parts; r.Iterations > 2*slowRounds || parts < 3 {
+				t.Errorf("norm %s, cycles %t: %d clusters after %d rounds", norm, cycles, parts, r.Iterations)
+			}
+		}
 	}
 }

@@ -2,6 +2,7 @@ package fuse
 
 import (
 	"math"
+	"slices"
 
 	"github.com/fusestream/fusestream/internal/numeric/team"
 	"github.com/fusestream/fusestream/models"
@@ -68,7 +69,7 @@ func (p *Problem) Measure(workers *team.Team, z, v []float64) Point {
 		s.objective, s.gap = p.nodeTerms(z, v, s.first, s.last)
 		for e := int32(s.lo); e < int32(s.hi); e++ {
 			i, j := p.Edge(e)
-			if zi, zj := p.At(z, i), p.At(z, j); differ(zi, zj) {
+			if zi, zj := p.At(z, i), p.At(z, j); !slices.Equal(zi, zj) {
 				penalty, gap := p.EdgeTerms(e, zi, zj)
 				s.objective, s.gap = s.objective+penalty, s.gap+gap
 			}
@@ -110,15 +111,6 @@ func (p *Problem) nodeTerms(z, v []float64, first, last int) (objective, gap flo
 		objective, gap = objective+fit, gap+miss
 	}
 	return objective / 2, gap / 2
-}
-
-func differ(a, b []float64) bool {
-	for k, x := range a {
-		if x != b[k] {
-			return true
-		}
-	}
-	return false
 }
 
 // EdgeTerms returns edge e's share of the objective and of the gap.

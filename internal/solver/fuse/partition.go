@@ -36,7 +36,7 @@ func (p *Problem) fusedIn(workers *team.Team, column int) Partition {
 func (p *Problem) Clusters(workers *team.Team, pt Point) Partition {
 	equal := func(e int32) bool {
 		i, j := p.Edge(e)
-		return p.Weight[e] > 0 && !differ(p.At(pt.Z, i), p.At(pt.Z, j))
+		return p.Weight[e] > 0 && slices.Equal(p.At(pt.Z, i), p.At(pt.Z, j))
 	}
 	if pt.active == nil {
 		return p.components(workers, equal)

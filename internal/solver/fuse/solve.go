@@ -108,7 +108,8 @@ func (r *Run) direct(p *Problem, goal Goal) (Point, models.Status) {
 	}
 	it := methods[r.Method](r, p)
 	var stall optim.Stall
-	lastDual, bestDual, cleared := math.Inf(-1), math.Inf(-1), false
+	var cleared, sieved bool // each is worth one try
+	lastDual, bestDual := math.Inf(-1), math.Inf(-1)
 	for done, steps := 0, max(firstSteps, goal.Steps); ; {
 		if m, ok := it.(costly); ok {
 			steps = min(steps, m.stepsPerCheck())
@@ -131,6 +132,10 @@ func (r *Run) direct(p *Problem, goal Goal) (Point, models.Status) {
 			// The data are a millionth of a flow left from earlier ones, and lost in its rounding error.
 			clear(p.U)
 			it, cleared = methods[r.Method](r, p), true
+		case !sieved && done >= slowRounds && r.suitsForest(p):
+			r.sieveForest(p, goal.Limit(dual)/8) // its own error should be a small part
+			it, sieved, steps = methods[r.Method](r, p), true, firstSteps
+			continue
 		case stall.Stalled(done):
 			return pt, models.StatusStalled
 		}
