@@ -37,7 +37,8 @@ func (p *Problem) walk(workers *team.Team, down, up func(*segment)) *walk {
 }
 
 func (w *walk) run() {
-	if w.visit = w.down; w.down != nil {
+	if w.down != nil {
+		w.visit = w.down
 		w.down(&w.tree[0])
 		for w.level = 1; w.level < w.fork; w.level *= 2 {
 			w.workers.Run(w.level, w.body)
@@ -45,7 +46,8 @@ func (w *walk) run() {
 	}
 	w.level = w.fork
 	w.workers.Run(w.fork, w.body)
-	if w.visit = w.up; w.up != nil {
+	if w.up != nil {
+		w.visit = w.up
 		for w.level = w.fork / 2; w.level > 0; w.level /= 2 {
 			w.workers.Run(w.level, w.body)
 		}
