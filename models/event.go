@@ -7,8 +7,13 @@ const (
 	EventMerged = "merged" // Cluster has absorbed the clusters From
 	EventGone   = "gone"   // all the rows of Cluster were deleted
 	EventMoved  = "moved"  // Row went from the cluster From to Cluster, and both remain
+	EventSilent = "silent" // Row left Cluster, having had no reading for max_silence
+	EventBack   = "back"   // Row reports again, and is in Cluster
 	EventKnot   = "knot"   // a trend has a new knot at Row
 )
+
+// MaxEventRows is the most ids that one event lists.
+const MaxEventRows = 100
 
 // An Event tells what happened to a cluster or a row.
 type Event struct {
@@ -18,7 +23,25 @@ type Event struct {
 	From []int  `json:"from,omitempty"`
 	Row  string `json:"row,omitempty"`
 	Size int    `json:"size,omitempty"`
+	// Rows lists the ids that were born, split off, merged in or are gone, sorted, and
+	// at most MaxEventRows of them.
+	Rows []string `json:"rows,omitempty"`
+	// Time is that of the readings that caused the event, where they have one. A date is
+	// in Unix seconds.
+	Time *float64 `json:"time,omitempty"`
+	// Apart says what sets the rows of a fleet apart from the cluster that they left.
+	Apart []Difference `json:"apart,omitempty"`
 	// Column and Change tell of a new knot at Row, as Reading.Knot does.
 	Column string  `json:"column,omitempty"`
 	Change float64 `json:"change,omitempty"`
+}
+
+// A Difference is one way in which some rows of a fleet behave unlike others. A list
+// of them has the most telling first.
+type Difference struct {
+	Column string `json:"column"`
+	// Level is by how much they read higher, in the column's unit. Variation is how many
+	// times as much they vary. One of the two is set.
+	Level     float64 `json:"level,omitempty"`
+	Variation float64 `json:"variation,omitempty"`
 }

@@ -16,6 +16,10 @@ type Head struct {
 	Version uint64 `json:"version,omitempty"`
 	// Seq is the stream sequence of the last delta that the model reflects.
 	Seq uint64 `json:"seq,omitempty"`
+	// Time is that of the latest readings that the model reflects, where they have one.
+	// Dated says that times are dates, in Unix seconds.
+	Time  *float64 `json:"time,omitempty"`
+	Dated bool     `json:"dated,omitempty"`
 
 	Task    Task     `json:"task"`
 	Lambda  float64  `json:"lambda"`
@@ -34,6 +38,8 @@ type Head struct {
 	// Scale is set when the columns were standardised. Rows, centres and the error
 	// bound are still in the data's units; λ, the objective and the gap are not.
 	Scale *Scaling `json:"scale,omitempty"`
+	// HalfLife is the one in force, in the unit of Time, when rows remember their readings.
+	HalfLife float64 `json:"half_life,omitempty"`
 	// Phi is the φ of Gaussian weights.
 	Phi float64 `json:"phi,omitempty"`
 	// ChosenAt is how many rows there were when λ, φ or the scale were chosen from
@@ -102,6 +108,11 @@ type Cluster struct {
 	ID     int       `json:"id"`
 	Size   int       `json:"size"`
 	Center []float64 `json:"center"`
+	// Mean is the mean of the members' readings in each column, for task cluster. The
+	// penalty draws centres towards each other, and leaves means where they are.
+	Mean []float64 `json:"mean,omitempty"`
+	// Apart says what sets a group of a fleet apart from the fleet's typical row.
+	Apart []Difference `json:"apart,omitempty"`
 	// Outlier flags a few stray rows, which do not count as a cluster. It is set
 	// only when λ is chosen.
 	Outlier bool `json:"outlier,omitempty"`

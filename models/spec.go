@@ -18,6 +18,9 @@ type Spec struct {
 	Position []string `json:"position,omitempty" help:"columns to build the graph on (default: the features)"`
 	Scale    Scale    `json:"scale,omitempty" help:"rescale columns: none or standard (default none)"`
 
+	HalfLife   Span `json:"half_life,omitempty" help:"how long a row remembers its readings: a duration such as 3d, a number of time steps, or auto (default: only the latest counts)"`
+	MaxSilence Span `json:"max_silence,omitempty" help:"how long a row may go without a reading before it leaves the model (default: one half-life, or never without one)"`
+
 	Lambda   *float64 `json:"lambda,omitempty" help:"penalty; larger gives fewer clusters or knots (default: chosen from the data)"`
 	Clusters int      `json:"clusters,omitempty" help:"number of clusters to hold, in place of lambda (default: chosen from the data)"`
 	Norm     Norm     `json:"norm,omitempty" help:"norm of the penalty: 2, 1 or inf (default 2)"`

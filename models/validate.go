@@ -76,6 +76,7 @@ func (s Spec) Validate() error {
 		choices[Color]{ColorGray, ColorRGB}.check("color", s.Color),
 		choices[Rule]{RuleCertified, RuleDeltaF, RuleAlways}.check("trigger", s.Trigger),
 		s.checkNumbers(),
+		s.checkSpans(),
 		s.checkColumns(),
 		s.checkGroups(),
 	); err != nil {

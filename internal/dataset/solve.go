@@ -36,7 +36,7 @@ func (d *Dataset) solve(ctx context.Context) (*engine.Solution, error) {
 	}
 	spec := d.resolved()
 	run := engine.Start(time.Duration(spec.TimeLimit))
-	run.Whole = d.adopted || d.owed != ""
+	run.Whole, run.Published = d.adopted || d.owed != "", d.model
 	sol, err := d.runEngine(ctx, run)
 	if err != nil {
 		return nil, err

@@ -69,6 +69,16 @@ type Predictor interface {
 	Predict(ctx context.Context, model Published, current bool) (func(values []float64) (models.Row, error), error)
 }
 
+// A Follower is an engine whose next model depends on its past solves, and not on the
+// rows alone. After a restart it is taken through the updates that were published since
+// its checkpoint, so that it goes on as if it had never stopped.
+type Follower interface {
+	// Follow does to the engine what the solve that gave u did, short of solving. The rows
+	// are as they were then, and before is the model that u changed. Afterwards the engine
+	// must measure the drift from u's model, as from a solution of its own.
+	Follow(ctx context.Context, u *models.Update, before Published) error
+}
+
 // Published is the model that subscribers have.
 type Published interface {
 	Head() *models.Head

@@ -18,6 +18,8 @@ type Run struct {
 	// Whole says that the published model is not the engine's last solution, so every
 	// row will be read from the next.
 	Whole bool
+	// Published is the model that the solution will replace.
+	Published Published
 
 	began, deadline time.Time // the deadline is zero without a limit
 	uncounted       time.Duration
