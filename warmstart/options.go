@@ -37,6 +37,12 @@ func (o Options) shared() optim.Options {
 	return optim.Options{Method: o.Method, Tolerance: o.Tolerance, MaxIterations: o.MaxIterations, TimeLimit: o.TimeLimit}
 }
 
+// withoutLimits keeps the options that bear on the problem and its answer.
+func (o Options) withoutLimits() Options {
+	o.MaxIterations, o.TimeLimit, o.Threads = 0, 0, 0
+	return o
+}
+
 func (o Options) resolved() (Options, error) {
 	o.Norm, o.BetaNorm = cmp.Or(o.Norm, models.Norm2), cmp.Or(o.BetaNorm, models.Norm1)
 	o.Sieve, o.MaxIterations = cmp.Or(o.Sieve, models.SieveAuto), cmp.Or(o.MaxIterations, optim.DefaultIterations)

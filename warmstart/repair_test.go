@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/fusestream/fusestream/models"
 )
@@ -108,5 +109,20 @@ func TestCutClusterSplitsAndRejoins(t *testing.T) {
 		if got := s.Size(s.Label(1010)); got != step.size || r.All == r.Effort.Warm {
 			t.Errorf("weight %g: a cluster of %d, want %d; all %t", step.weight, got, step.size, r.All)
 		}
+	}
+}
+
+// An engine passes the time that it has left before every solve.
+func TestNewLimitsKeepRepairsLocal(t *testing.T) {
+	opt := Options{Lambda: 0.1, Tolerance: 1e-2, TimeLimit: time.Hour}
+	f := moons(t, 3000, false, opt)
+	f.solve()
+	opt.TimeLimit, opt.MaxIterations = time.Minute, 50_000
+	must(t, f.SetOptions(opt))
+	f.nudge(rand.New(rand.NewPCG(1, 1)), 7, 0.05)
+	r := f.solve()
+	audit(t, f.Solver, optimal(t, r))
+	if r.All {
+		t.Error("the whole problem was solved")
 	}
 }

@@ -81,8 +81,10 @@ func (s *Solver) SetOptions(opt Options) error {
 	if opt.Beta == 0 {
 		s.band = deadBand{}
 	}
+	if opt.withoutLimits() != s.opt.withoutLimits() {
+		s.running.invalidate()
+	}
 	s.opt = opt
-	s.running.invalidate()
 	return nil
 }
 
