@@ -16,6 +16,9 @@ type Solution struct {
 	Partition
 	// Outlier, if set, tells which labels are stray rows.
 	Outlier func(label int32) bool
+	// Describe, if set, gives a label's cluster its Mean and Apart, in slices that are not
+	// written again. Else a clustering's Mean is that of the table's rows.
+	Describe func(label int32, c *models.Cluster)
 
 	Fit Fit
 	// Reading, if set, tells what a fitted row says beside its x.
@@ -24,8 +27,8 @@ type Solution struct {
 	Events []models.Event
 
 	// With All set, labels are renumbered and anything may have changed. Else only
-	// Rows may have a new label, and only Labels a new size or centre; under a fit,
-	// only Rows and the touched slots may have a new x.
+	// Rows may have a new label, and only Labels a new size, centre or description;
+	// under a fit, only Rows and the touched slots may have a new x.
 	All          bool
 	Rows, Labels []int32
 }

@@ -13,6 +13,8 @@ type header struct {
 	Head   models.Head     `json:"head"`
 	LastID int             `json:"last_id"`
 	Marks  map[int32]marks `json:"marks,omitempty"`
+	// Means says that the clusters' means follow the vectors.
+	Means bool `json:"means,omitempty"`
 }
 
 // marks are what a reading says beside its series and its time.
@@ -32,7 +34,8 @@ func (p *Model) Encode(e *codec.Encoder) {
 			marked[slot] = marks{r.Knot, r.Missing}
 		}
 	}
-	e.JSON(header{p.head, p.lastID, marked})
+	h := header{Head: p.head, LastID: p.lastID, Marks: marked, Means: p.described()}
+	e.JSON(h)
 	var counts []int // an id and a size for each place; an outlier's size is negative
 	var vectors []float64
 	for _, c := range p.clusters {
@@ -50,6 +53,9 @@ func (p *Model) Encode(e *codec.Encoder) {
 	e.Int32s(p.place)
 	e.Int32s(own)
 	e.Floats(vectors)
+	if h.Means {
+		p.encodeMeans(e)
+	}
 }
 
 // Decode reads what Encode wrote, into a new model of the given rows.
@@ -73,6 +79,9 @@ func (p *Model) Decode(d *codec.Decoder, s *rows.Table) {
 		}
 		d.Require(id > 0 && id <= p.lastID, "a cluster's id was never given out")
 		p.clusters[at].Cluster, p.byID[id] = models.Cluster{ID: id, Size: max(size, -size), Center: vector(), Outlier: size < 0}, int32(at)
+	}
+	if h.Means {
+		p.decodeMeans(d)
 	}
 	if !d.Require(len(p.byID)+len(p.free) == len(p.clusters) && len(member) <= int(s.Slots()), "the model does not fit the rows") {
 		return

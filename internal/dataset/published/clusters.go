@@ -31,8 +31,10 @@ func (p *Model) Publish(sol *engine.Solution, s *rows.Table) *models.Update {
 	u := &models.Update{Head: sol.Head, Removed: dropped}
 	p.nameGroups(m)
 	u.Events = p.events(m, s)
+	p.moveSums(m, s)
 	p.publishClusters(m, sol, u)
 	p.publishRows(m, sol, s, u)
+	p.describeClusters(m, sol, s, u)
 	for _, at := range m.old {
 		if _, kept := m.successor[at]; !kept {
 			u.RemovedClusters = append(u.RemovedClusters, p.clusters[at].ID)

@@ -29,6 +29,7 @@ type Model struct {
 
 	place    []int32 // by slot: its place in clusters
 	members  members
+	sums     sums
 	own      map[int32][]float64       // by slot: an x that is not its cluster's centre
 	readings map[int32]*models.Reading // by slot, for a trend in time
 	// byLabel gives the place of each label of the last solution. It is nil when
@@ -43,7 +44,7 @@ type cluster struct {
 
 // New returns the model before the first version.
 func New() *Model {
-	return &Model{byID: map[int]int32{}, own: map[int32][]float64{}, readings: map[int32]*models.Reading{}}
+	return &Model{byID: map[int]int32{}, sums: sums{}, own: map[int32][]float64{}, readings: map[int32]*models.Reading{}}
 }
 
 // identical compares bit for bit, as a subscriber does.
@@ -121,6 +122,7 @@ func (p *Model) addCluster(id int) int32 {
 
 func (p *Model) removeCluster(at int32) {
 	delete(p.byID, p.clusters[at].ID)
+	delete(p.sums, at)
 	p.clusters[at], p.free = cluster{}, append(p.free, at)
 }
 
