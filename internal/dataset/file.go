@@ -12,6 +12,15 @@ import (
 // SolveBatch solves the readings of one file, by the same steps as a live
 // dataset. The model lists the rows in the order in which they first appear.
 func SolveBatch(ctx context.Context, spec models.Spec, links []models.Link, b *delta.Batch) (*models.Model, error) {
+	d, err := solveFile(ctx, spec, links, b)
+	if err != nil {
+		return nil, err
+	}
+	return d.fileModel(), nil
+}
+
+// solveFile returns a dataset of a file's readings, with its one model published.
+func solveFile(ctx context.Context, spec models.Spec, links []models.Link, b *delta.Batch) (*Dataset, error) {
 	d, err := loadFile(spec, links, b)
 	if err != nil {
 		return nil, err
@@ -26,7 +35,7 @@ func SolveBatch(ctx context.Context, spec models.Spec, links []models.Link, b *d
 	sol.Head.ChosenAt = 0
 	sol.Head.Notes = slices.Concat(sol.Head.Notes, leftOut)
 	d.model.Publish(sol, &d.rows.Table)
-	return d.fileModel(), nil
+	return d, nil
 }
 
 // FileReadings returns the rows that SolveBatch would solve.
