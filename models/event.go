@@ -31,6 +31,12 @@ type Event struct {
 	Time *float64 `json:"time,omitempty"`
 	// Apart says what sets the rows of a fleet apart from the cluster that they left.
 	Apart []Difference `json:"apart,omitempty"`
+	// Object or Region is the one that a frame's event tells of, and Box where it is.
+	// From then lists regions, and Into is the one that took most of a region that is gone.
+	Object int    `json:"object,omitempty"`
+	Region int    `json:"region,omitempty"`
+	Into   int    `json:"into,omitempty"`
+	Box    [4]int `json:"box,omitzero"`
 	// Column and Change tell of a new knot at Row, as Reading.Knot does.
 	Column string  `json:"column,omitempty"`
 	Change float64 `json:"change,omitempty"`

@@ -56,6 +56,11 @@ type Head struct {
 	Knots int `json:"knots,omitempty"`
 	// Frame is set when the rows are the blocks of an image.
 	Frame *Frame `json:"frame,omitempty"`
+	// Layer is set when a frame has Regions or, with a half-life, Objects. Each update
+	// lists them all, by id.
+	Layer   *Layer   `json:"layer,omitempty"`
+	Regions []Region `json:"regions,omitempty"`
+	Objects []Object `json:"objects,omitzero"`
 
 	Certificate Certificate `json:"certificate"`
 	Trigger     *Trigger    `json:"trigger,omitempty"`
@@ -123,6 +128,8 @@ type Row struct {
 	ID      string    `json:"id"`
 	Cluster int       `json:"cluster,omitempty"` // 0 in a model without clusters
 	X       []float64 `json:"x,omitzero"`
+	// Region is the id of a block's region, in a model that has regions.
+	Region int `json:"region,omitempty"`
 	// Outlier repeats the flag of the row's cluster.
 	Outlier bool `json:"outlier,omitempty"`
 	// Reading is set for a trend in time, and nil otherwise.
@@ -164,10 +171,10 @@ func (m *Model) SortRows() {
 // NewModel returns a model with room for clusters and rows, if its task has them.
 func NewModel(head Head, clusters, rows int) *Model {
 	m := &Model{Head: head}
-	if head.Task.HasClusters() || clusters > 0 {
+	if head.Task.HasClusters() && head.HasRows() || clusters > 0 {
 		m.Clusters = make([]Cluster, 0, clusters)
 	}
-	if head.Task.HasRows() {
+	if head.HasRows() {
 		m.Rows = make([]Row, 0, rows)
 	}
 	return m

@@ -17,6 +17,8 @@ type Readings struct {
 	IDs      []string `json:"ids"`
 	// Values holds a row after another.
 	Values Cells `json:"values"`
+	// Picture is set for a file's frame, and by a request for it in place of the rows.
+	Picture *Picture `json:"picture,omitempty"`
 }
 
 // Row returns the values of the i-th row.

@@ -45,6 +45,8 @@ type Spec struct {
 	Block int   `json:"block,omitempty" help:"side of an image's block, in pixels (default 8)"`
 	Color Color `json:"color,omitempty" help:"means that an image's block keeps: gray or color (default gray)"`
 
+	Updates Updates `json:"updates,omitempty" help:"what a model of frames lists: rows, one for each block, or small, only its regions or objects (default small with half_life, else rows)"`
+
 	Solver        Method   `json:"solver,omitempty" help:"method: auto, dual-admm, admm, ama, ssnal, gdga, gdga-agd, gdga-katyusha, gdga-sgd or slin (default auto)"`
 	Sieve         Sieve    `json:"sieve,omitempty" help:"contraction of fused edges: auto, off, as or eas (default auto)"`
 	Tolerance     float64  `json:"tolerance,omitempty" help:"duality gap to stop at, relative to the objective (default 1e-6)"`

@@ -42,7 +42,7 @@ var (
 // tasks has the one entry that a new task needs in this package.
 var tasks = map[Task]traits{
 	TaskCluster: {
-		keys:  append([]string{"clusters", "half_life", "max_silence", "beta", "beta_norm"}, graphKeys...),
+		keys:  append([]string{"clusters", "half_life", "max_silence", "updates", "beta", "beta_norm"}, graphKeys...),
 		norms: norms, graphs: graphs, methods: clusterMethods, sieves: sieves,
 	},
 	TaskRegress: {

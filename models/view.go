@@ -21,6 +21,7 @@ type View struct {
 
 type viewRow struct {
 	cluster int
+	region  int
 	x       []float64 // nil while the row follows its centre
 	reading *Reading
 }
@@ -113,7 +114,7 @@ func (v *View) put(head Head, clusters []Cluster, rows []Row) {
 		if c, _ := v.clusters.get(r.Cluster); slices.EqualFunc(r.X, c.Center, sameBits) {
 			r.X = nil
 		}
-		v.rows.set(r.ID, viewRow{r.Cluster, r.X, r.Reading})
+		v.rows.set(r.ID, viewRow{r.Cluster, r.Region, r.X, r.Reading})
 	}
 }
 
@@ -131,7 +132,7 @@ func (v *View) Model() *Model {
 		if r.x == nil {
 			r.x = c.Center
 		}
-		m.Rows = append(m.Rows, Row{ID: id, Cluster: r.cluster, X: r.x, Outlier: c.Outlier, Reading: r.reading})
+		m.Rows = append(m.Rows, Row{ID: id, Cluster: r.cluster, Region: r.region, X: r.x, Outlier: c.Outlier, Reading: r.reading})
 	}
 	if len(m.Rows) > 0 && m.Rows[0].Reading != nil {
 		m.SortRows()
