@@ -17,8 +17,10 @@ import (
 // A checkpoint is the magic, the format, the sections of the header, the links,
 // the rows, the published model and the engine, and a CRC-32C of all that.
 const (
-	checkpointMagic  = "FUSEDSET"
-	checkpointFormat = 1
+	checkpointMagic = "FUSEDSET"
+	// Format 2 may have parts that format 1 lacks, each flagged in a header, so one
+	// reader serves both.
+	checkpointFormat = 2
 )
 
 // maxReserve is the most memory set aside for a checkpoint on its reader's word.
@@ -81,8 +83,8 @@ func Decode(r io.Reader) (*Dataset, error) {
 	if len(data) < start+trailer || string(data[:len(checkpointMagic)]) != checkpointMagic {
 		return nil, errors.New("not a dataset's checkpoint")
 	}
-	if format := binary.LittleEndian.Uint32(data[len(checkpointMagic):]); format != checkpointFormat {
-		return nil, fmt.Errorf("%w: the checkpoint has format %d, and this version of Fusestream reads format %d", ErrFormat, format, checkpointFormat)
+	if format := binary.LittleEndian.Uint32(data[len(checkpointMagic):]); format < 1 || format > checkpointFormat {
+		return nil, fmt.Errorf("%w: the checkpoint has format %d, and this version of Fusestream reads up to format %d", ErrFormat, format, checkpointFormat)
 	}
 	end := len(data) - trailer
 	if crc32.Checksum(data[:end], castagnoli) != binary.LittleEndian.Uint32(data[end:]) {

@@ -69,7 +69,7 @@ func TestDamagedCheckpoints(t *testing.T) {
 	}
 	for want, bad := range map[string][]byte{
 		"not a dataset's": nil,
-		"format 67":       flipped(len(checkpointMagic)),
+		"format 64":       flipped(len(checkpointMagic)),
 		"checksum":        flipped(len(good) / 2),
 		"cut short":       sealed(good[:len(good)/2]),
 	} {

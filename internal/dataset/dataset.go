@@ -62,6 +62,8 @@ type Status struct {
 	Applied    uint64   `json:"applied"`
 	Version    uint64   `json:"version"`
 	Seq        uint64   `json:"seq"` // of the published model
+	// Notes tell of readings that were not taken as their senders meant, and name the rows.
+	Notes []string `json:"notes,omitempty"`
 	Counts
 	drift.Measure
 }
@@ -109,6 +111,6 @@ func (d *Dataset) Status() Status {
 		Rows: d.rows.Len(), Incomplete: d.rows.Counts().Incomplete, Columns: d.rows.Features(),
 		Clusters: d.model.Clusters(), Applied: d.applied,
 		Version: d.model.Head().Version, Seq: d.model.Head().Seq,
-		Counts: d.counts, Measure: d.measure(),
+		Notes: d.rows.Notes(), Counts: d.counts, Measure: d.measure(),
 	}
 }

@@ -72,7 +72,7 @@ func loadFile(spec models.Spec, links []models.Link, b *delta.Batch) (*Dataset, 
 
 // leftOut tells of the parts of a file that have no bearing on its model.
 func (d *Dataset) leftOut() (notes []string) {
-	notes = d.rows.LeftOut(d.counts.Late)
+	notes = d.rows.LeftOut()
 	var dangling int
 	var example string
 	for _, link := range d.links {

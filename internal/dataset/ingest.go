@@ -93,7 +93,7 @@ func (d *Dataset) apply(b *delta.Batch) error {
 }
 
 func (d *Dataset) record(o rows.Outcome) {
-	d.counts.Late += uint64(o.Late)
+	d.counts.Late += o.Late
 	if o.Changed {
 		d.changed = d.applied
 	}

@@ -72,8 +72,12 @@ func (d *Dataset) Reconfigure(spec models.Spec, links []models.Link) error {
 
 // shape keeps the keys on which the scaled rows and their graph depend.
 func shape(s models.Spec) models.Spec {
+	if s.HalfLife != "" {
+		s.HalfLife = models.SpanAuto // only whether rows remember
+	}
 	return models.Spec{
-		Task: s.Task, Target: s.Target, Intercept: s.Intercept, Order: s.Order,
+		HalfLife: s.HalfLife,
+		Task:     s.Task, Target: s.Target, Intercept: s.Intercept, Order: s.Order,
 		Position: append([]string(nil), s.Position...), Scale: s.Scale,
 		Graph: s.Graph, K: s.K, Weights: s.Weights, Phi: s.Phi, Relink: s.Relink,
 	}

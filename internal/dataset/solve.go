@@ -42,6 +42,10 @@ func (d *Dataset) solve(ctx context.Context) (*engine.Solution, error) {
 		return nil, err
 	}
 	sol.All = sol.All || run.Whole
+	if sol.Head.Time == nil {
+		sol.Head.Time = cmp.Or(d.rows.Latest(), d.model.Head().Time)
+	}
+	sol.Head.Dated = d.rows.Dated()
 	sol.Head.Solver.Name = cmp.Or(sol.Head.Solver.Name, spec.Solver)
 	run.Finish(&sol.Head)
 	sol.Head.Format, sol.Head.Task, sol.Head.Order = models.Format, spec.Task, spec.Order

@@ -35,7 +35,7 @@ func (d *Dataset) resolved() models.Spec { return resolve(d.spec, d.links, d.row
 
 // layoutOf returns what a row is, under a resolved spec.
 func layoutOf(spec models.Spec, isFrame bool) rows.Layout {
-	keyed := rows.Keyed{Grid: spec.Graph == models.GraphGrid}
+	keyed := rows.Keyed{Grid: spec.Graph == models.GraphGrid, MaxSilence: spec.MaxSilence}
 	switch own := tasks.For(spec).Layout; {
 	case own != nil:
 		return own

@@ -1,6 +1,7 @@
 package rows
 
 import (
+	"maps"
 	"math"
 	"slices"
 
@@ -14,12 +15,21 @@ type storeHeader struct {
 	Frame    *models.Frame `json:"frame,omitempty"`
 	Numbered int           `json:"numbered,omitempty"`
 	Series   bool          `json:"series,omitempty"`
+
+	// From format 2 on.
+	Clock     clock     `json:"clock,omitzero"`
+	Incidents incidents `json:"incidents,omitzero"`
+	Away      []int32   `json:"away,omitempty"`
+	Earlier   bool      `json:"earlier,omitempty"` // a section of those times follows
 }
 
 // Encode writes the solved values of the touched slots only: elsewhere they are
 // the values.
 func (s *Store) Encode(e *codec.Encoder) {
-	e.JSON(storeHeader{s.Features(), s.frame, s.numbered, s.series != nil})
+	e.JSON(storeHeader{
+		Features: s.Features(), Frame: s.frame, Numbered: s.numbered, Series: s.series != nil,
+		Clock: s.clock, Incidents: s.incidents, Away: slices.Sorted(maps.Keys(s.away)), Earlier: s.earlier != nil,
+	})
 	e.Strings(s.ids)
 	codec.WriteArray(e, s.states, 1, func(p []byte, st state) []byte { return append(p, byte(st)) })
 	e.Floats(s.times)
@@ -30,6 +40,9 @@ func (s *Store) Encode(e *codec.Encoder) {
 		solved = append(solved, s.SolvedRow(slot)...)
 	}
 	e.Floats(solved)
+	if s.earlier != nil {
+		e.Floats(s.earlier)
+	}
 }
 
 // Decode reads what Encode wrote, into an empty store.
@@ -40,13 +53,19 @@ func (s *Store) Decode(d *codec.Decoder, carried []string) {
 		return
 	}
 	s.SetColumns(h.Features, carried)
-	s.frame, s.numbered = h.Frame, h.Numbered
+	s.frame, s.numbered, s.clock, s.incidents = h.Frame, h.Numbered, h.Clock, h.Incidents
+	for _, slot := range h.Away {
+		s.away[slot] = true
+	}
 	if h.Series {
 		s.series = map[string][]int32{}
 	}
 	s.ids, s.states = d.Strings(), codec.ReadArray(d, 1, func(p []byte) state { return state(p[0]) })
 	s.times, s.values, s.touched = d.Floats(), d.Floats(), d.Int32s()
 	solved, n, width := d.Floats(), len(s.ids), len(s.columns)
+	if h.Earlier {
+		s.earlier = d.Floats()
+	}
 	if !d.Require(len(s.states) == n && len(s.times) == n && len(s.values) == n*width && len(solved) == len(s.touched)*width,
 		"the rows' arrays differ in length") {
 		return
@@ -62,7 +81,7 @@ func (s *Store) Decode(d *codec.Decoder, carried []string) {
 	}
 	for i, st := range s.states {
 		slot := int32(i)
-		whole := st.has(present) && s.whole(slot) && !slices.ContainsFunc(s.Row(slot), func(v float64) bool { return math.Abs(v) > models.MaxMagnitude })
+		whole := st&(present|silent) == present && s.whole(slot) && !slices.ContainsFunc(s.Row(slot), func(v float64) bool { return math.Abs(v) > models.MaxMagnitude })
 		d.Require(st.has(complete) == whole && st.has(touched) == listed[i] &&
 			(listed[i] || st.has(complete) == st.has(published)) &&
 			(!st.has(differs) || st.has(complete|published|touched)), "a row's state contradicts its values")

@@ -26,9 +26,8 @@ func (s *Store) FileOrder(yield func(int32) bool) {
 	}
 }
 
-// LeftOut tells of the lines of a file that have no bearing on its model, of which
-// so many were late.
-func (s *Store) LeftOut(late uint64) (notes []string) {
+// LeftOut tells of the lines of a file that have no bearing on its model.
+func (s *Store) LeftOut() (notes []string) {
 	if n := s.counts.Incomplete; n > 0 {
 		notes = append(notes, fmt.Sprintf("rows left out for lack of a value: %d (%s)", n, s.FirstGap()))
 	}
@@ -39,17 +38,16 @@ func (s *Store) LeftOut(late uint64) (notes []string) {
 	if repeats > 0 {
 		notes = append(notes, fmt.Sprintf("lines that repeat a time stamp of their series, and correct its reading: %d", repeats))
 	}
-	if late > 0 && s.HasSeries() {
-		notes = append(notes, fmt.Sprintf("readings left out as older than a full window: %d", late))
-	} else if late > 0 {
-		notes = append(notes, fmt.Sprintf("readings left out as older than an earlier one of their row: %d", late))
+	if !s.HasSeries() {
+		notes = append(notes, s.clashNotes()...)
 	}
+	notes = slices.Concat(notes, s.lateNotes(), s.clockNotes())
 	return notes
 }
 
 // FirstGap names an empty cell of an incomplete row, of which there must be one.
 func (t *Table) FirstGap() string {
-	slot := slices.IndexFunc(t.states, func(st state) bool { return st&(present|complete) == present })
+	slot := slices.IndexFunc(t.states, func(st state) bool { return st&(present|complete|silent) == present })
 	column := slices.IndexFunc(t.Row(int32(slot)), math.IsNaN)
 	return fmt.Sprintf("row %q has no %q", t.ids[slot], t.columns[column])
 }

@@ -12,7 +12,8 @@ import (
 
 // Keyed keeps a row for each id: its latest value in each column.
 type Keyed struct {
-	Grid bool // ids must name the cells of a grid
+	Grid       bool        // ids must name the cells of a grid
+	MaxSilence models.Span // empty for never
 }
 
 var errOtherLayout = models.Invalidf("a trend in time keeps a row for each reading, and other tasks one for each id: create another dataset")
@@ -31,6 +32,9 @@ func (k Keyed) Check(s *Store, b *delta.Batch) error {
 		if k.Grid && !isBlockID(id) {
 			return models.Invalidf(`reading %d: id %q: the rows of a grid have ids such as "3,4"`, i+1, id)
 		}
+	}
+	if err := s.clock.check(b, "max_silence", k.MaxSilence); err != nil {
+		return err
 	}
 	return s.checkIncrements(b, func(i int) (int32, bool) { return s.Find(b.IDs[i]) })
 }
@@ -62,10 +66,13 @@ func (k Keyed) Accepts(s *Store) error {
 	return nil
 }
 
-func (Keyed) takeOver(w *writer) { w.series = nil }
+func (k Keyed) takeOver(w *writer) {
+	w.series = nil
+	w.review(k.MaxSilence)
+}
 
-func (Keyed) apply(w *writer) {
-	b := w.batch
+func (k Keyed) apply(w *writer) {
+	b, limit := w.batch, w.clock.length(k.MaxSilence)
 	for i := range b.Len {
 		id, deletes := w.idOf(i), opOf(b, i) == delta.Delete
 		slot, known := w.present(id)
@@ -75,18 +82,27 @@ func (Keyed) apply(w *writer) {
 		if !known {
 			slot = w.slot(id)
 		}
-		if b.Times != nil && !math.IsNaN(b.Times[i]) {
-			if b.Times[i] < w.times[slot] {
-				w.Late++
-				continue
-			}
-			w.times[slot] = b.Times[i]
+		t := timeOf(b, i)
+		if math.IsNaN(t) && k.MaxSilence != "" {
+			t = w.standInTime(slot)
 		}
-		if deletes {
+		repeats := t == w.times[slot] && w.clock.Timed
+		switch {
+		case !math.IsNaN(t) && !w.advance(slot, t):
+			w.passOver(id)
+		case deletes:
 			w.drop(slot)
-		} else {
+		default:
+			w.noteColumns(slot, i, repeats)
 			w.write(slot, i)
+			if limit > 0 && w.clock.Now-t > limit { // an old backlog brings no row back
+				w.written(slot, w.states[slot]|silent)
+			}
 		}
+	}
+	w.clock.Unreviewed += b.Len
+	if w.clock.Unreviewed*rowsPerReading >= len(w.ids) && (w.clock.Timed || k.MaxSilence != "") {
+		w.review(k.MaxSilence)
 	}
 }
 

@@ -25,8 +25,8 @@ type Layout interface {
 
 // An Outcome tells what writing to the store did.
 type Outcome struct {
-	Changed bool // a model would show it
-	Late    int  // readings passed over as too old
+	Changed bool   // a model would show it
+	Late    uint64 // readings passed over as too old
 }
 
 // Apply writes a batch that the layout has checked, to a store that has its columns.
@@ -36,6 +36,7 @@ func (s *Store) Apply(l Layout, b *delta.Batch, moved func(slot int32)) Outcome 
 	for c, name := range s.columns {
 		w.from[c] = slices.Index(b.Columns, name)
 	}
+	s.clock.note(b)
 	l.apply(w)
 	return w.Outcome
 }
@@ -60,7 +61,7 @@ type writer struct {
 // to an empty cell starts from zero.
 func (w *writer) write(slot int32, i int) {
 	cells, adds := w.batch.Values[i*len(w.batch.Columns):], opOf(w.batch, i) == delta.Add
-	row, changed := w.Row(slot), !w.states[slot].has(present)
+	row, changed := w.Row(slot), w.states[slot]&(present|silent) != present
 	for c, at := range w.from {
 		if at < 0 || math.IsNaN(cells[at]) {
 			continue
@@ -72,19 +73,61 @@ func (w *writer) write(slot int32, i int) {
 		changed = changed || v != row[c]
 		row[c] = v
 	}
-	if !changed {
-		return
+	if changed {
+		w.written(slot, w.states[slot]&^silent|present)
 	}
-	w.refresh(slot, w.states[slot]|present)
-	w.Changed = w.Changed || w.Complete(slot)
+}
+
+// written gives a row whose values or state have changed its new state.
+func (w *writer) written(slot int32, st state) {
+	was := w.Complete(slot)
+	w.refresh(slot, st)
+	w.Changed = w.Changed || was || w.Complete(slot)
 	if w.moved != nil && w.states[slot].has(complete|published) {
 		w.moved(slot)
 	}
 }
 
+// columnsOf returns a bit for each of our columns that reading i has. Past 64, they share bits.
+func (w *writer) columnsOf(i int) (bits uint64) {
+	for c, at := range w.from {
+		if at >= 0 && !math.IsNaN(w.batch.Values[i*len(w.batch.Columns)+at]) {
+			bits |= 1 << (c % 64)
+		}
+	}
+	return bits
+}
+
+// checkClash notes a reading that changes one of the columns that its row was given for the same time.
+func (w *writer) checkClash(slot int32, i int, columns uint64) {
+	if columns == 0 || opOf(w.batch, i) != delta.Set {
+		return
+	}
+	cells := w.batch.Values[i*len(w.batch.Columns):]
+	for c, at := range w.from {
+		if at >= 0 && columns&(1<<(c%64)) != 0 && math.Abs(cells[at]-w.Row(slot)[c]) > 0 { // false for an empty cell
+			w.incidents.Clashes.add(w.ids[slot])
+			return
+		}
+	}
+}
+
+// passOver counts a reading of a row as too old to apply.
+func (w *writer) passOver(id string) {
+	w.Late++
+	w.incidents.Late.add(id)
+}
+
 func (w *writer) drop(slot int32) {
 	w.Changed = w.Changed || w.Complete(slot)
 	w.remove(slot)
+}
+
+func timeOf(b *delta.Batch, i int) float64 {
+	if b.Times == nil {
+		return math.NaN()
+	}
+	return b.Times[i]
 }
 
 func opOf(b *delta.Batch, i int) delta.Op {

@@ -111,6 +111,7 @@ func (w *writer) insertReading(i, window int) int32 {
 		}
 		return None
 	case found && (timed || op == delta.Add):
+		w.checkClash(slots[place], i, math.MaxUint64)
 		w.write(slots[place], i)
 		return slots[place]
 	case !timed:
@@ -120,7 +121,7 @@ func (w *writer) insertReading(i, window int) int32 {
 			at.time = max(last+1, math.Nextafter(last, math.Inf(1)))
 		}
 	case place == 0 && len(slots) >= window:
-		w.Late++
+		w.passOver(readingID(at.series, at.time, w.batch.Dated))
 		return None
 	}
 	slot := w.slot(readingID(at.series, at.time, timed && w.batch.Dated))

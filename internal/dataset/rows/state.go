@@ -11,6 +11,7 @@ const (
 	touched                     // it is in Table.touched
 	differs                     // complete and published, with other values than at the last solve
 	filled                      // a reading that differs by a column that it lacked, which counts as turnover
+	silent                      // it has had no reading for too long, and is not complete until it has
 )
 
 func (s state) has(bits state) bool { return s&bits == bits }
@@ -19,16 +20,19 @@ func (s state) has(bits state) bool { return s&bits == bits }
 type Counts struct {
 	Complete   int
 	Incomplete int
+	Silent     int
 	Turnover   int // rows that came or went since the last solve
 	Differing  int // rows that changed since then
 }
 
 // Present returns the number of rows, complete or not.
-func (c Counts) Present() int { return c.Complete + c.Incomplete }
+func (c Counts) Present() int { return c.Complete + c.Incomplete + c.Silent }
 
 func (c *Counts) add(s state, n int) {
 	if s.has(complete) {
 		c.Complete += n
+	} else if s.has(silent) {
+		c.Silent += n
 	} else if s.has(present) {
 		c.Incomplete += n
 	}

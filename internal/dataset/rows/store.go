@@ -13,6 +13,10 @@ type Store struct {
 	blocks   []int32 // a frame's slots; nil when they must be looked up again
 	numbered int     // rows that came without an id, and were counted from 1
 
+	earlier   []float64 // by slot: the second latest time that a row kept by id has been given
+	given     []uint64  // by slot: the columns that it has been given for its latest time
+	incidents incidents
+
 	// file says that no slot is reused, so that slots are in order of arrival.
 	file bool
 	// lines gives the slot of each line of a file of time series, or None.
@@ -20,7 +24,9 @@ type Store struct {
 }
 
 // NewStore returns a store with no columns and no rows.
-func NewStore() *Store { return &Store{Table: Table{index: map[string]int32{}}} }
+func NewStore() *Store {
+	return &Store{Table: Table{index: map[string]int32{}, away: map[int32]bool{}}}
+}
 
 // slot returns the slot of id, and makes an empty one if there is none.
 func (s *Store) slot(id string) int32 {
@@ -55,7 +61,7 @@ func (s *Store) refresh(slot int32, st state) {
 		s.touched = append(s.touched, slot)
 	}
 	st = st&^(complete|differs|filled) | touched
-	if st.has(present) && s.whole(slot) {
+	if st&(present|silent) == present && s.whole(slot) {
 		st |= complete
 		if st.has(published) {
 			st |= s.difference(slot)
@@ -79,7 +85,9 @@ func (s *Store) remove(slot int32) {
 		row[c] = math.NaN()
 	}
 	s.times[slot] = math.NaN()
-	s.refresh(slot, s.states[slot]&^present)
+	s.setEarlier(slot, math.NaN())
+	delete(s.away, slot)
+	s.refresh(slot, s.states[slot]&^(present|silent))
 }
 
 // Hold pins the slots that the engine is about to see.
@@ -94,7 +102,8 @@ func (s *Store) Hold() {
 // Settle records that the published model now reflects the rows.
 func (s *Store) Settle() {
 	for _, slot := range s.touched {
-		st := s.states[slot] & (present | complete)
+		st := s.states[slot] & (present | complete | silent)
+		s.noteListing(slot, st.has(complete))
 		if st.has(complete) {
 			st |= published | held
 			copy(s.SolvedRow(slot), s.Row(slot))
@@ -109,12 +118,25 @@ func (s *Store) Settle() {
 // been given yet, and returns its slot.
 func (s *Store) Publish(id string) int32 {
 	slot := s.slot(id)
+	s.noteListing(slot, true)
 	s.refresh(slot, s.states[slot]|published)
 	return slot
 }
 
 // Withdraw records that an adopted model does not list a row.
-func (s *Store) Withdraw(slot int32) { s.refresh(slot, s.states[slot]&^published) }
+func (s *Store) Withdraw(slot int32) {
+	s.noteListing(slot, false)
+	s.refresh(slot, s.states[slot]&^published)
+}
+
+// noteListing keeps track of the rows that are away, as the next model lists a row or not.
+func (s *Store) noteListing(slot int32, listed bool) {
+	if listed {
+		delete(s.away, slot)
+	} else if s.states[slot].has(silent | published) {
+		s.away[slot] = true
+	}
+}
 
 // SetColumns changes the columns to the features and those carried beside them.
 // The columns that stay keep their values.

@@ -33,6 +33,9 @@ type Table struct {
 	// a row is one reading.
 	series map[string][]int32
 	frame  *models.Frame
+
+	clock clock
+	away  map[int32]bool // the rows that left the published model by falling silent
 }
 
 // Columns returns the features, the position columns not among them, and last the target.
@@ -86,6 +89,12 @@ func (t *Table) Published(slot int32) bool { return t.states[slot].has(published
 
 // Differs reports whether a published row has other values than at the last solve.
 func (t *Table) Differs(slot int32) bool { return t.states[slot].has(differs) }
+
+// Silent reports whether a row has had no reading for too long to be in a model.
+func (t *Table) Silent(slot int32) bool { return t.states[slot].has(silent) }
+
+// Away reports whether a row left the published model by falling silent.
+func (t *Table) Away(slot int32) bool { return t.away[slot] }
 
 // Touched lends the slots that were written since the last solve.
 func (t *Table) Touched() []int32 { return t.touched }
