@@ -119,7 +119,9 @@ func expected(t reflect.Type) string {
 		return "a whole number"
 	case reflect.TypeFor[float64](), reflect.TypeFor[*float64]():
 		return "a number"
-	case reflect.TypeFor[*bool]():
+	case reflect.TypeFor[[]Sentinel]():
+		return `a list such as [-9999, "error"]`
+	case reflect.TypeFor[bool](), reflect.TypeFor[*bool]():
 		return "true or false"
 	case reflect.TypeFor[[]string]():
 		return `a list of names such as ["x", "y"]`

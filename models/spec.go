@@ -10,13 +10,19 @@ import (
 type Spec struct {
 	Task Task `json:"task,omitempty" help:"what to fit: cluster, regress, trend or lasso (default cluster)"`
 
-	ID       string   `json:"id,omitempty" help:"column that names a row (default: found by its usual names)"`
+	ID       string   `json:"id,omitempty" help:"column that names a row, or several with commas between them (default: found by its usual names)"`
 	Time     string   `json:"time,omitempty" help:"column that dates a reading (default: found by its usual names)"`
 	Target   string   `json:"target,omitempty" help:"column to predict, for regress and lasso (default: none)"`
 	Columns  []string `json:"columns,omitempty" help:"feature columns (default: every other numeric column)"`
 	Ignore   []string `json:"ignore,omitempty" help:"columns to leave out (default: none)"`
 	Position []string `json:"position,omitempty" help:"columns to build the graph on (default: the features)"`
 	Scale    Scale    `json:"scale,omitempty" help:"rescale columns: none or standard (default none)"`
+
+	Missing  []Sentinel `json:"missing,omitempty" help:"values that mean no value, such as -9999 (default: only NA, unavailable and the like)"`
+	TimeZone string     `json:"time_zone,omitempty" help:"zone of the times that name none, such as Europe/Paris or +01:00 (default UTC)"`
+	Dates    Dates      `json:"dates,omitempty" help:"how to read 01/02/2026: dmy or mdy; or 20260131: ymd for a date, none for a number (default: as the other times show)"`
+	Pivot    []string   `json:"pivot,omitempty" help:"a long table's column of names and its column of values, such as metric,value (default: found by their usual names)"`
+	Wide     bool       `json:"wide,omitempty" help:"each column is a sensor, and its name the id (default false)"`
 
 	HalfLife   Span `json:"half_life,omitempty" help:"how long a row remembers its readings: a duration such as 3d, a number of time steps, or auto (default: only the latest counts)"`
 	MaxSilence Span `json:"max_silence,omitempty" help:"how long a row may go without a reading before it leaves the model (default: one half-life, or never without one)"`

@@ -82,6 +82,7 @@ func (s Spec) Validate() error {
 		s.checkNumbers(),
 		s.checkSpans(),
 		s.checkColumns(),
+		s.checkInput(),
 		s.checkGroups(),
 	); err != nil {
 		return err

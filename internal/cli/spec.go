@@ -123,7 +123,7 @@ func specKeys() []*specKey {
 			key.kind = "duration"
 		case t == reflect.TypeFor[models.Color]():
 			key.kind, key.words = "bool", []string{"true", "false", string(models.ColorGray), string(models.ColorRGB)}
-		case t == reflect.TypeFor[[]string]():
+		case t.Kind() == reflect.Slice && t.Elem().Kind() == reflect.String:
 			key.kind = "list"
 		case t.Kind() == reflect.Bool:
 			key.kind, key.words = "bool", []string{"true", "false"}

@@ -86,6 +86,7 @@ func shape(s models.Spec) models.Spec {
 // answer drops the keys that only say how to read a delta, or when to solve.
 func answer(s models.Spec) models.Spec {
 	s.ID, s.Time, s.Columns, s.Ignore, s.Position = "", "", nil, nil, nil
+	s.Missing, s.TimeZone, s.Dates, s.Pivot, s.Wide = nil, "", "", nil, false
 	s.Trigger, s.Threshold, s.MaxDrift, s.MaxMove, s.MaxAge = "", nil, nil, nil, 0
 	return s
 }
