@@ -4,7 +4,7 @@ package models
 const (
 	ChoicePersistence     = "persistence"      // the clusters that last longest as λ grows
 	ChoiceClusters        = "clusters"         // the number of clusters that the spec asks for
-	ChoiceSpread          = "spread"           // from the spread of the values, on a grid
+	ChoiceSpread          = "spread"           // from the spread of the values, on a grid or in a fleet
 	ChoiceCrossValidation = "cross-validation" // by the error on rows held out
 	ChoicePull            = "pull"             // a rule of thumb, when no rows can be held out
 	ChoiceRoughness       = "roughness"        // from the roughness of the values on their graph

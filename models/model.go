@@ -28,8 +28,8 @@ type Head struct {
 	Target string  `json:"target,omitempty"`
 	Gamma  float64 `json:"gamma,omitempty"`
 	Order  *int    `json:"order,omitempty"`
-	// Terms names the values of a regress row's x: Columns, and then "intercept" if
-	// there is one.
+	// Terms names the values of a row's x. For regress they are Columns, and then "intercept"
+	// if there is one. For a fleet they are each column's level, and then its variation.
 	Terms []string `json:"terms,omitempty"`
 	// Coefficients is the model of a lasso, in the order of Columns, and Intercept
 	// its constant term, if it has one.
@@ -132,14 +132,18 @@ type Row struct {
 	Region int `json:"region,omitempty"`
 	// Outlier repeats the flag of the row's cluster.
 	Outlier bool `json:"outlier,omitempty"`
-	// Reading is set for a trend in time, and nil otherwise.
+	// Reading is set for a trend in time, and for a row of a fleet that lacks columns.
 	*Reading
 	// Prediction is set by predict, for a task with a target.
 	Prediction *float64 `json:"prediction,omitempty"`
 }
 
+func (r *Row) inSeries() bool { return r.Reading != nil && r.Cluster == 0 }
+
 // A Reading is what a row of a trend in time has beside its x. The row's id is
 // the series, "@" and the time, or the time alone if the series has no name.
+//
+// A row of a fleet has only Missing, and as its Time that of the model that first said so.
 type Reading struct {
 	Series string  `json:"series,omitempty"`
 	Time   float64 `json:"time"` // a date is in Unix seconds
@@ -147,6 +151,7 @@ type Reading struct {
 	// step (order 1), and so on: by how much, for each column.
 	Knot []float64 `json:"knot,omitempty"`
 	// Missing names the columns of which the series has no value at all. Their x is 0.
+	// In a fleet, it names those of which the row has no recent reading.
 	Missing []string `json:"missing,omitempty"`
 }
 
@@ -161,7 +166,7 @@ type Model struct {
 // and time.
 func (m *Model) SortRows() {
 	slices.SortFunc(m.Rows, func(a, b Row) int {
-		if a.Reading != nil && b.Reading != nil {
+		if a.inSeries() && b.inSeries() {
 			return cmp.Or(cmp.Compare(a.Series, b.Series), cmp.Compare(a.Time, b.Time))
 		}
 		return cmp.Compare(a.ID, b.ID)

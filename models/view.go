@@ -134,7 +134,7 @@ func (v *View) Model() *Model {
 		}
 		m.Rows = append(m.Rows, Row{ID: id, Cluster: r.cluster, Region: r.region, X: r.x, Outlier: c.Outlier, Reading: r.reading})
 	}
-	if len(m.Rows) > 0 && m.Rows[0].Reading != nil {
+	if len(m.Rows) > 0 && m.Rows[0].inSeries() {
 		m.SortRows()
 	}
 	return m

@@ -3,6 +3,8 @@ package dataset
 import (
 	"errors"
 	"fmt"
+	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -87,6 +89,58 @@ func TestADurationNeedsDates(t *testing.T) {
 		err := newStream(t, models.Spec{MaxSilence: "3h"}).try(message)
 		if !errors.Is(err, models.ErrInvalid) || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: error %v", message, err)
+		}
+	}
+}
+
+// eventsOfRows lists an update's silent and back events.
+func eventsOfRows(u *models.Update) (told []string) {
+	for _, e := range u.Events {
+		if e.Type == models.EventSilent || e.Type == models.EventBack {
+			told = append(told, e.Type+" "+e.Row)
+		}
+	}
+	return told
+}
+
+func TestASilentRowLeavesAndComesBack(t *testing.T) {
+	untimed := regexp.MustCompile(`"time":\d+,`)
+	for _, span := range []models.Span{"3h", "3"} {
+		s := newStream(t, models.Spec{MaxSilence: span})
+		var told []string
+		for hour := range 16 {
+			message := round(hour, "abcde")
+			if hour >= 3 && hour < 12 {
+				message = round(hour, "abcd")
+			}
+			if span == "3" {
+				message = untimed.ReplaceAllString(message, "")
+			} else if hour == 1 {
+				message += round(1e6, "b")
+			}
+			for _, event := range eventsOfRows(s.publish(message)) {
+				told = append(told, fmt.Sprint(hour, " ", event, " of ", len(s.Model().Rows)))
+			}
+			s.restore(s.checkpoint())
+		}
+		if want := []string{"6 silent e of 4", "12 back e of 5"}; !slices.Equal(told, want) {
+			t.Errorf("max_silence %s: told %q, want %q", span, told, want)
+		}
+	}
+}
+
+func TestEventsNameTheirRowsAndTime(t *testing.T) {
+	s := newStream(t, models.Spec{Lambda: new(1.0), K: 1, Weights: models.WeightsUniform})
+	for _, step := range [][2]string{
+		{`{"id":"b","time":1,"x":0}{"id":"a","time":2,"x":0.01}{"id":"c","x":0.1}{"id":"d","x":0.2}{"id":"e","x":0.4}`, "born [a b c d e] 2"},
+		{`{"id":"e","time":3,"x":50}{"id":"d","time":3,"x":50.1}`, "split [d e] 3"},
+		{`{"id":"e","time":5,"x":0.4}{"id":"d","time":4,"x":0.2}`, "merged [d e] 5"},
+		{`{"id":"f","x":90}{"id":"g","x":90}`, "born [f g] 5"},
+		{`{"id":"f","op":"delete"}{"id":"g","op":"delete"}`, "gone [f g] 5"},
+	} {
+		events := s.publish(step[0]).Events
+		if len(events) != 1 || fmt.Sprint(events[0].Type, " ", events[0].Rows, " ", *events[0].Time) != step[1] {
+			t.Errorf("events %s, want %s", asJSON(events), step[1])
 		}
 	}
 }

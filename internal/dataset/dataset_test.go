@@ -115,7 +115,11 @@ func TestIDsLastAndEventsTellWhy(t *testing.T) {
 	s, p := threeBlobs(t, models.Spec{Lambda: new(5.0), K: 5, Weights: models.WeightsUniform})
 	step := func(want string, payloads ...string) {
 		t.Helper()
-		if got := asJSON(s.publish(payloads...).Events); got != want {
+		events := s.publish(payloads...).Events
+		for i := range events {
+			events[i].Rows = nil // TestEventsNameTheirRowsAndTime checks them
+		}
+		if got := asJSON(events); got != want {
 			t.Fatalf("got events %s, want %s", got, want)
 		}
 	}

@@ -19,6 +19,11 @@ type Solution struct {
 	// Describe, if set, gives a label's cluster its Mean and Apart, in slices that are not
 	// written again. Else a clustering's Mean is that of the table's rows.
 	Describe func(label int32, c *models.Cluster)
+	// Contrast, if set, says what sets some rows apart from those of a label or, for a
+	// negative label, from all.
+	Contrast func(slots []int32, label int32) []models.Difference
+	// Missing, if set, names the columns that a row of the partition lacks.
+	Missing func(slot int32) []string
 
 	Fit Fit
 	// Reading, if set, tells what a fitted row says beside its x.

@@ -66,7 +66,10 @@ func (p *Model) Adopt(u *models.Update, s *rows.Store) error {
 			r.X = nil
 		}
 		p.setRow(slot, at, r.X)
-		if r.Reading != nil {
+		delete(p.lacking, slot)
+		if r.Reading != nil && at != unclustered {
+			p.lacking[slot] = r.Reading
+		} else if r.Reading != nil {
 			p.readings[slot] = r.Reading
 		}
 	}

@@ -13,6 +13,8 @@ type header struct {
 	Head   models.Head     `json:"head"`
 	LastID int             `json:"last_id"`
 	Marks  map[int32]marks `json:"marks,omitempty"`
+	// Lacking is the Reading of each row in a cluster that has one.
+	Lacking map[int32]*models.Reading `json:"lacking,omitempty"`
 	// Means says that the clusters' means follow the vectors.
 	Means bool `json:"means,omitempty"`
 }
@@ -34,7 +36,7 @@ func (p *Model) Encode(e *codec.Encoder) {
 			marked[slot] = marks{r.Knot, r.Missing}
 		}
 	}
-	h := header{Head: p.head, LastID: p.lastID, Marks: marked, Means: p.described()}
+	h := header{Head: p.head, LastID: p.lastID, Marks: marked, Lacking: p.lacking, Means: p.described()}
 	e.JSON(h)
 	var counts []int // an id and a size for each place; an outlier's size is negative
 	var vectors []float64
@@ -63,6 +65,7 @@ func (p *Model) Decode(d *codec.Decoder, s *rows.Table) {
 	var h header
 	d.JSON(&h)
 	counts, member, own, vectors := d.Ints(), d.Int32s(), d.Int32s(), d.Floats()
+	maps.Copy(p.lacking, h.Lacking)
 	p.head, p.lastID, p.place = h.Head, h.LastID, member
 	vector := func() (x []float64) {
 		if dim := len(p.head.XNames()); d.Require(dim > 0 && len(vectors) >= dim, "the model's vectors are cut short") {

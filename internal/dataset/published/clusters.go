@@ -30,7 +30,7 @@ func (p *Model) Publish(sol *engine.Solution, s *rows.Table) *models.Update {
 	p.head = sol.Head
 	u := &models.Update{Head: sol.Head, Removed: dropped}
 	p.nameGroups(m)
-	u.Events = p.events(m, s)
+	u.Events = p.events(m, sol, s)
 	p.moveSums(m, s)
 	p.publishClusters(m, sol, u)
 	p.publishRows(m, sol, s, u)
@@ -100,7 +100,8 @@ func (p *Model) publishRows(m *matching, sol *engine.Solution, s *rows.Table, u 
 				own = x
 			}
 		}
-		if at != p.clusterOf(r.slot) || !identical(own, p.own[r.slot]) {
+		remarked := p.markMissing(r.slot, sol)
+		if remarked || at != p.clusterOf(r.slot) || !identical(own, p.own[r.slot]) {
 			p.setRow(r.slot, at, slices.Clone(own))
 			u.Rows = append(u.Rows, p.Row(r.slot, s))
 		}
@@ -119,4 +120,26 @@ func (p *Model) publishRows(m *matching, sol *engine.Solution, s *rows.Table, u 
 			}
 		}
 	}
+}
+
+// markMissing records the columns that a row lacks, and reports whether they have changed.
+func (p *Model) markMissing(slot int32, sol *engine.Solution) bool {
+	var was, now []string
+	if r := p.lacking[slot]; r != nil {
+		was = r.Missing
+	}
+	if sol.Missing != nil {
+		now = sol.Missing(slot)
+	}
+	switch {
+	case slices.Equal(was, now):
+		return false
+	case now == nil:
+		delete(p.lacking, slot)
+	case sol.Head.Time == nil:
+		p.lacking[slot] = &models.Reading{Missing: now}
+	default:
+		p.lacking[slot] = &models.Reading{Missing: now, Time: *sol.Head.Time}
+	}
+	return true
 }

@@ -32,6 +32,7 @@ type Model struct {
 	sums     sums
 	own      map[int32][]float64       // by slot: an x that is not its cluster's centre
 	readings map[int32]*models.Reading // by slot, for a trend in time
+	lacking  map[int32]*models.Reading // by slot, for a row in a cluster that lacks columns
 	// byLabel gives the place of each label of the last solution. It is nil when
 	// the model did not come straight from the engine.
 	byLabel []int32
@@ -44,7 +45,10 @@ type cluster struct {
 
 // New returns the model before the first version.
 func New() *Model {
-	return &Model{byID: map[int]int32{}, sums: sums{}, own: map[int32][]float64{}, readings: map[int32]*models.Reading{}}
+	return &Model{
+		byID: map[int]int32{}, sums: sums{}, own: map[int32][]float64{},
+		readings: map[int32]*models.Reading{}, lacking: map[int32]*models.Reading{},
+	}
 }
 
 // identical compares bit for bit, as a subscriber does.
@@ -89,6 +93,9 @@ func (p *Model) setRow(slot, at int32, x []float64) {
 	if at != unclustered && len(p.readings) > 0 {
 		delete(p.readings, slot)
 	}
+	if at < 0 && len(p.lacking) > 0 {
+		delete(p.lacking, slot)
+	}
 	if x != nil {
 		p.own[slot] = x
 	} else if len(p.own) > 0 {
@@ -106,7 +113,7 @@ func (p *Model) Row(slot int32, s *rows.Table) models.Row {
 	if !ok {
 		x = c.Center
 	}
-	return models.Row{ID: s.ID(slot), Cluster: c.ID, X: x, Outlier: c.Outlier}
+	return models.Row{ID: s.ID(slot), Cluster: c.ID, X: x, Reading: p.lacking[slot], Outlier: c.Outlier}
 }
 
 func (p *Model) addCluster(id int) int32 {

@@ -56,7 +56,7 @@ func (s *Store) clashNotes() []string {
 		return nil
 	}
 	return []string{fmt.Sprintf("readings that share an id and a time with another, and differ from it: %d (such as %s). Only one of each counts. "+
-		"If they are not corrections, the id needs another column, or the times a zone", n.Count, n.names())}
+		"Unless they are corrections, give an id of several columns (--id a,b), a --time-zone, or for several files --id-from-file", n.Count, n.names())}
 }
 
 func (s *Store) lateNotes() []string {
