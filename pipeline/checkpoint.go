@@ -46,17 +46,19 @@ func (s *session) checkpointIfLarge() error {
 
 func (s *session) checkpoint() error {
 	began := time.Now()
-	state, err := s.store.put(s.ctx, blobState, s.name, func(w io.Writer) error {
+	var datasetSize int64
+	state, err := s.store.put(s.ctx, blobState, s.name, func(w io.Writer) (err error) {
 		if err := s.recent.encode(w); err != nil {
 			return err
 		}
-		return s.data.Encode(w)
+		datasetSize, err = s.encodeWithHistory(w)
+		return err
 	})
 	if err != nil {
 		return err
 	}
 	older := s.saved
-	rec := checkpointRecord{Format: wire.Format, Seq: s.applied, State: state, Mark: older.Mark}
+	rec := checkpointRecord{Format: wire.Format, Seq: s.applied, State: state, DatasetSize: datasetSize, Mark: older.Mark}
 	rec.Recent, rec.RejectedAfter = len(s.recent.order), s.rejectedAfter()
 	rec.Mark.Bytes += s.updateBytes
 	var stale mark

@@ -41,6 +41,7 @@ func (s *session) commit(u *models.Update) error {
 	if err := s.view.Apply(u); err != nil {
 		return halt{err}
 	}
+	s.history.Note(u)
 	s.cursor = s.journal.head
 	s.showLocked(client.StateReady)
 	return nil

@@ -54,6 +54,8 @@ type checkpointRecord struct {
 	// State is the ids of Recent deltas, then the dataset.
 	State  *wire.Blob `json:"state"`
 	Recent int        `json:"recent"`
+	// DatasetSize, if set, is the dataset's length in State. The history of events follows it.
+	DatasetSize int64 `json:"dataset_size,omitempty"`
 	// RejectedAfter is a place in the log before every rejection of a later delta.
 	RejectedAfter uint64 `json:"verdicts"`
 	// Mark is where updates will next be trimmed, once enough lie after it.

@@ -13,6 +13,7 @@ import (
 
 	"github.com/fusestream/fusestream/client"
 	"github.com/fusestream/fusestream/internal/dataset"
+	"github.com/fusestream/fusestream/internal/history"
 	"github.com/fusestream/fusestream/internal/wire"
 	"github.com/fusestream/fusestream/models"
 )
@@ -87,10 +88,11 @@ func (s *session) loadCheckpoint(rec *record) error {
 	}
 	var data *dataset.Dataset
 	var recent repeats
+	var past *history.History
 	err := cp.State.Read(s.store.fetcher(s.ctx, s.name), func(r io.Reader) (err error) {
 		recent, err = decodeRepeats(r, cp.Recent)
 		if err == nil {
-			data, err = dataset.Decode(r)
+			data, past, err = decodeWithHistory(r, cp.DatasetSize)
 		}
 		switch {
 		case errors.Is(err, dataset.ErrFormat):
@@ -104,6 +106,7 @@ func (s *session) loadCheckpoint(rec *record) error {
 		return err
 	}
 	s.data, s.recent, s.saved, s.applied = data, recent, cp, cp.Seq
+	s.history = past
 	s.stateSize.Store(cp.State.Size)
 	return nil
 }
@@ -111,6 +114,9 @@ func (s *session) loadCheckpoint(rec *record) error {
 // replay goes through the records after the checkpoint, each after the input
 // that came before it, and then shows the result.
 func (s *session) replay() error {
+	if err := s.recoverHistory(); err != nil {
+		return err
+	}
 	err := s.loadRejected()
 	if err != nil {
 		return err
@@ -146,7 +152,7 @@ func (s *session) replay() error {
 	view := models.NewView(s.data.Model())
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.view = view
+	s.view, s.shownHistory = view, s.history
 	if latest != nil {
 		s.cursor = latest.Sequence
 	}
@@ -208,6 +214,7 @@ func (s *session) replayUpdate(rec *record) error {
 	if err := s.data.Adopt(&u.Update); err != nil {
 		return haltf("model record %d: %w", rec.Sequence, err)
 	}
+	s.history.Note(&u.Update)
 	s.oldest = time.Time{}
 	s.updateBytes += int64(len(rec.Data))
 	if u.Blob != nil {

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/fusestream/fusestream/client"
+	"github.com/fusestream/fusestream/internal/history"
 	"github.com/fusestream/fusestream/internal/wire"
 	"github.com/fusestream/fusestream/models"
 )
@@ -55,6 +56,8 @@ type runner struct {
 	spec   models.Spec
 	view   *models.View // nil until restored
 	cursor uint64       // the log's record of the view's version
+
+	shownHistory *history.History // the session's, once it is restored
 }
 
 // A command runs on the runner's goroutine, between solves.

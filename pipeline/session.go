@@ -10,6 +10,7 @@ import (
 	"github.com/fusestream/fusestream/client"
 	"github.com/fusestream/fusestream/drift"
 	"github.com/fusestream/fusestream/internal/dataset"
+	"github.com/fusestream/fusestream/internal/history"
 	"github.com/fusestream/fusestream/internal/wire"
 	"github.com/fusestream/fusestream/models"
 )
@@ -38,6 +39,8 @@ type session struct {
 	store *store
 	data  *dataset.Dataset
 	feed  *feed
+
+	history *history.History
 
 	applied uint64 // the last delta given to data
 	stored  uint64 // the last delta known to be in the stream
@@ -192,6 +195,7 @@ func (s *session) ingest(a arrival) error {
 		return gap(s.applied, a.seq)
 	}
 	s.applied, s.stored = a.seq, max(s.stored, a.seq+a.pending)
+	s.history.Receive(a.time)
 	s.unsaved = true
 	s.inputBytes += int64(len(a.payload)+a.headerBytes) + perMessage
 	repeat := s.recent.seen(a.id, a.time)

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"cmp"
+
 	"github.com/spf13/cobra"
 
 	"github.com/fusestream/fusestream/client"
@@ -15,19 +17,28 @@ func getCommand() *cobra.Command {
 		Example: `  streamer get fleet
   streamer get fleet > clusters.csv
   streamer get fleet --plot fleet.png
-  streamer get fleet --fresh --json`,
+  streamer get fleet --fresh --json
+  streamer get fleet --proof proof.json`,
 		Args: cli.Args("NAME"),
 	}
 	fresh := cmd.Flags().Bool("fresh", false, "first solve for all that was acknowledged so far")
 	output := addOutputFlags(cmd, "the whole model")
 	picture := addPlotFlag(cmd, "the model")
+	proving := addProofFlag(cmd)
 	return cli.WithClient(cmd, func(c *client.Client, args []string) error {
-		get, doing := c.Get, "Fetching the model"
+		get, prove, doing := c.Get, c.Prove, "Fetching the model"
 		if *fresh {
-			get, doing = c.GetFresh, "Waiting for a fresh model"
+			get, prove, doing = c.GetFresh, c.ProveFresh, "Waiting for a fresh model"
 		}
+		var model *models.Model
+		var proof *models.Proof
+		var err error
 		stop := cli.Progress(cmd.ErrOrStderr(), doing)
-		model, err := get(cmd.Context(), args[0])
+		if proving.wanted() {
+			model, proof, err = prove(cmd.Context(), args[0])
+		} else {
+			model, err = get(cmd.Context(), args[0])
+		}
 		stop()
 		if err != nil {
 			return err
@@ -39,6 +50,6 @@ func getCommand() *cobra.Command {
 				return err
 			}
 		}
-		return printAndPlot(output, picture, model, readings)
+		return cmp.Or(proving.save(proof), printAndPlot(output, picture, model, readings))
 	})
 }

@@ -18,12 +18,7 @@ func writeJSON(w io.Writer, m *models.Model) error {
 	if len(m.Rows) == 0 {
 		return text.JSON(w, m)
 	}
-	var buf bytes.Buffer
-	if err := text.JSON(&buf, m.Head); err != nil {
-		return err
-	}
-	buf.Truncate(buf.Len() - len("}\n"))
-	if _, err := buf.WriteTo(w); err != nil {
+	if err := writeOpen(w, m.Head); err != nil {
 		return err
 	}
 	if err := writeItems(w, "clusters", m.Clusters); err != nil {
@@ -33,6 +28,17 @@ func writeJSON(w io.Writer, m *models.Model) error {
 		return err
 	}
 	_, err := io.WriteString(w, "}\n")
+	return err
+}
+
+// writeOpen writes an object without its closing brace.
+func writeOpen(w io.Writer, object any) error {
+	var buf bytes.Buffer
+	if err := text.JSON(&buf, object); err != nil {
+		return err
+	}
+	buf.Truncate(buf.Len() - len("}\n"))
+	_, err := buf.WriteTo(w)
 	return err
 }
 

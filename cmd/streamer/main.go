@@ -25,7 +25,7 @@ in a stream, with a proof of how exact each answer is. No setting is needed.`,
 	root.AddCommand(
 		demoCommand(), solveCommand(), pathCommand(), serveCommand(),
 		createCommand(), updateCommand(), lsCommand(), rmCommand(),
-		statusCommand(), rejectedCommand(), getCommand(), watchCommand(), predictCommand(),
+		statusCommand(), rejectedCommand(), getCommand(), watchCommand(), eventsCommand(), predictCommand(),
 		completionCommand(),
 	)
 	os.Exit(cli.Run(root, os.Args[1:]))

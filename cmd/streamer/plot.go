@@ -2,7 +2,6 @@ package main
 
 import (
 	"cmp"
-	"os"
 
 	"github.com/spf13/cobra"
 
@@ -23,7 +22,10 @@ func addPlotFlag(cmd *cobra.Command, what string) *plotFile {
 
 func (f *plotFile) Set(path string) error {
 	*f = plotFile(path)
-	return plot.Check(path)
+	if err := plot.Check(path); err != nil {
+		return err
+	}
+	return checkWritable(path)
 }
 
 func (f *plotFile) String() string { return string(*f) }
@@ -34,9 +36,7 @@ func (f *plotFile) wanted() bool { return *f != "" }
 
 // checkNotInput refuses to draw over the input, which may be a PNG too.
 func (f *plotFile) checkNotInput(input string) error {
-	in, errIn := os.Stat(input)
-	out, errOut := os.Stat(string(*f))
-	if errIn == nil && errOut == nil && os.SameFile(in, out) {
+	if sameFile(input, string(*f)) {
 		return models.Invalidf("--plot would overwrite the input %s: choose another name", input)
 	}
 	return nil

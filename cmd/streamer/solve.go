@@ -1,11 +1,14 @@
 package main
 
 import (
+	"cmp"
+
 	"github.com/spf13/cobra"
 
 	"github.com/fusestream/fusestream"
 	"github.com/fusestream/fusestream/internal/cli"
 	"github.com/fusestream/fusestream/internal/present/text"
+	"github.com/fusestream/fusestream/models"
 )
 
 func solveCommand() *cobra.Command {
@@ -21,6 +24,7 @@ or bends. Left out, it is chosen from the data.`,
 		Example: `  streamer solve iris.csv --ignore label
   streamer solve iris.csv --clusters 3 --scale standard > clusters.csv
   streamer solve iris.csv --ignore label --plot iris.png
+  streamer solve iris.csv --ignore label --proof proof.json
   streamer solve photo.png --block 4 --color --json
   streamer solve houses.csv --task regress --target price --position lat,lon
   streamer solve temperature.csv --task trend
@@ -29,8 +33,12 @@ or bends. Left out, it is chosen from the data.`,
 	}
 	output := addOutputFlags(cmd, "the whole model")
 	picture := addPlotFlag(cmd, "the model")
+	proving := addProofFlag(cmd)
 	flags := addProblemFlags(cmd)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		if err := proving.checkNotInput(args[0], flags.edges, cmd.Flag("spec").Value.String()); err != nil {
+			return err
+		}
 		problem, err := loadProblem(cmd, args[0], flags, picture)
 		if err != nil {
 			return err
@@ -39,13 +47,19 @@ or bends. Left out, it is chosen from the data.`,
 		if err != nil {
 			return err
 		}
+		var model *models.Model
+		var proof *models.Proof
 		stop := cli.Progress(cmd.ErrOrStderr(), "Solving for "+text.Count(problem.Table.Len(), "row"))
-		model, err := fusestream.Solve(cmd.Context(), problem)
+		if proving.wanted() {
+			model, proof, err = fusestream.Prove(cmd.Context(), problem)
+		} else {
+			model, err = fusestream.Solve(cmd.Context(), problem)
+		}
 		stop()
 		if err != nil {
 			return err
 		}
-		return printAndPlot(output, picture, model, readings)
+		return cmp.Or(proving.save(proof), printAndPlot(output, picture, model, readings))
 	}
 	return cmd
 }

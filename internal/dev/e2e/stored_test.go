@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/fusestream/fusestream/client"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -63,6 +64,10 @@ func TestAStoreOfThePresentFormatOpensWhole(t *testing.T) {
 	kept, err := s.c.Rejected(s.ctx, "kept")
 	if s.check(err); len(kept) != 1 || kept[0].Seq != 2 || kept[0].Payload != "bad" {
 		t.Errorf("rejections %+v", kept)
+	}
+	past, err := s.c.Events(s.ctx, "kept", client.EventQuery{})
+	if s.check(err); len(past.Events) != 2 || past.Events[0].Version != 1 || past.Events[0].Text != "Cluster 1 was born with 2 rows." {
+		t.Errorf("events %+v", past.Events)
 	}
 	s.check(s.c.Update(s.ctx, "kept", []byte(`{"lambda":0}`), nil))
 	s.wantCount("kept", 3)

@@ -9,11 +9,40 @@ import (
 )
 
 var clusterSentences = sentences{
-	models.EventBorn:   story.born,
-	models.EventMerged: story.merged,
-	models.EventSplit:  story.split,
-	models.EventGone:   story.gone,
+	models.EventBorn:   naming(story.born),
+	models.EventMerged: naming(story.merged),
+	models.EventSplit:  naming(story.split),
+	models.EventGone:   naming(story.gone),
 	models.EventMoved:  story.moved,
+	models.EventSilent: story.silent,
+	models.EventBack:   story.back,
+}
+
+// naming follows a sentence with the rows that its event lists, unless they are blocks of a frame.
+func naming(sentence func(story, models.Event) string) func(story, models.Event) string {
+	return func(s story, e models.Event) string {
+		switch {
+		case len(e.Rows) == 0 || s.update.Frame != nil:
+			return sentence(s, e)
+		case e.Type != models.EventMerged:
+			return fmt.Sprintf("%s That is %s.", sentence(s, e), enumerate(e.Rows, e.Size))
+		case len(e.Rows) < models.MaxEventRows:
+			return fmt.Sprintf("%s It took in %s.", sentence(s, e), enumerate(e.Rows, len(e.Rows)))
+		default: // Size counts the rows that it had already, too
+			return sentence(s, e)
+		}
+	}
+}
+
+func (s story) silent(e models.Event) string {
+	return fmt.Sprintf("Row %s has fallen silent, and left the model%s.", e.Row, s.at(e))
+}
+
+func (s story) back(e models.Event) string {
+	if e.Cluster == 0 || s.isOutlier(e.Cluster) {
+		return fmt.Sprintf("Row %s reports again%s.", e.Row, s.at(e))
+	}
+	return fmt.Sprintf("Row %s reports again, and joined cluster %d%s.", e.Row, e.Cluster, s.at(e))
 }
 
 func (s story) born(e models.Event) string {
@@ -74,9 +103,9 @@ func (s story) sources(e models.Event) string {
 }
 
 // flagChanges tells of clusters that became outliers, or the reverse, which has no event.
-func (s story) flagChanges() (told []Sentence) {
+func (s story) flagChanges(before map[int]models.Cluster) (told []Sentence) {
 	for _, c := range s.update.Clusters {
-		switch was, existed := s.before[c.ID]; {
+		switch was, existed := before[c.ID]; {
 		case !existed || was.Outlier == c.Outlier:
 		case was.Outlier:
 			told = append(told, say(nil, "Outliers became cluster %d, with %s.", c.ID, text.Count(c.Size, "row")))

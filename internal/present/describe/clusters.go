@@ -31,16 +31,16 @@ func (clusters) advice() string {
 
 func (clusters) summary(t *text.Table, m *models.Model) {
 	listClusters(t, m)
+	if len(m.Clusters) > 0 && m.Clusters[0].Mean != nil {
+		t.Paragraph("Each line holds the mean of that cluster's readings.")
+	}
 	listOutliers(t, m)
 	t.Paragraph(everyRow)
 }
 
 // listClusters gives a line to each of the largest clusters.
 func listClusters(t *text.Table, m *models.Model) {
-	members := map[int][]string{}
-	for _, row := range m.Rows {
-		members[row.Cluster] = append(members[row.Cluster], row.ID)
-	}
+	members := membersOf(m)
 	all := slices.DeleteFunc(slices.Clone(m.Clusters), func(c models.Cluster) bool { return c.Outlier })
 	slices.SortStableFunc(all, func(a, b models.Cluster) int { return b.Size - a.Size })
 	columns := first(m.XNames(), summaryColumns)
@@ -51,11 +51,32 @@ func listClusters(t *text.Table, m *models.Model) {
 	t.Row("ROWS")
 	for _, c := range first(all, summaryLines) {
 		t.Text(strconv.Itoa(c.ID), strconv.Itoa(c.Size))
-		t.Numbers(c.Center[:len(columns)]...)
-		t.Row(text.List(members[c.ID], summaryMembers))
+		values := c.Mean
+		if len(values) < len(columns) { // a task that has no means
+			values = c.Center
+		}
+		t.Numbers(values[:len(columns)]...)
+		t.Row(text.List(idsOf(members[c.ID]), summaryMembers))
 	}
 	t.More(len(all)-summaryLines, "smaller cluster")
 	t.More(len(m.XNames())-summaryColumns, "more column")
+}
+
+// membersOf returns the rows of each cluster, by its id.
+func membersOf(m *models.Model) map[int][]*models.Row {
+	members := map[int][]*models.Row{}
+	for i, row := range m.Rows {
+		members[row.Cluster] = append(members[row.Cluster], &m.Rows[i])
+	}
+	return members
+}
+
+func idsOf(rows []*models.Row) []string {
+	ids := make([]string, len(rows))
+	for i, row := range rows {
+		ids[i] = row.ID
+	}
+	return ids
 }
 
 func listOutliers(t *text.Table, m *models.Model) {

@@ -12,8 +12,8 @@ type Counts struct {
 	Task          models.Task
 	Rows, Columns int
 
-	frame, inTime bool
-	model         *models.Model // nil unless the whole model is at hand
+	frame, fleet, inTime bool
+	model                *models.Model // nil unless the whole model is at hand
 }
 
 // CountsOf returns the counts of a whole model.
@@ -29,7 +29,7 @@ func CountsOf(m *models.Model) Counts {
 // headCounts leaves out the rows and the clusters.
 func headCounts(h *models.Head) Counts {
 	counts := models.NewView(&models.Model{Head: *h}).Counts()
-	return Counts{Counts: counts, Task: h.Task, Columns: len(h.Columns), frame: h.Frame != nil}
+	return Counts{Counts: counts, Task: h.Task, Columns: len(h.Columns), frame: h.Frame != nil, fleet: IsFleet(h)}
 }
 
 // add counts a cluster in, or with a sign of −1 out.

@@ -24,12 +24,18 @@ type sentences map[string]func(story, models.Event) string
 
 // A story is an update, with what its sentences need to know of the model before.
 type story struct {
-	update   *models.Update
-	before   map[int]models.Cluster // by id
-	outliers map[int]bool           // by id, for the clusters that the update lists
+	update     *models.Update
+	wasOutlier func(id int) bool
+	outliers   map[int]bool // by id, for the clusters that the update lists
 }
 
-func (s story) wasOutlier(id int) bool { return s.before[id].Outlier }
+func newStory(u *models.Update, wasOutlier func(id int) bool) story {
+	s := story{u, wasOutlier, make(map[int]bool, len(u.Clusters))}
+	for _, c := range u.Clusters {
+		s.outliers[c.ID] = c.Outlier
+	}
+	return s
+}
 
 func (s story) isOutlier(id int) bool {
 	if outlier, listed := s.outliers[id]; listed {
@@ -38,28 +44,47 @@ func (s story) isOutlier(id int) bool {
 	return s.wasOutlier(id)
 }
 
-// tell puts u's events in words, those of outliers last.
-func tell(k kind, u *models.Update, before map[int]models.Cluster) []Sentence {
-	s := story{u, before, make(map[int]bool, len(u.Clusters))}
-	for _, c := range u.Clusters {
-		s.outliers[c.ID] = c.Outlier
-	}
+// tellEvents puts each event in words, in order.
+func (s story) tellEvents(k kind) []Sentence {
 	table := maps.Clone(clusterSentences)
 	maps.Copy(table, k.events())
-	var major, minor []Sentence
-	for _, e := range u.Events {
+	told := make([]Sentence, len(s.update.Events))
+	for i, e := range s.update.Events {
 		sentence, known := table[e.Type]
 		if !known {
 			sentence = story.unknown
 		}
-		if told := say(&e, "%s", sentence(s, e)); s.isOutlier(e.Cluster) {
+		told[i] = say(&e, "%s", sentence(s, e))
+	}
+	return told
+}
+
+// tell puts u's news in words. That of outliers comes last, except in a fleet, where a
+// sensor on its own is what its owner looks for.
+func tell(k kind, u *models.Update, before map[int]models.Cluster) []Sentence {
+	s := newStory(u, func(id int) bool { return before[id].Outlier })
+	if IsFleet(&u.Head) {
+		return s.tellEvents(k)
+	}
+	var major, minor []Sentence
+	for _, told := range s.tellEvents(k) {
+		if s.isOutlier(told.Event.Cluster) {
 			minor = append(minor, told)
 		} else {
 			major = append(major, told)
 		}
 	}
-	return slices.Concat(s.flagChanges(), major, minor)
+	return slices.Concat(s.flagChanges(before), major, minor)
 }
 
 // unknown tells an event from a newer service.
-func (story) unknown(e models.Event) string { return fmt.Sprintf("Cluster %d: %s.", e.Cluster, e.Type) }
+func (story) unknown(e models.Event) string {
+	switch {
+	case e.Row != "":
+		return fmt.Sprintf("Row %s: %s.", e.Row, e.Type)
+	case e.Cluster != 0:
+		return fmt.Sprintf("Cluster %d: %s.", e.Cluster, e.Type)
+	default:
+		return fmt.Sprintf("An event of type %s.", e.Type)
+	}
+}

@@ -35,6 +35,7 @@ var kinds = []struct {
 	kind kind
 }{
 	{models.TaskCluster, func(c Counts) bool { return c.frame }, frames{}},
+	{models.TaskCluster, func(c Counts) bool { return c.fleet }, fleet{}},
 	{models.TaskCluster, nil, clusters{}},
 	{models.TaskRegress, nil, regress{}},
 	{models.TaskTrend, func(c Counts) bool { return c.inTime }, series{}},

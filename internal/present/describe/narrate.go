@@ -13,6 +13,9 @@ import (
 // eventsShown keeps an update of a video frame from filling the screen.
 const eventsShown = 5
 
+// A fleet's events are few, and each names a sensor to look at.
+const fleetEventsShown = 20
+
 // reasons says why a model was solved, naming the spec key that decides it.
 var reasons = map[string]string{
 	drift.ReasonDeltaF:  "delta_f reached the threshold",
@@ -48,7 +51,7 @@ type Report struct {
 func (n *Narrator) Tell(u *models.Update) Report {
 	var r Report
 	if len(u.Rows) > 0 {
-		n.inTime = inTime(u.Rows)
+		n.inTime = u.Task == models.TaskTrend && inTime(u.Rows)
 	}
 	if u.Choice != nil && (!n.started || u.Lambda != n.lambda) {
 		r.Sentences = append(r.Sentences, say(nil, "λ = %.4g was chosen %s.", u.Lambda, Chosen(u.Choice)))
@@ -60,6 +63,9 @@ func (n *Narrator) Tell(u *models.Update) Report {
 	r.Counts = n.counts(&u.Head)
 
 	r.Headline = fmt.Sprintf("v%d  %s", u.Version, r.Counts.Contents())
+	if u.Time != nil {
+		r.Headline += " at " + Time(*u.Time, u.Dated)
+	}
 	if u.Trigger != nil {
 		r.Headline += "; " + cmp.Or(reasons[u.Trigger.Reason], text.Escape(u.Trigger.Reason))
 	}
@@ -79,11 +85,26 @@ func (n *Narrator) counts(h *models.Head) Counts {
 // changes tells the first few of u's events, and the rows that it removed.
 func (n *Narrator) changes(u *models.Update) []Sentence {
 	told := tell(n.counts(&u.Head).kind(), u, n.tally.clusters)
-	if more := len(told) - eventsShown; more > 0 {
-		told = append(told[:eventsShown], say(nil, "And %s.", text.Count(more, "more event")))
+	shown := eventsShown
+	if IsFleet(&u.Head) {
+		shown = fleetEventsShown
 	}
-	if len(u.Removed) > 0 && !n.inTime { // a window drops some at every step
-		told = append(told, say(nil, "Removed %s.", text.List(u.Removed, eventsShown)))
+	if more := len(told) - shown; more > 0 {
+		told = append(told[:shown], say(nil, "And %s.", text.Count(more, "more event")))
+	}
+	if removed := removedUntold(u); len(removed) > 0 && !n.inTime { // a window drops some at every step
+		told = append(told, say(nil, "Removed %s.", text.List(removed, eventsShown)))
 	}
 	return told
+}
+
+// removedUntold returns the rows that u removes, but not those that it says fell silent.
+func removedUntold(u *models.Update) []string {
+	silent := map[string]bool{}
+	for _, e := range u.Events {
+		if e.Type == models.EventSilent {
+			silent[e.Row] = true
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(u.Removed), func(id string) bool { return silent[id] })
 }

@@ -4,9 +4,7 @@ package plot
 import (
 	"bytes"
 	"errors"
-	"fmt"
 	"image/color"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
@@ -33,22 +31,12 @@ type Figure struct {
 	body           func(draw.Canvas)
 }
 
-// Check says why a figure could not be saved at path. It leaves the path as it was.
+// Check refuses a path whose name is not that of a figure.
 func Check(path string) error {
 	if ext := extension(path); ext != ".png" && ext != ".svg" {
 		return errors.New("the name must end in .png or .svg")
 	}
-	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-	if err == nil {
-		return errors.Join(f.Close(), os.Remove(path))
-	}
-	if errors.Is(err, fs.ErrExist) {
-		f, err = os.OpenFile(path, os.O_WRONLY, 0)
-		if err == nil {
-			return f.Close()
-		}
-	}
-	return fmt.Errorf("cannot write there: %w", errors.Unwrap(err))
+	return nil
 }
 
 func extension(path string) string { return strings.ToLower(filepath.Ext(path)) }
