@@ -5,6 +5,7 @@ import (
 	"errors"
 	"time"
 
+	"github.com/fusestream/fusestream/internal/progress"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -47,6 +48,7 @@ func (r *Run) TimeLeft() time.Duration {
 // Choose runs a search for λ under its share of the deadline. Running out of time
 // is no error: the caller goes on with the best λ that it has.
 func (r *Run) Choose(ctx context.Context, search func(context.Context) error) (finished bool, err error) {
+	defer progress.Enter(ctx, progress.Choosing)()
 	limited := ctx
 	if left := r.TimeLeft(); left > 0 {
 		var cancel context.CancelFunc

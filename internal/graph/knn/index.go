@@ -13,6 +13,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/fusestream/fusestream/internal/progress"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -45,6 +46,7 @@ type Index struct {
 // Build indexes the live slots, on all cores. It copies its arguments; points
 // holds dim values per slot. It fails only if ctx ends.
 func Build(ctx context.Context, dim, k int, ids []string, points []float64, live []bool) (*Index, error) {
+	defer progress.Enter(ctx, progress.Linking)()
 	slots := make([]int32, 0, len(live))
 	for s, ok := range live {
 		if ok {

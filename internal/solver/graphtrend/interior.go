@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/fusestream/fusestream/internal/progress"
 	"github.com/fusestream/fusestream/internal/solver/optim"
 )
 
@@ -79,6 +80,7 @@ func (p *problem) interiorPoint(s *system) error {
 		m.advance(d)
 		residual, slack := p.offer(m.x, m.u)
 		stall.Observe(p.Iterations, residual+slack)
+		progress.Note(p.Ctx, p.Iterations, p.gap, p.objective)
 	}
 	return nil
 }

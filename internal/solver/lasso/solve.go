@@ -13,6 +13,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/fusestream/fusestream/internal/progress"
 	"github.com/fusestream/fusestream/internal/solver/optim"
 	"github.com/fusestream/fusestream/models"
 )
@@ -201,6 +202,7 @@ func (s *search) offer(pt point) {
 	if pt.gap < s.best.gap {
 		s.best = pt
 		s.stall.Observe(s.Iterations, pt.gap)
+		progress.Note(s.Ctx, s.Iterations, pt.gap, pt.objective)
 	}
 }
 

@@ -3,6 +3,7 @@ package regress
 import (
 	"math"
 
+	"github.com/fusestream/fusestream/internal/progress"
 	"github.com/fusestream/fusestream/internal/solver/optim"
 	"github.com/fusestream/fusestream/models"
 )
@@ -46,6 +47,7 @@ func (r *run) offer(u, z, x []float64) {
 	if r.Iterations > 0 { // the first steps may lose a warm start's small gap
 		r.stall.Observe(r.Iterations, pt.gap)
 	}
+	progress.Note(r.Ctx, r.Iterations, r.best.gap, r.best.objective)
 	r.status = r.Reached()
 	switch {
 	case optimal:
