@@ -1,9 +1,8 @@
 package fuse
 
 import (
-	"slices"
-
 	"github.com/fusestream/fusestream/internal/numeric/kernel"
+	"github.com/fusestream/fusestream/internal/numeric/team"
 	"github.com/fusestream/fusestream/internal/solver/optim"
 )
 
@@ -29,24 +28,29 @@ type ascent struct {
 }
 
 func newAscent(r *Run, p *Problem) iteration {
-	n := p.Nodes()
-	y := make([]float64, len(p.A))
-	p.Flow(r.Team, y)
+	a := &ascent{p: p, momentum: optim.Momentum{Friction: friction}, prevU: make([]float64, len(p.U)), prevY: make([]float64, len(p.A))}
+	a.sweep = kernel.Sweep{
+		Y: make([]float64, len(p.A)), U: p.U, Ends: p.Ends, Weight: p.Weight, Gain: gains(p), Step: damping / 2,
+		Lambda: p.Lambda, Stride: p.Stride, Ball: p.Norm.Dual(), Plain: r.Plain,
+	}
+	a.down, a.up = a.backward, a.forward
+	a.walk = p.walk(r.Team, nil, nil)
+	a.reload(r.Team)
+	return a
+}
+
+// reload starts afresh from the problem's dual.
+func (a *ascent) reload(workers *team.Team) {
+	p, y := a.p, a.sweep.Y
+	p.Flow(workers, y)
 	origin := p.At(p.A, 0)
-	for i := range int32(n) {
+	for i := range int32(p.Nodes()) {
 		m, ai, yi := p.mass(i), p.At(p.A, i), p.At(y, i)
 		for k := range yi {
 			yi[k] = m*(ai[k]-origin[k]) - yi[k]
 		}
 	}
-	a := &ascent{p: p, momentum: optim.Momentum{Friction: friction}, prevU: make([]float64, len(p.U)), prevY: slices.Clone(y)}
-	a.sweep = kernel.Sweep{
-		Y: y, U: p.U, Ends: p.Ends, Weight: p.Weight, Gain: gains(p), Step: damping / 2,
-		Lambda: p.Lambda, Stride: p.Stride, Ball: p.Norm.Dual(), Plain: r.Plain,
-	}
-	a.down, a.up = a.backward, a.forward
-	a.walk = p.walk(r.Team, nil, nil)
-	return a
+	a.restart()
 }
 
 // gains returns each edge's step, damping / (1/m_i + 1/m_j), over m_i and m_j.

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/fusestream/fusestream/internal/numeric/kernel"
+	"github.com/fusestream/fusestream/internal/numeric/team"
 	"github.com/fusestream/fusestream/internal/numeric/unionfind"
 	"github.com/fusestream/fusestream/models"
 )
@@ -14,7 +15,7 @@ const slowRounds = 500
 // suitsForest reports whether the choice of method is free, and the graph is so near
 // to a forest that two in three edges can lie on one.
 func (r *Run) suitsForest(p *Problem) bool {
-	return r.Method == models.MethodAuto && r.Sieve == models.SieveAuto && 2*p.Edges() <= 3*p.Nodes()
+	return r.choosesMethod() && 2*p.Edges() <= 3*p.Nodes()
 }
 
 // sieveForest is adaptive sieving along a spanning forest. Sweeps carry flow about
@@ -23,7 +24,7 @@ func (r *Run) suitsForest(p *Problem) bool {
 // cuts the most overloaded edge of each part until none is left. It changes p only then.
 func (r *Run) sieveForest(p *Problem, aim float64) {
 	const maxPasses = 64 // parts can double with each, so this allows for very uneven cuts
-	forest, trial := p.spanningForest(), *p
+	forest, trial := p.spanningForest(p.live(), unionfind.New(p.Nodes())), *p
 	trial.U = slices.Clone(p.U)
 	for pass := 0; pass < maxPasses && !r.Late(); pass++ {
 		sets := unionfind.New(p.Nodes())
@@ -50,12 +51,7 @@ func (r *Run) sieveForest(p *Problem, aim float64) {
 // route sets the flows on a forest that spans the parts, so that x is constant on
 // each, as far as they fit. It returns each part's most overloaded end, or −1.
 func (p *Problem) route(forest []int32, parts Partition) (worst []int32) {
-	v, surplus := make([]float64, len(p.A)), make([]float64, len(p.A))
-	p.Flow(nil, v)
-	p.average(parts, v, surplus, 0, p.Stride)
-	for k, z := range surplus {
-		surplus[k] = p.mass(int32(k/p.Stride))*(p.A[k]-z) - v[k]
-	}
+	surplus := p.surplus(nil, parts)
 	worst, overload := slices.Repeat([]int32{-1}, parts.Parts), make([]float64, parts.Parts)
 	for _, end := range forest {
 		child, parent := p.Ends[end], p.Ends[end^1]
@@ -72,14 +68,28 @@ func (p *Problem) route(forest []int32, parts Partition) (worst []int32) {
 	return worst
 }
 
-// spanningForest lists the child's end of each of its edges, as an index into Ends.
-// Children come before their parents.
-func (p *Problem) spanningForest() (forest []int32) {
-	sets := unionfind.New(p.Nodes())
+// surplus returns the flow that must yet leave each node for x to be constant on each part.
+func (p *Problem) surplus(workers *team.Team, parts Partition) []float64 {
+	v, surplus := make([]float64, len(p.A)), make([]float64, len(p.A))
+	p.Flow(workers, v)
+	p.average(parts, v, surplus, 0, p.Stride)
+	for i := range p.Nodes() {
+		m := p.mass(int32(i))
+		for k := i * p.Stride; k < (i+1)*p.Stride; k++ {
+			surplus[k] = m*(p.A[k]-surplus[k]) - v[k]
+		}
+	}
+	return surplus
+}
+
+// spanningForest takes each edge in turn that joins two of the sets. It lists the child's
+// end of each, as an index into Ends. Children come before their parents.
+func (p *Problem) spanningForest(edges []int32, sets unionfind.Forest) (forest []int32) {
+	forest = make([]int32, 0, p.Nodes())
 	// The exclusive or of a node's ends is, once it is a leaf, its only end.
 	degree, ends := make([]int32, p.Nodes()), make([]int32, p.Nodes())
-	for _, e := range p.live() {
-		if i, j := p.Edge(e); sets.Find(i) != sets.Find(j) {
+	for _, e := range edges {
+		if i, j := p.Edge(e); sets[i] != sets[j] && sets.Find(i) != sets.Find(j) {
 			sets.Union(i, j)
 			degree[i], ends[i] = degree[i]+1, ends[i]^(2*e)
 			degree[j], ends[j] = degree[j]+1, ends[j]^(2*e+1)

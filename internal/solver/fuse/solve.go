@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/fusestream/fusestream/internal/numeric/team"
+	"github.com/fusestream/fusestream/internal/progress"
 	"github.com/fusestream/fusestream/internal/solver/optim"
 	"github.com/fusestream/fusestream/models"
 )
@@ -44,6 +45,8 @@ type Run struct {
 	Method models.Method
 	Sieve  models.Sieve
 	Plain  bool
+
+	auxiliary bool // its gaps are not those of the caller's problem
 }
 
 // A Goal is met by a gap within either of its limits.
@@ -64,7 +67,13 @@ func (r *Run) Auxiliary(iterations int) *Run {
 	aux := *r
 	aux.Method, aux.Sieve = models.MethodAuto, models.SieveAuto
 	aux.Iterations, aux.MaxIterations = 0, iterations
+	aux.auxiliary = true
 	return &aux
+}
+
+// choosesMethod reports whether no method and no sieve was asked for by name.
+func (r *Run) choosesMethod() bool {
+	return r.Method == models.MethodAuto && r.Sieve == models.SieveAuto
 }
 
 // Sweep takes some rounds of the default method, without measuring.
@@ -109,6 +118,7 @@ func (r *Run) direct(p *Problem, goal Goal) (Point, models.Status) {
 	it := methods[r.Method](r, p)
 	var stall optim.Stall
 	var cleared, sieved bool // each is worth one try
+	var phases, since int    // how many Laplacian phases there were, and the steps done before the last
 	lastDual, bestDual := math.Inf(-1), math.Inf(-1)
 	for done, steps := 0, max(firstSteps, goal.Steps); ; {
 		if m, ok := it.(costly); ok {
@@ -117,12 +127,16 @@ func (r *Run) direct(p *Problem, goal Goal) (Point, models.Status) {
 		r.advance(p, it, steps)
 		done += steps
 		pt := rec.point()
+		if !r.auxiliary {
+			progress.Note(r.Ctx, r.Iterations, pt.Gap, pt.Objective)
+		}
 		dual := pt.Objective - pt.Gap
 		stall.Observe(done, pt.Gap)
 		if dual > bestDual+dualNoise*pt.Objective {
 			bestDual = dual
 			stall.Progress(done)
 		}
+		excess := pt.Gap / goal.Limit(pt.Objective)
 		switch {
 		case goal.met(pt):
 			return pt, models.StatusOptimal
@@ -136,6 +150,12 @@ func (r *Run) direct(p *Problem, goal Goal) (Point, models.Status) {
 			r.sieveForest(p, goal.Limit(dual)/8) // its own error should be a small part
 			it, sieved, steps = methods[r.Method](r, p), true, firstSteps
 			continue
+		case r.suitsLaplacian(p, rec.parts, phases, done-since, excess):
+			a := it.(*ascent)
+			r.laplacianPhase(p, pt, a.prevU) // the momentum is dropped, so its memory is free
+			a.reload(r.Team)
+			phases, since, steps, lastDual = phases+1, done, firstSteps, math.Inf(-1)
+			continue
 		case stall.Stalled(done):
 			return pt, models.StatusStalled
 		}
@@ -145,7 +165,7 @@ func (r *Run) direct(p *Problem, goal Goal) (Point, models.Status) {
 			m.restart()
 		}
 		lastDual = dual
-		steps = stepsToGo(done, pt.Gap/goal.Limit(pt.Objective))
+		steps = stepsToGo(done-since, excess)
 	}
 }
 
