@@ -3,6 +3,8 @@ package trend
 import (
 	"math"
 	"slices"
+
+	"github.com/fusestream/fusestream/internal/numeric/rank"
 )
 
 // A spline is a series and a choice of knots for it, each with a sign.
@@ -116,33 +118,8 @@ func medianStep(t []float64, guess float64) float64 {
 	for i := range steps {
 		steps[i] = t[i+1] - t[i]
 	}
-	selectNth(steps, n/2)
+	rank.Select(steps, n/2)
 	return (steps[n/2] + slices.Max(steps[:(n+1)/2])) / 2
-}
-
-// selectNth puts v[nth] in its sorted place, with nothing larger before it.
-func selectNth(v []float64, nth int) {
-	for lo, hi := 0, len(v)-1; lo < hi; {
-		pivot, i, j := v[(lo+hi)/2], lo, hi
-		for i <= j {
-			for v[i] < pivot {
-				i++
-			}
-			for v[j] > pivot {
-				j--
-			}
-			if i <= j {
-				v[i], v[j] = v[j], v[i]
-				i, j = i+1, j-1
-			}
-		}
-		if j < nth {
-			lo = i
-		}
-		if nth < i {
-			hi = j
-		}
-	}
 }
 
 // solve runs the method and writes the fit to x.
