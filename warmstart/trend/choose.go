@@ -3,7 +3,6 @@ package trend
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/fusestream/fusestream/models"
 )
@@ -65,7 +64,7 @@ func (c *Chooser) Choose(ctx context.Context) (lambda float64, choice *models.Ch
 		base[i] = max(distance(s.y, res.X), s.floor)
 		s.floor = max(s.floor, 1e-6*base[i])
 		// Twice the least such λ, so that more of the same noise makes no knot.
-		lambda = max(lambda, 2*s.gain*max(s.lambdaMax(res.X, c.Order), math.Sqrt(s.floor)))
+		lambda = max(lambda, 2*s.gain*max(largestDual(s.t, s.y, res.X, c.Order), math.Sqrt(s.floor)))
 		most += max(min(math.Sqrt(n), n/2-float64(c.Order)-1), 0)
 	}
 	choice = &models.Choice{Rule: "bic"}
@@ -89,23 +88,6 @@ func (c *Chooser) Choose(ctx context.Context) (lambda float64, choice *models.Ch
 		}
 	}
 	return lambda, choice, nil
-}
-
-// lambdaMax returns ‖u‖∞, where D⁽ᵏ⁺¹⁾ᵀu = y − x and x is the fit with no knots.
-func (s *sample) lambdaMax(x []float64, order int) (largest float64) {
-	u, step := slices.Clone(s.y), medianStep(s.t, 0)
-	for i := range u {
-		u[i] -= x[i]
-	}
-	for k := 0; k <= order; k++ {
-		var sum float64
-		u, largest = u[:len(u)-1], 0
-		for i, v := range u {
-			sum += v
-			u[i], largest = sum*(s.t[i+k+1]-s.t[i])/step/float64(k+1), max(largest, math.Abs(sum))
-		}
-	}
-	return largest
 }
 
 // distance returns ‖a − b‖².

@@ -1,82 +1,116 @@
 package series
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/fusestream/fusestream/internal/engine"
+	"github.com/fusestream/fusestream/internal/numeric/rank"
 	"github.com/fusestream/fusestream/models"
 	"github.com/fusestream/fusestream/warmstart/trend"
 )
 
-// choose takes from the data whatever the spec leaves open.
-func (e *Engine) choose(ctx context.Context, run *engine.Run) error {
+// chooseScale standardises each column over all the series.
+func (e *Engine) chooseScale() {
 	s := e.Rows
-	lambda, scale := e.Lambda, e.Scale
-	if e.Spec.Scale == models.ScaleStandard {
-		e.Scale = &models.Scaling{}
-		for c := range s.Dim() {
-			e.t, e.y = s.Column(e.t[:0], e.y[:0], slices.Collect(s.Live), c)
-			mean, squares := scatter(e.y)
-			sd := 1.0
-			if squares > 0 {
-				sd = math.Sqrt(squares / float64(len(e.y)))
+	e.Scale, e.ChosenAt, e.stale = &models.Scaling{}, s.Len(), true
+	for c := range s.Dim() {
+		e.t, e.y = s.Column(e.t[:0], e.y[:0], slices.Collect(s.Live), c)
+		mean, squares := scatter(e.y)
+		sd := 1.0
+		if squares > 0 {
+			sd = math.Sqrt(squares / float64(len(e.y)))
+		}
+		e.Scale.Mean, e.Scale.Deviation = append(e.Scale.Mean, mean), append(e.Scale.Deviation, sd)
+	}
+}
+
+// outgrown reports whether the readings in e.t and e.y are no longer like those for which a
+// λ was chosen. Each choice costs about 50 solves, and each reason is rare enough to pay for it.
+func (e *Engine) outgrown(l *models.LineLambda) bool {
+	const louder = 1.5 // a choice is only good to a factor of √2
+	n, now := len(e.y), noise(e.y)
+	return n >= 2*l.Readings || 2*n <= l.Readings || e.t[0] > l.Time ||
+		now > louder*l.Noise || louder*now < l.Noise || !(l.Lambda > 0) && now > 0
+}
+
+// chooseLambda returns the λ of the line in e.t and e.y, and publishes it.
+func (e *Engine) chooseLambda(ctx context.Context, p *pass, line models.Line) (float64, error) {
+	n := len(e.y)
+	l := models.LineLambda{Line: line, Readings: n, Time: e.t[n-1], Noise: noise(e.y)}
+	chooser, unit := trend.Chooser{Order: *e.Spec.Order}, cmp.Or(l.Noise, 1)
+	chooser.Add(e.t, e.y, unit)
+	lambda, choice, err := chooser.Choose(p.searching)
+	switch {
+	case errors.Is(err, context.DeadlineExceeded) && ctx.Err() == nil:
+		// The dual of a fit with no knots is a running sum of the noise, taken order + 1 times,
+		// so over m readings it reaches about σ m^(order + ½). The guess smooths over m = √n.
+		lambda, p.guessed = math.Pow(math.Sqrt(float64(n)), float64(*e.Spec.Order)+0.5), true
+	case err != nil:
+		return 0, err
+	default:
+		p.score += choice.Score
+	}
+	l.Lambda, p.chose = min(lambda*unit, models.MaxMagnitude), true
+	p.Lambdas = append(p.Lambdas, l)
+	return l.Lambda, nil
+}
+
+// noteChoice tells of the λs that a pass chose, by their median in the solver's units.
+func (e *Engine) noteChoice(p *pass) {
+	if !p.chose && !e.stale && len(p.RemovedLambdas) == 0 {
+		return
+	}
+	var lambdas []float64
+	for _, fits := range e.fits {
+		for c := range fits {
+			if fits[c].lambda > 0 {
+				lambdas = append(lambdas, min(fits[c].lambda/e.Scaler().Unit(c), models.MaxMagnitude))
 			}
-			e.Scale.Mean, e.Scale.Deviation = append(e.Scale.Mean, mean), append(e.Scale.Deviation, sd)
 		}
 	}
-	if e.Spec.Lambda == nil {
-		finished, err := run.Choose(ctx, e.chooseLambda)
-		if err != nil {
-			e.Scale = scale
-			return err
-		}
-		if !finished && e.Lambda == 0 {
-			e.Lambda, e.Choice = e.guessLambda(), nil
-		}
+	e.Lambda = 0
+	if len(lambdas) > 0 {
+		rank.Select(lambdas, len(lambdas)/2)
+		e.Lambda = lambdas[len(lambdas)/2]
 	}
-	e.ChosenAt, e.stale = s.Len(), e.stale || e.Lambda != lambda || e.Scale != scale
-	return nil
+	if p.guessed {
+		e.Choice = nil
+	} else if p.chose {
+		e.Choice = &models.Choice{Rule: models.ChoiceBIC, Score: p.score, Rows: e.Rows.Len()}
+	}
+	if p.chose && e.Scale == nil || e.ChosenAt == 0 {
+		e.ChosenAt = e.Rows.Len()
+	}
 }
 
-// chooseLambda judges by a few series, spread evenly over their names.
-func (e *Engine) chooseLambda(ctx context.Context) error {
-	const columns = 32 // enough to agree on one λ, and each costs about 50 solves
-	s, chooser := e.Rows, trend.Chooser{Order: *e.Spec.Order}
-	names := s.SeriesNames()
-	for i := 0; i < len(names); i += 1 + len(names)*s.Dim()/columns {
-		for c := range s.Dim() {
-			e.t, e.y = s.Column(e.t[:0], e.y[:0], s.Series(names[i]), c)
-			chooser.Add(e.t, e.y, e.Scaler().Unit(c))
-		}
-	}
-	lambda, choice, err := chooser.Choose(ctx)
-	if err != nil {
-		return err
-	}
-	choice.Rows = s.Len()
-	e.Lambda, e.Choice = lambda, choice
-	return nil
-}
-
-// guessLambda stands in for a choice that ran out of time. The dual of a fit with no
-// knots is a running sum of the noise, taken order + 1 times, so over n readings with
-// noise σ it reaches about σ n^(order + ½). The guess smooths over n = √(all readings).
-func (e *Engine) guessLambda() float64 {
-	var noise, readings float64
+// LambdaMax returns the least λ at which no line has a knot.
+func (e *Engine) LambdaMax(ctx context.Context) (top float64, _ error) {
 	for _, name := range e.Rows.SeriesNames() {
 		for c := range e.Rows.Dim() {
 			e.t, e.y = e.Rows.Column(e.t[:0], e.y[:0], e.Rows.Series(name), c)
-			if n := len(e.y); n > 1 {
-				steps := floats.Distance(e.y[1:], e.y[:n-1], 2) / math.Sqrt(float64(2*n))
-				noise, readings = max(noise, steps/e.Scaler().Unit(c)), max(readings, float64(n))
+			lambda, err := trend.LambdaMax(ctx, e.t, e.y, *e.Spec.Order)
+			if err != nil {
+				return 0, err
 			}
+			top = max(top, lambda/e.Scaler().Unit(c))
 		}
 	}
-	return min(noise*math.Pow(math.Sqrt(readings), float64(*e.Spec.Order)+0.5), models.MaxMagnitude)
+	return min(top, models.MaxMagnitude), nil
+}
+
+// noise returns the deviation that white noise with the steps of y would have.
+func noise(y []float64) float64 {
+	if len(y) < 2 {
+		return 0
+	}
+	var squares float64
+	for i, v := range y[1:] {
+		squares += (v - y[i]) * (v - y[i])
+	}
+	return math.Sqrt(min(squares, math.MaxFloat64) / float64(2*(len(y)-1)))
 }
 
 // scatter returns the mean of y and the sum of squares about it.

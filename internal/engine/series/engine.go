@@ -11,9 +11,14 @@ import (
 	"github.com/fusestream/fusestream/drift"
 	"github.com/fusestream/fusestream/internal/dataset/rows"
 	"github.com/fusestream/fusestream/internal/engine"
+	"github.com/fusestream/fusestream/internal/engine/series/changepoint"
 	"github.com/fusestream/fusestream/models"
 	"github.com/fusestream/fusestream/warmstart/trend"
 )
+
+// settled is the fewest readings at which a chosen λ's knots are news. In fewer, noise
+// often scores a knot.
+const settled = 50
 
 // Kind returns what a dataset needs to know of the engine.
 func Kind(spec models.Spec) engine.Kind {
@@ -44,6 +49,8 @@ type state struct {
 // A columnFit is the last fit of one column of one series, in the data's units.
 type columnFit struct {
 	solver      trend.Solver
+	monitor     changepoint.Monitor
+	lambda      float64 // if it was chosen
 	certificate models.Certificate
 	values      int
 	squares     float64 // of the values about their mean
@@ -67,9 +74,6 @@ func (e *Engine) chooses() bool {
 }
 
 func (e *Engine) Configure(spec models.Spec) error {
-	if spec.Lambda == nil && e.Spec.Lambda != nil {
-		e.ChosenAt = 0
-	}
 	e.Spec, e.stale = spec, true
 	return nil
 }
@@ -78,103 +82,181 @@ func (e *Engine) Adopt(h *models.Head) {
 	e.AdoptFrom(h, e.Spec, e.Rows.Dim())
 }
 
-// changes returns the series to solve, each with the time of its earliest reading
-// that was written since the last solve.
-func (e *Engine) changes() map[string]float64 {
-	s, since := e.Rows, map[string]float64{}
+// writes sum up what happened to a series since the last solve.
+type writes struct {
+	count int     // readings written or, if more, removed
+	since float64 // the time of the earliest that was written; +Inf for none
+}
+
+// pending returns the series to solve.
+func (e *Engine) pending(published *engine.Findings) map[string]writes {
+	s, pending, removed := e.Rows, map[string]writes{}, map[string]int{}
+	none := writes{since: math.Inf(1)}
 	if e.stale {
 		for _, name := range slices.AppendSeq(s.SeriesNames(), maps.Keys(e.fits)) {
-			since[name] = math.Inf(1)
+			pending[name] = none
+		}
+		for line := range published.Lines {
+			pending[line.Series] = none
 		}
 	}
 	for _, name := range e.unfinished {
-		since[name] = math.Inf(1)
+		pending[name] = none
 	}
 	for _, slot := range s.Touched() {
 		if s.ID(slot) == "" {
 			continue
 		}
-		name, t := s.SeriesOf(slot), math.Inf(1)
+		name := s.SeriesOf(slot)
+		w, ok := pending[name]
+		if !ok {
+			w = none
+		}
 		if s.Complete(slot) {
-			t = s.Time(slot)
+			w.count, w.since = w.count+1, min(w.since, s.Time(slot))
+		} else {
+			removed[name]++
 		}
-		if earliest, ok := since[name]; !ok || t < earliest {
-			since[name] = t
-		}
+		pending[name] = w
 	}
-	return since
+	for name, count := range removed {
+		pending[name] = writes{max(pending[name].count, count), pending[name].since}
+	}
+	return pending
 }
 
 func (e *Engine) Solve(ctx context.Context, run *engine.Run) (*engine.Solution, error) {
-	s := e.Rows
+	s, published := e.Rows, run.Published.Findings()
 	e.stale = e.stale || run.Whole
-	if e.chooses() && (e.Due(s.Len()) || e.Spec.Lambda == nil && e.Lambda == 0) {
-		if err := e.choose(ctx, run); err != nil {
-			return nil, err
-		}
+	if e.Spec.Scale == models.ScaleStandard && e.Due(s.Len()) {
+		e.chooseScale()
 	}
 	if e.Spec.Lambda != nil {
 		e.Lambda, e.Choice = *e.Spec.Lambda, nil
 	}
 	e.fitted = append(e.fitted, make([]float64, int(s.Slots())*s.Dim()-len(e.fitted))...)
 	e.marks = map[int32]marks{}
-	sol := &engine.Solution{Head: e.Head(e.Spec.Lambda == nil, e.chooses()), Fit: e, Reading: e.reading, All: e.stale}
-	since := e.changes()
-	for _, name := range slices.Sorted(maps.Keys(since)) {
-		if err := e.solveSeries(ctx, run, name, since[name], sol); err != nil {
-			e.stale = true // some of what the next solution changes has been forgotten
-			return nil, err
-		}
+	p := &pass{
+		Solution: &engine.Solution{Fit: e, Reading: e.reading, All: e.stale},
+		run:      run, published: published, changes: published.Changes, lastID: published.LastID,
 	}
-	sol.Events = sol.Events[max(len(sol.Events)-engine.MaxEvents, 0):]
-	e.total(&sol.Head)
+	if err := e.solvePending(ctx, p); err != nil {
+		e.stale = true // some of what the next solution changes has been forgotten
+		return nil, err
+	}
+	if e.Spec.Lambda == nil {
+		e.noteChoice(p)
+	}
+	effort := p.Head.Solver
+	p.Head = e.Head(e.Spec.Lambda == nil, e.chooses())
+	p.Head.Solver = effort
+	e.total(&p.Head)
 	e.stale = false
 	e.detector.Reset(e.ErrorBound)
-	return sol, nil
+	return p.finish(), nil
 }
 
-func (e *Engine) solveSeries(ctx context.Context, run *engine.Run, name string, since float64, sol *engine.Solution) error {
+// solvePending takes each series in turn, with one deadline for all their choices of λ.
+func (e *Engine) solvePending(ctx context.Context, p *pass) error {
+	pending := e.pending(p.published)
+	_, err := p.run.Choose(ctx, func(searching context.Context) error {
+		p.searching = searching
+		for _, name := range slices.Sorted(maps.Keys(pending)) {
+			if err := e.solveSeries(ctx, p, name, pending[name]); err != nil {
+				return err
+			}
+		}
+		if p.guessed {
+			return context.DeadlineExceeded
+		}
+		return nil
+	})
+	if e.stale { // a new spec may have fewer columns
+		for _, line := range slices.SortedFunc(maps.Keys(p.published.Lines), models.Line.Compare) {
+			if !slices.Contains(e.Rows.Features(), line.Column) {
+				p.dropLine(line)
+			}
+		}
+	}
+	return err
+}
+
+func (e *Engine) solveSeries(ctx context.Context, p *pass, name string, written writes) error {
 	slots := e.Rows.Series(name)
 	if len(slots) == 0 {
 		delete(e.fits, name)
+		for _, column := range e.Rows.Features() {
+			p.dropLine(models.Line{Series: name, Column: column})
+		}
 		return nil
 	}
 	known := e.fits[name] != nil
 	if !known {
 		e.fits[name] = make([]columnFit, e.Rows.Dim())
 	}
-	effort := &sol.Head.Solver
-	for c := range e.Rows.Dim() {
-		f := &e.fits[name][c]
+	for c, column := range e.Rows.Features() {
+		f, was := &e.fits[name][c], p.published.Of(models.Line{Series: name, Column: column})
 		e.t, e.y = e.Rows.Column(e.t[:0], e.y[:0], slots, c)
-		res, err := f.solver.Solve(ctx, e.t, e.y, e.options(c, run))
+		before := f.knots
+		changed := e.followChanges(p, &f.monitor, was, written)
+		x, err := e.fitLine(ctx, p, f, c, was, changed)
 		if err != nil {
 			return err
 		}
-		effort.Warm, effort.Iterations = effort.Warm || res.Effort.Warm, max(effort.Iterations, res.Effort.Iterations)
-		before := f.knots
-		f.certificate, f.knots = res.Certificate, nil
 		_, f.squares = scatter(e.y)
-		for _, k := range f.solver.Knots() {
-			f.knots = append(f.knots, timedKnot{e.t[k.Index], k.Change})
-		}
-		e.place(sol, slots, c, res.X, f.values == 0)
-		f.values = len(res.X)
-		e.mark(sol, name, c, before)
-		if known {
-			e.announce(sol, name, c, before, since)
+		e.place(p.Solution, slots, c, x, f.values == 0)
+		f.values = len(x)
+		e.mark(p.Solution, name, c, before)
+		if known && (e.Spec.Lambda != nil || len(x) >= settled) {
+			e.announce(p.Solution, name, c, before, written.since)
 		}
 	}
 	return nil
 }
 
-// options returns those of column c. Dividing a column by σ is the same as
-// multiplying its λ by σ.
-func (e *Engine) options(c int, run *engine.Run) trend.Options {
-	return trend.Options{
-		Order: *e.Spec.Order, Lambda: min(e.Lambda*e.Scaler().Unit(c), math.MaxFloat64),
-		Method: e.Spec.Solver, Tolerance: e.Spec.Tolerance, MaxIterations: e.Spec.MaxIterations, TimeLimit: run.TimeLeft(),
+// fitLine fits the readings in e.t and e.y, of column c. Changed says that they have a
+// new change, for which a chosen λ may be too large.
+func (e *Engine) fitLine(ctx context.Context, p *pass, f *columnFit, c int, was engine.LineFindings, changed bool) ([]float64, error) {
+	if e.Spec.Lambda != nil || len(e.y) == 0 {
+		if was.Lambda != nil {
+			p.RemovedLambdas = append(p.RemovedLambdas, was.Line)
+		}
+		// Dividing a column by σ is the same as multiplying its λ by σ.
+		x, err := e.fitAt(ctx, p, f, min(e.Lambda*e.Scaler().Unit(c), math.MaxFloat64))
+		f.lambda = 0
+		return x, err
 	}
+	order := p.run.Published.Head().Order
+	if was.Lambda != nil && order != nil && *order == *e.Spec.Order && !changed && !e.outgrown(was.Lambda) {
+		plain := len(f.knots) == 0 && f.values > 0
+		x, err := e.fitAt(ctx, p, f, was.Lambda.Lambda)
+		// More of the same noise can pass the λ that left it without knots.
+		if err != nil || !plain || len(f.knots) == 0 {
+			return x, err
+		}
+	}
+	lambda, err := e.chooseLambda(ctx, p, was.Line)
+	if err != nil {
+		return nil, err
+	}
+	return e.fitAt(ctx, p, f, lambda)
+}
+
+func (e *Engine) fitAt(ctx context.Context, p *pass, f *columnFit, lambda float64) ([]float64, error) {
+	res, err := f.solver.Solve(ctx, e.t, e.y, trend.Options{
+		Order: *e.Spec.Order, Lambda: lambda,
+		Method: e.Spec.Solver, Tolerance: e.Spec.Tolerance, MaxIterations: e.Spec.MaxIterations, TimeLimit: p.run.TimeLeft(),
+	})
+	if err != nil {
+		return nil, err
+	}
+	effort := &p.Head.Solver
+	effort.Warm, effort.Iterations = effort.Warm || res.Effort.Warm, max(effort.Iterations, res.Effort.Iterations)
+	f.lambda, f.certificate, f.knots = lambda, res.Certificate, nil
+	for _, k := range f.solver.Knots() {
+		f.knots = append(f.knots, timedKnot{e.t[k.Index], k.Change})
+	}
+	return res.X, nil
 }
 
 // total sums the fits, in order of name so that rounding is the same each time.

@@ -94,7 +94,7 @@ func (e *Engine) announce(sol *engine.Solution, name string, c int, before []tim
 			})
 		}
 		if !old {
-			sol.Events = append(sol.Events, models.Event{Type: models.EventKnot, Row: e.Rows.ID(slots[at]), Column: e.Rows.Columns()[c], Change: k.Change})
+			sol.Events = append(sol.Events, models.Event{Type: models.EventKnot, Row: e.Rows.ID(slots[at]), Series: name, Column: e.Rows.Columns()[c], Time: &k.Time, Change: k.Change})
 		}
 	}
 }

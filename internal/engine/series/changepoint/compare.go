@@ -26,6 +26,7 @@ var (
 	stepped  = []int{termOne, termTime, termStep}
 	cornered = []int{termOne, termTime, termCorner}
 	twoLines = []int{termOne, termTime, termStep, termCorner}
+	stepLast = []int{termOne, termTime, termCorner, termStep} // twoLines, for the size of its step
 )
 
 // correlations are those that noise may have from one reading to the next. What is slower
@@ -176,17 +177,19 @@ func (c *comparison) evidence() float64 {
 // sharpness weighs the break against a smooth curve and noise.
 func (c *comparison) sharpness() float64 { return c.ratio(curve) }
 
-// bends reports whether a corner fits the break better than a step.
+// bends reports whether the break is one of slope: a corner fits it better than a step, and
+// the jump between two free lines is lost among the readings' own scatter.
 func (c *comparison) bends() bool {
 	corner, _ := c.fit(cornered, 0)
 	step, _ := c.fit(stepped, 0)
-	return corner < step
+	misfit, jump := c.fit(stepLast, 0)
+	return corner < step && jump*jump < 2*misfit/c.n
 }
 
 // size returns the change in the slope, or else in the level. The other is taken to be
 // unchanged unless the readings say otherwise, which makes the estimate much steadier.
 func (c *comparison) size(slope bool) float64 {
-	pure, both, unit := stepped, []int{termOne, termTime, termCorner, termStep}, 1.0
+	pure, both, unit := stepped, stepLast, 1.0
 	if slope {
 		pure, both, unit = cornered, twoLines, c.span
 	}
