@@ -53,6 +53,8 @@ type Status struct {
 	Outliers int `json:"outliers,omitempty"`
 	Knots    int `json:"knots,omitempty"`
 	Nonzero  int `json:"nonzero,omitempty"`
+	// Changes is set for a trend in time: how many it has.
+	Changes *int `json:"changes,omitempty"`
 
 	Lambda float64 `json:"lambda"`
 	// Choice is set when λ was chosen from the data.

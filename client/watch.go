@@ -100,7 +100,7 @@ func (w *watch) start(ctx context.Context) error {
 	if err != nil {
 		return fmt.Errorf("the model came without its place in the log: %w", err)
 	}
-	return w.deliver(&models.Update{Head: m.Head, Reset: w.version > 0, Clusters: m.Clusters, Rows: m.Rows}, cursor)
+	return w.deliver(&models.Update{Head: m.Head, Reset: w.version > 0, Clusters: m.Clusters, Rows: m.Rows, Findings: m.Findings}, cursor)
 }
 
 // receive delivers a pushed update if it is the next one. Otherwise the log decides.

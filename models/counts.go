@@ -6,12 +6,18 @@ type Counts struct {
 	Clusters, Outliers int
 	// Knots is the head's, and Nonzero counts the coefficients in use.
 	Knots, Nonzero int
+	// InTime says that the model is a trend in time, and Changes counts its changes.
+	InTime  bool
+	Changes int
 }
 
 // Counts returns those of the current model, without a visit to its rows or clusters.
 func (v *View) Counts() Counts {
 	counts := v.counts
 	counts.Knots = v.head.Knots
+	if n := v.head.ChangeCount; n != nil {
+		counts.InTime, counts.Changes = true, *n
+	}
 	for _, x := range v.head.Coefficients {
 		if x != 0 {
 			counts.Nonzero++

@@ -10,6 +10,7 @@ const (
 	EventSilent = "silent" // Row left Cluster, having had no reading for max_silence
 	EventBack   = "back"   // Row reports again, and is in Cluster
 	EventKnot   = "knot"   // a trend has a new knot at Row
+	EventChange = "change" // a trend has a new Change at Row
 )
 
 // MaxEventRows is the most ids that one event lists.
@@ -37,7 +38,11 @@ type Event struct {
 	Region int    `json:"region,omitempty"`
 	Into   int    `json:"into,omitempty"`
 	Box    [4]int `json:"box,omitzero"`
-	// Column and Change tell of a new knot at Row, as Reading.Knot does.
+	// Series, Column and Change tell of a new knot at Row, as Reading.Knot does. For a new
+	// change they are its line and its size, and ID, Kind and Time are its own too.
+	ID     int     `json:"id,omitempty"`
+	Kind   string  `json:"kind,omitempty"`
+	Series string  `json:"series,omitempty"`
 	Column string  `json:"column,omitempty"`
 	Change float64 `json:"change,omitempty"`
 }

@@ -47,13 +47,15 @@ type Head struct {
 	ChosenAt int `json:"chosen_at,omitempty"`
 	// Choice is set when λ was chosen from the data.
 	Choice *Choice `json:"choice,omitempty"`
-	// LambdaMax is set along a path of clusterings: above it nothing more fuses.
+	// LambdaMax is set along a path: above it nothing more fuses, or a trend has no knots.
 	LambdaMax *float64 `json:"lambda_max,omitempty"`
 	// RowCount is how many rows a model without clusters was fitted to.
 	RowCount int `json:"row_count,omitempty"`
 	// Knots is how many knots a trend has, over all series and columns. Order 0 on
 	// a graph has clusters instead.
 	Knots int `json:"knots,omitempty"`
+	// ChangeCount is set for a trend in time: how many changes it has.
+	ChangeCount *int `json:"change_count,omitempty"`
 	// Frame is set when the rows are the blocks of an image.
 	Frame *Frame `json:"frame,omitempty"`
 	// Layer is set when a frame has Regions or, with a half-life, Objects. Each update
@@ -160,6 +162,7 @@ type Model struct {
 	Head
 	Clusters []Cluster `json:"clusters,omitzero"` // nil for a task without clusters
 	Rows     []Row     `json:"rows,omitzero"`     // nil for a task without rows
+	Findings
 }
 
 // SortRows puts the rows in order of id, bytewise, or readings in order of series
@@ -196,4 +199,6 @@ type Update struct {
 	Removed         []string  `json:"removed,omitempty"`
 	RemovedClusters []int     `json:"removed_clusters,omitempty"`
 	Events          []Event   `json:"events,omitempty"`
+	Findings
+	RemovedFindings
 }

@@ -80,7 +80,7 @@ var specFields = func() map[string]int {
 }()
 
 // positive lists the keys whose zero would silently turn into the default.
-var positive = []string{"k", "block", "tolerance", "max_iterations", "max_age", "window", "clusters"}
+var positive = []string{"k", "block", "tolerance", "max_iterations", "max_age", "window", "clusters", "sensitivity"}
 
 func (s *Spec) set(key string, raw json.RawMessage) error {
 	index, ok := specFields[key]

@@ -45,8 +45,9 @@ type Spec struct {
 	L1        float64  `json:"l1,omitempty" help:"penalty on the size of each coefficient, for lasso (default 0)"`
 	Groups    []Group  `json:"groups,omitempty" help:"weighted groups of columns, for lasso (default: none)"`
 
-	Order  *int `json:"order,omitempty" help:"degree of a trend's pieces: 0 to 3, or 0 to 2 on a graph (default 1)"`
-	Window int  `json:"window,omitempty" help:"readings of each series that a trend keeps (default: 10000 in a dataset, all of a file)"`
+	Order       *int    `json:"order,omitempty" help:"degree of a trend's pieces: 0 to 3, or 0 to 2 on a graph (default 1)"`
+	Window      int     `json:"window,omitempty" help:"readings of each series that a trend keeps (default: 10000 in a dataset, all of a file)"`
+	Sensitivity float64 `json:"sensitivity,omitempty" help:"how readily a trend in time reports a change: 2 finds more, 0.5 is quieter (default 1)"`
 
 	Block int   `json:"block,omitempty" help:"side of an image's block, in pixels (default 8)"`
 	Color Color `json:"color,omitempty" help:"means that an image's block keeps: gray or color (default gray)"`

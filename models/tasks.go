@@ -52,7 +52,7 @@ var tasks = map[Task]traits{
 		needsGamma: true,
 	},
 	TaskTrend: {
-		keys:  append([]string{"order", "window"}, graphKeys...),
+		keys:  append([]string{"order", "window", "sensitivity"}, graphKeys...),
 		norms: choices[Norm]{Norm1}, graphs: choices[Graph]{GraphChain, GraphKNN, GraphGrid, GraphEdges},
 		methods:    choices[Method]{MethodAuto, MethodADMM, MethodGDGA},
 		noClusters: true,
@@ -129,6 +129,8 @@ func (s Spec) checkTaskKeys() error {
 		return Invalidf("spec: order must be 0 to %d on a graph, not %d", maxOrder-1, *s.Order)
 	case s.Window != 0 && onGraph:
 		return Invalidf("spec: window needs graph chain; set that, or leave window out")
+	case s.Sensitivity != 0 && onGraph:
+		return Invalidf("spec: sensitivity needs graph chain; set that, or leave sensitivity out")
 	case r.needsGamma && s.Gamma != nil && *s.Gamma == 0:
 		return Invalidf("spec: gamma must be above 0 for task %s: one row cannot fix its own model", task)
 	}

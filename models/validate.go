@@ -112,7 +112,7 @@ func (s Spec) checkNumbers() error {
 		{"block", new(float64(s.Block))}, {"tolerance", &s.Tolerance},
 		{"max_iterations", new(float64(s.MaxIterations))}, {"time_limit", new(s.TimeLimit.seconds())},
 		{"threshold", s.Threshold}, {"max_drift", s.MaxDrift}, {"max_move", s.MaxMove},
-		{"max_age", new(s.MaxAge.seconds())},
+		{"max_age", new(s.MaxAge.seconds())}, {"sensitivity", &s.Sensitivity},
 	} {
 		switch {
 		case n.value == nil:

@@ -17,6 +17,7 @@ type View struct {
 	clusters sortedMap[int, Cluster]
 	rows     sortedMap[string, viewRow]
 	counts   Counts // of the clusters
+	findings viewFindings
 }
 
 type viewRow struct {
@@ -31,6 +32,7 @@ func NewView(m *Model) *View {
 	v := new(View)
 	if m != nil {
 		v.put(m.Head, m.Clusters, m.Rows)
+		v.findings.apply(&m.Head, m.Findings, RemovedFindings{})
 	}
 	return v
 }
@@ -61,6 +63,7 @@ func (v *View) Apply(u *Update) error {
 		v.clusters.delete(id)
 	}
 	v.put(u.Head, u.Clusters, u.Rows)
+	v.findings.apply(&u.Head, u.Findings, u.RemovedFindings)
 	return nil
 }
 
@@ -100,6 +103,9 @@ func (u *Update) whole() bool {
 	for _, c := range u.Clusters {
 		size += c.Size
 	}
+	if u.ChangeCount != nil && *u.ChangeCount != len(u.Changes) {
+		return false
+	}
 	return size == len(u.Rows) && len(u.Removed) == 0 && len(u.RemovedClusters) == 0
 }
 
@@ -124,6 +130,7 @@ func sameBits(a, b float64) bool { return math.Float64bits(a) == math.Float64bit
 // by id. Later updates do not change it.
 func (v *View) Model() *Model {
 	m := NewModel(v.head, v.clusters.len(), v.rows.len())
+	m.Findings = v.findings.list()
 	for _, c := range v.clusters.all() {
 		m.Clusters = append(m.Clusters, c)
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/fusestream/fusestream/drift"
+	"github.com/fusestream/fusestream/internal/engine"
 	"github.com/fusestream/fusestream/internal/input/delta"
 	"github.com/fusestream/fusestream/models"
 )
@@ -15,7 +16,8 @@ import (
 // each warm from the last, and hands emit the models as SolveBatch would give
 // them. A cluster keeps its id along the path. Without lambdas it takes a
 // geometric grid: for a clustering, from the first merges to the last, which it
-// reports as LambdaMax; else around the spec's λ, or the chosen one.
+// reports as LambdaMax; for a trend in time, up to the LambdaMax that leaves no
+// knots; else around the spec's λ, or the chosen one.
 func SolvePath(ctx context.Context, spec models.Spec, links []models.Link, b *delta.Batch, lambdas []float64, emit func(*models.Model) error) error {
 	if spec.Clusters != 0 {
 		return models.Invalidf("a path tries many λ, so it takes no clusters: leave that out, or use solve")
@@ -47,6 +49,13 @@ func SolvePath(ctx context.Context, spec models.Spec, links []models.Link, b *de
 			return err
 		}
 		lambdas = gridAround(centre)
+		if bounded, ok := d.engine.(engine.Bounded); ok && spec.Lambda == nil {
+			plain, err := bounded.LambdaMax(ctx)
+			if err != nil {
+				return err
+			}
+			top, lambdas = &plain, gridUpTo(plain, lambdas[0])
+		}
 	}
 	for _, lambda := range lambdas {
 		spec.Lambda = &lambda
@@ -85,6 +94,28 @@ func gridAround(centre float64) (lambdas []float64) {
 		lambdas = append(lambdas, math.Ldexp(centre, k))
 	}
 	return slices.Compact(lambdas) // a centre of 0 has no grid
+}
+
+// gridUpTo rises from about low to just past top, by doubling, or faster if that would take
+// too many solves.
+func gridUpTo(top, low float64) (lambdas []float64) {
+	const (
+		past  = 1.01 // at the top itself, rounding decides whether there is a knot
+		least = 6    // steps
+		most  = 20
+	)
+	if top == 0 {
+		return []float64{0}
+	}
+	doublings := float64(most)
+	if low > 0 {
+		doublings = max(math.Ceil(math.Log2(top/low)), least)
+	}
+	steps := min(doublings, most)
+	for k := steps; k >= 0; k-- {
+		lambdas = append(lambdas, min(past*top*math.Exp2(-k*doublings/steps), models.MaxMagnitude))
+	}
+	return lambdas
 }
 
 // gridOver doubles up to just past the tree's top, from its lower quartile of merges.

@@ -221,8 +221,9 @@ func TestALevelChangeIsToldOnce(t *testing.T) {
 		u := s.publish(fmt.Sprintf(`{"id":"a","x":%g} {"id":"b","x":1}`, float64(5*(i/100))+0.01*rng.NormFloat64()))
 		events = append(events, u.Events...)
 	}
-	if len(events) != 1 || events[0].Row != "a@101" || events[0].Column != "x" || events[0].Change < 1 {
-		t.Errorf("events %+v, want one rise at a@101", events)
+	if len(events) != 2 || events[0].Type != models.EventKnot || events[1].Type != models.EventChange ||
+		events[1].Row != "a@101" || events[0].Row != "a@101" || events[0].Column != "x" || events[0].Change < 1 {
+		t.Errorf("events %+v, want a knot and then a change at a@101", events)
 	}
 	if u := s.publish(`{"id":"b","x":1}`); len(u.Rows) != 1 || len(u.Removed) != 1 {
 		t.Errorf("one reading of a constant series gave the update %s", asJSON(u))

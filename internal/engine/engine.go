@@ -85,6 +85,12 @@ type Published interface {
 	Lists(slot int32) bool
 	Row(slot int32, t *rows.Table) models.Row
 	Cluster(id int) models.Cluster
+	Findings() *Findings
+}
+
+// A Bounded engine knows, once it has solved, the least λ that leaves the plainest model.
+type Bounded interface {
+	LambdaMax(ctx context.Context) (float64, error)
 }
 
 // A Hierarchical engine can tell how its clusters merge as λ grows.

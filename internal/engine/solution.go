@@ -30,6 +30,9 @@ type Solution struct {
 	Reading func(slot int32) models.Reading
 	// Events are those of a solution without a partition.
 	Events []models.Event
+	// These are how a trend in time differs from the published Findings.
+	models.Findings
+	models.RemovedFindings
 
 	// With All set, labels are renumbered and anything may have changed. Else only
 	// Rows may have a new label, and only Labels a new size, centre or description;

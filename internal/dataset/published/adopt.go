@@ -45,6 +45,7 @@ func (p *Model) Adopt(u *models.Update, s *rows.Store) error {
 		}
 	}
 	p.head, p.byLabel = u.Head, nil
+	p.applyFindings(u)
 	for _, c := range u.Clusters {
 		at, ok := p.byID[c.ID]
 		if !ok {

@@ -10,9 +10,10 @@ import (
 )
 
 type header struct {
-	Head   models.Head     `json:"head"`
-	LastID int             `json:"last_id"`
-	Marks  map[int32]marks `json:"marks,omitempty"`
+	Head     models.Head     `json:"head"`
+	LastID   int             `json:"last_id"`
+	Marks    map[int32]marks `json:"marks,omitempty"`
+	Findings storedFindings  `json:"findings,omitzero"`
 	// Lacking is the Reading of each row in a cluster that has one.
 	Lacking map[int32]*models.Reading `json:"lacking,omitempty"`
 	// Means says that the clusters' means follow the vectors.
@@ -36,7 +37,7 @@ func (p *Model) Encode(e *codec.Encoder) {
 			marked[slot] = marks{r.Knot, r.Missing}
 		}
 	}
-	h := header{Head: p.head, LastID: p.lastID, Marks: marked, Lacking: p.lacking, Means: p.described()}
+	h := header{Head: p.head, LastID: p.lastID, Marks: marked, Findings: p.storeFindings(), Lacking: p.lacking, Means: p.described()}
 	e.JSON(h)
 	var counts []int // an id and a size for each place; an outlier's size is negative
 	var vectors []float64
@@ -67,6 +68,7 @@ func (p *Model) Decode(d *codec.Decoder, s *rows.Table) {
 	counts, member, own, vectors := d.Ints(), d.Int32s(), d.Int32s(), d.Floats()
 	maps.Copy(p.lacking, h.Lacking)
 	p.head, p.lastID, p.place = h.Head, h.LastID, member
+	p.loadFindings(h.Findings)
 	vector := func() (x []float64) {
 		if dim := len(p.head.XNames()); d.Require(dim > 0 && len(vectors) >= dim, "the model's vectors are cut short") {
 			x, vectors = vectors[:dim:dim], vectors[dim:]

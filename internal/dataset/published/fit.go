@@ -14,7 +14,9 @@ func (p *Model) publishFit(sol *engine.Solution, s *rows.Table) *models.Update {
 		sol.Head.RowCount = s.Len()
 	}
 	p.head, p.byLabel = sol.Head, nil
-	u := &models.Update{Head: sol.Head, Events: sol.Events}
+	u := &models.Update{Head: sol.Head, Events: sol.Events, Findings: sol.Findings, RemovedFindings: sol.RemovedFindings}
+	p.applyFindings(u)
+	p.forgetFindings(u, s)
 	if sol.Reading != nil && len(p.own) == 0 { // growing to a large file's size would cost more than its solve
 		p.own, p.readings = make(map[int32][]float64, s.Len()), make(map[int32]*models.Reading, s.Len())
 	}

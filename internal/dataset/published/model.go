@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/fusestream/fusestream/internal/dataset/rows"
+	"github.com/fusestream/fusestream/internal/engine"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -33,6 +34,7 @@ type Model struct {
 	own      map[int32][]float64       // by slot: an x that is not its cluster's centre
 	readings map[int32]*models.Reading // by slot, for a trend in time
 	lacking  map[int32]*models.Reading // by slot, for a row in a cluster that lacks columns
+	findings engine.Findings
 	// byLabel gives the place of each label of the last solution. It is nil when
 	// the model did not come straight from the engine.
 	byLabel []int32
@@ -142,6 +144,7 @@ func (p *Model) Snapshot(s *rows.Table, slots iter.Seq[int32]) *models.Model {
 		}
 	}
 	sortClusters(m.Clusters)
+	m.Findings = p.listFindings()
 	for slot := range slots {
 		if p.Lists(slot) {
 			m.Rows = append(m.Rows, p.Row(slot, s))

@@ -17,8 +17,6 @@ type Store struct {
 	given     []uint64  // by slot: the columns that it has been given for its latest time
 	incidents incidents
 
-	// file says that no slot is reused, so that slots are in order of arrival.
-	file bool
 	// lines gives the slot of each line of a file of time series, or None.
 	lines []int32
 }

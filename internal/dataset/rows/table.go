@@ -33,6 +33,8 @@ type Table struct {
 	// a row is one reading.
 	series map[string][]int32
 	frame  *models.Frame
+	// file says that no slot is reused, so that slots are in order of arrival.
+	file bool
 
 	clock clock
 	away  map[int32]bool // the rows that left the published model by falling silent
@@ -55,6 +57,9 @@ func (t *Table) Counts() Counts { return t.counts }
 
 // Slots returns the number of slots, free ones included.
 func (t *Table) Slots() int32 { return int32(len(t.ids)) }
+
+// IsFile reports whether the rows are those of a file, to which nothing will be added.
+func (t *Table) IsFile() bool { return t.file }
 
 // Frame returns the shape of the image whose blocks the rows are, or nil.
 func (t *Table) Frame() *models.Frame { return t.frame }

@@ -29,7 +29,14 @@ func (k series) contents(c Counts) string {
 	return readings + " with " + k.brief(c)
 }
 
-func (series) events() sentences { return sentences{models.EventKnot: story.knot} }
+func (series) events() sentences {
+	return sentences{models.EventChange: story.change, models.EventKnot: story.knot}
+}
+
+func (s story) change(e models.Event) string {
+	name, when := splitReading(e.Row)
+	return fmt.Sprintf("The %s of %s changed by %.3g at %s.", e.Kind, strings.TrimSpace(name+" "+e.Column), e.Change, when)
+}
 
 func (s story) knot(e models.Event) string {
 	name, when := splitReading(e.Row)
