@@ -119,7 +119,7 @@ func (c *Client) Predict(ctx context.Context, name string, readings any) (*model
 }
 
 // RejectedAfter returns up to 1,000 refused deltas whose sequences follow seq,
-// oldest first. Every rejection is kept: ask again after the last for more.
+// oldest first. Ask again after the last for more: the latest 5,000 are kept.
 func (c *Client) RejectedAfter(ctx context.Context, name string, seq uint64) ([]Rejection, error) {
 	var list []Rejection
 	_, err := c.call(ctx, wire.OpRejected, name, map[string]uint64{"after": seq}, &list)

@@ -21,8 +21,8 @@ const (
 	silence = 3 * wire.ProgressInterval
 	// failover is how long a request is tried again while workers or servers change.
 	failover = 30 * time.Second
-	// rejoin is how long workers get to find another server of a cluster.
-	rejoin = 3 * time.Second
+	// rejoin is how long workers, and the client, get to find another server of a cluster.
+	rejoin = wire.MoveAfter + 3*time.Second
 )
 
 var errSilence = errors.New("no answer")
@@ -89,6 +89,7 @@ func (c *Client) request(ctx context.Context, op, name string, req any) (*nats.M
 	}
 	defer func() { _ = sub.Unsubscribe() }() // fails only on a closed connection
 	var failing time.Time
+	patience := wire.NewPatience(c.nc)
 	for wait, unsure := 20*time.Millisecond, false; ; wait = min(2*wait, time.Second) {
 		reply, err := c.exchange(ctx, msg, sub)
 		if failing.IsZero() {
@@ -113,6 +114,7 @@ func (c *Client) request(ctx context.Context, op, name string, req any) (*nats.M
 		if time.Since(failing) >= limit {
 			return reply, err
 		}
+		patience.Failed()
 		select {
 		case <-time.After(wait):
 		case <-ctx.Done():

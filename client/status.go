@@ -14,9 +14,29 @@ const (
 	StateRestoring State = "restoring"
 	StateReady     State = "ready"
 	StateSolving   State = "solving"
-	// StateHalted lasts until the dataset's worker restarts or it moves.
+	// StateStalled lasts as long as its cause, which the Status gives.
+	StateStalled State = "stalled"
+	// StateHalted lasts until the dataset's worker restarts, or it moves or is updated.
 	// Deltas are still stored.
 	StateHalted State = "halted"
+)
+
+// A Stall is why a dataset's deltas are not being stored, or not applied. Each ends
+// by itself once its cause is gone.
+type Stall string
+
+// The stalls.
+const (
+	// StallStoreFull: the disk, the server or the account has no room.
+	StallStoreFull Stall = "store_full"
+	// StallQuotaFull: the dataset's backlog fills its quota, so publishers wait.
+	StallQuotaFull Stall = "quota_full"
+	// StallUnreachable: JetStream does not answer the worker, or has no majority.
+	StallUnreachable Stall = "unreachable"
+	// StallUnread: the server does not deliver the dataset's deltas.
+	StallUnread Stall = "unread"
+	// StallRestore: the dataset cannot be restored yet.
+	StallRestore Stall = "restore"
 )
 
 // Status tells how a dataset is doing.
@@ -25,7 +45,9 @@ type Status struct {
 	State State  `json:"state"`
 	// Worker names the worker that runs the dataset.
 	Worker string `json:"worker"`
-	// Error says why the dataset is halted or its last solve failed.
+	// Stall is set while deltas are held up.
+	Stall Stall `json:"stall,omitempty"`
+	// Error says why the dataset is stalled or halted, or its last solve failed.
 	Error   string      `json:"error,omitempty"`
 	Task    models.Task `json:"task"`
 	Columns []string    `json:"columns"`

@@ -11,6 +11,7 @@ import (
 
 	"github.com/nats-io/nats.go/jetstream"
 
+	"github.com/fusestream/fusestream/client"
 	"github.com/fusestream/fusestream/internal/dataset"
 	"github.com/fusestream/fusestream/internal/wire"
 	"github.com/fusestream/fusestream/models"
@@ -39,8 +40,11 @@ func (w *Worker) create(c *call) (any, error) {
 	}
 
 	// A request that is sent again names the same id, and so finds its own work.
-	sum := sha256.Sum256([]byte(cmp.Or(c.request.Headers().Get(wire.HeaderRequest), rand.Text())))
+	sum := sha256.Sum256([]byte(cmp.Or(c.request.Header.Get(wire.HeaderRequest), rand.Text())))
 	id := base32.StdEncoding.EncodeToString(sum[:])[:10]
+	if t := w.alarm.trouble(); t.stall == client.StallStoreFull {
+		return nil, errors.New(t.cause)
+	}
 	// A create that has begun is finished, even during Close.
 	if err := w.establish(w.alive, c.name, id, spec, def.Edges); err != nil {
 		return nil, err
@@ -132,13 +136,24 @@ func (w *Worker) update(c *call) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	r, err := w.restoredRunner(c)
+	r, err := w.locate(c)
+	if err == nil && r.snapshot().State == client.StateHalted {
+		<-r.stopped
+		err = r.revive(c.ctx)
+		if err == nil {
+			r, err = w.locate(c)
+		}
+	}
 	if err != nil {
 		return nil, err
 	}
-	// A bad patch costs no solve.
+	c.header.Set(wire.HeaderID, r.id)
+	// A bad patch costs no solve. But the first solve of a restore must not start
+	// before the update, which may be meant to prevent it.
 	r.mu.Lock()
-	_, err = r.spec.Merge(def.Spec)
+	if r.view != nil {
+		_, err = r.spec.Merge(def.Spec)
+	}
 	r.mu.Unlock()
 	if err != nil {
 		return nil, err
@@ -173,6 +188,9 @@ func (w *Worker) remove(ctx context.Context, name, id string) error {
 	if err != nil {
 		return err
 	}
+	if w.alarm.trouble().stall == client.StallStoreFull {
+		return w.store.evict(ctx, name, id, blobs.State.LastSeq)
+	}
 	// A write of its owner may still land.
 	for err = errFenced; errors.Is(err, errFenced); {
 		j := newJournal(w.store, name, id)
@@ -183,6 +201,9 @@ func (w *Worker) remove(ctx context.Context, name, id string) error {
 		if err == nil {
 			err = j.define(ctx, specRecord{Deleted: true, LastChunk: blobs.State.LastSeq}, nil)
 		}
+	}
+	if isFull(err) {
+		return w.store.evict(ctx, name, id, blobs.State.LastSeq)
 	}
 	if err != nil {
 		return err

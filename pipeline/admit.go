@@ -13,11 +13,13 @@ const (
 	// dataset is this large.
 	heavySolve = 100 * time.Millisecond
 	heavyRows  = 10_000
-	// turnWait bounds the wait for a turn, so that endless solves stall no other.
-	turnWait = 10 * time.Second
+	// A solve yields its turn after turnLength and goes on beside the next, so that
+	// long solves hold no shorter one up. turnWait bounds the wait behind many.
+	turnLength = time.Second
+	turnWait   = 10 * time.Second
 )
 
-// heavyTurns is how many heavy solves run at once. Each uses every core, so more
+// heavyTurns is how many heavy solves start at once. Each uses every core, so more
 // would only crowd out heartbeats and small datasets.
 func heavyTurns() int { return max(2, runtime.GOMAXPROCS(0)/4) }
 
@@ -56,21 +58,21 @@ func (s *session) admit() (ctx context.Context, release func()) {
 	ctx, cancel := context.WithCancel(s.ctx)
 	s.preemption.attach(cancel)
 	stop := context.AfterFunc(s.w.solving, cancel)
-	hasTurn := false
+	yield := func() {}
 	if s.solveTime >= heavySolve || s.solveTime == 0 && s.data.Status().Rows >= heavyRows {
 		select {
 		case s.w.turns <- struct{}{}:
-			hasTurn = true
+			yield = sync.OnceFunc(func() { <-s.w.turns })
 		case <-time.After(turnWait):
 		case <-ctx.Done():
 		}
 	}
+	timer := time.AfterFunc(turnLength, yield)
 	return ctx, func() {
 		stop()
 		cancel()
-		if hasTurn {
-			<-s.w.turns
-		}
+		timer.Stop()
+		yield()
 	}
 }
 
@@ -79,6 +81,9 @@ func (s *session) admit() (ctx context.Context, release func()) {
 func (r *runner) preempt(ctx context.Context, run func(*session) error) error {
 	release := r.preemption.hold()
 	defer release()
+	if err := r.await(ctx); err != nil {
+		return err
+	}
 	var outcome error
 	err := r.do(ctx, func(s *session) error {
 		release()

@@ -23,26 +23,19 @@ import (
 type call struct {
 	ctx     context.Context
 	name    string
-	request micro.Request
+	request *nats.Msg
 	header  nats.Header // of the reply
+	began   time.Time
+	count   func(took time.Duration, failure *wire.Failure)
 }
 
 // A handler returns the reply: a []byte as it is, anything else as JSON.
 type handler func(*call) (any, error)
 
-func (w *Worker) serve() (err error) {
-	w.service, err = micro.AddService(w.nc, micro.Config{
-		Name:        "fusestream",
-		Version:     fmt.Sprintf("%d.0.0", wire.Format),
-		Description: "Certified models of streaming data",
-		Metadata:    map[string]string{"prefix": string(w.store.prefix), "worker": w.cfg.Name},
-		// Every worker hears every request, and the dataset's own answers. In a queue
-		// group a hung worker would swallow its share of them all.
-		QueueGroupDisabled: true,
-	})
-	if err != nil {
-		return fmt.Errorf("starting the API: %w", err)
-	}
+// serve starts the API. Every worker hears every request, and the dataset's own
+// answers. In a queue group a hung worker would swallow its share of them all.
+func (w *Worker) serve() error {
+	directory := w.newDirectory()
 	for op, handle := range map[string]handler{
 		wire.OpCreate: w.create, wire.OpUpdate: w.update, wire.OpDelete: w.delete,
 		wire.OpList: w.list, wire.OpSpec: w.spec, wire.OpStatus: w.status, wire.OpGet: w.get,
@@ -53,20 +46,31 @@ func (w *Worker) serve() (err error) {
 		if op == wire.OpList {
 			subject = w.store.prefix.API(op, "")
 		}
-		if err := w.service.AddEndpoint(op, w.dispatch(handle), micro.WithEndpointSubject(subject)); err != nil {
+		if err := w.listen(subject, w.dispatch(handle, directory.add(op, subject))); err != nil {
 			return fmt.Errorf("starting the API: %w", err)
 		}
+	}
+	if err := w.advertise(directory); err != nil {
+		return fmt.Errorf("starting the API: %w", err)
 	}
 	return w.nc.FlushTimeout(ioTimeout)
 }
 
-// dispatch gives each request a goroutine, since micro would queue an endpoint's
-// requests behind one that waits for a solve.
-func (w *Worker) dispatch(handle handler) micro.HandlerFunc {
-	return func(req micro.Request) {
-		subject := req.Subject()
-		c := &call{ctx: w.serving, name: subject[strings.LastIndexByte(subject, '.')+1:], request: req, header: nats.Header{}}
-		if !w.membership.mine(c.name) || !w.mayAnswer(req.Reply()) {
+func (w *Worker) listen(subject string, handle nats.MsgHandler) error {
+	sub, err := w.nc.Subscribe(subject, handle)
+	if err == nil {
+		w.endpoints = append(w.endpoints, sub)
+	}
+	return err
+}
+
+// dispatch gives each request a goroutine, so that none queues behind one that
+// waits for a solve.
+func (w *Worker) dispatch(handle handler, count func(time.Duration, *wire.Failure)) nats.MsgHandler {
+	return func(req *nats.Msg) {
+		name := req.Subject[strings.LastIndexByte(req.Subject, '.')+1:]
+		c := &call{ctx: w.serving, name: name, request: req, header: nats.Header{}, began: time.Now(), count: count}
+		if !w.membership.mine(c.name) || !w.mayAnswer(req.Reply) {
 			return
 		}
 		// A request that has waited out a pause may long since have been answered.
@@ -83,10 +87,10 @@ func (w *Worker) dispatch(handle handler) micro.HandlerFunc {
 			return
 		}
 		w.requests.Go(func() {
-			if req.Headers().Get(wire.HeaderProgress) != "" {
+			if req.Header.Get(wire.HeaderProgress) != "" {
 				done := make(chan struct{})
 				defer close(done)
-				w.requests.Go(func() { w.showProgress(req.Reply(), done) })
+				w.requests.Go(func() { w.showProgress(req.Reply, done) })
 			}
 			body, err := w.answer(c, handle)
 			w.reply(c, body, err)
@@ -114,7 +118,7 @@ func (w *Worker) showProgress(inbox string, done <-chan struct{}) {
 func (w *Worker) answer(c *call, handle handler) (body []byte, err error) {
 	defer func() {
 		if p := recover(); p != nil {
-			w.log.Error("panic", "subject", c.request.Subject(), "value", p, "stack", string(debug.Stack()))
+			w.log.Error("panic", "subject", c.request.Subject, "value", p, "stack", string(debug.Stack()))
 			err = fmt.Errorf("internal error: %v", p)
 		}
 	}()
@@ -137,19 +141,19 @@ func (w *Worker) answer(c *call, handle handler) (body []byte, err error) {
 	return json.Marshal(w.store.oversize(c.name, blob))
 }
 
-// reply does not use the request's own methods, which are not safe once its
-// handler has returned.
 func (w *Worker) reply(c *call, body []byte, err error) {
+	var failure *wire.Failure
 	if err != nil {
 		if c.ctx.Err() != nil {
 			err = refuse(wire.CodeUnavailable, "the service is shutting down")
 		}
-		failure := wire.Failure{Code: codeOf(err), Message: excerpt([]byte(err.Error()), causeExcerpt)}
+		failure = &wire.Failure{Code: codeOf(err), Message: excerpt([]byte(err.Error()), causeExcerpt)}
 		c.header.Set(micro.ErrorCodeHeader, failure.Code)
 		c.header.Set(micro.ErrorHeader, strings.Join(strings.Fields(failure.Message), " "))
 		body, _ = json.Marshal(failure) // two strings always encode
 	}
-	w.send(&nats.Msg{Subject: c.request.Reply(), Header: c.header, Data: body})
+	c.count(time.Since(c.began), failure)
+	w.send(&nats.Msg{Subject: c.request.Reply, Header: c.header, Data: body})
 }
 
 func (w *Worker) send(msg *nats.Msg) {
@@ -167,19 +171,19 @@ func (w *Worker) decode(c *call, v any) error {
 		dec := json.NewDecoder(r)
 		dec.DisallowUnknownFields()
 		if err := dec.Decode(v); err != nil && !errors.Is(err, io.EOF) {
-			return models.Invalidf("request to %s: %v", c.request.Subject(), err)
+			return models.Invalidf("request to %s: %v", c.request.Subject, err)
 		}
 		return nil
 	}
-	if c.request.Headers().Get(wire.HeaderOversize) == "" {
-		return strict(bytes.NewReader(c.request.Data()))
+	if c.request.Header.Get(wire.HeaderOversize) == "" {
+		return strict(bytes.NewReader(c.request.Data))
 	}
 	var over wire.Oversize
-	if err := json.Unmarshal(c.request.Data(), &over); err != nil || over.Blob == nil {
-		return models.Invalidf("request to %s: it is marked oversize but names no chunks", c.request.Subject())
+	if err := json.Unmarshal(c.request.Data, &over); err != nil || over.Blob == nil {
+		return models.Invalidf("request to %s: it is marked oversize but names no chunks", c.request.Subject)
 	}
 	if over.Blob.Size > maxRequest {
-		return models.Invalidf("request to %s: %d bytes is over the limit of %d", c.request.Subject(), over.Blob.Size, maxRequest)
+		return models.Invalidf("request to %s: %d bytes is over the limit of %d", c.request.Subject, over.Blob.Size, maxRequest)
 	}
 	return over.Blob.Read(w.store.fetcher(c.ctx, c.name), strict)
 }

@@ -1,9 +1,10 @@
 package pipeline
 
 import (
-	"errors"
 	"io"
 	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/fusestream/fusestream/internal/wire"
 )
@@ -38,7 +39,7 @@ func (s *session) checkpointTime() (time.Time, bool) {
 func (s *session) checkpointIfLarge() error {
 	limit := max(checkpointBytes, 2*s.stateSize.Load())
 	// Two intervals of input are held, so half the quota is left for a backlog.
-	if s.inputBytes < min(limit, s.quota.Load()/4) && s.updateBytes < limit {
+	if s.inputBytes < min(limit, s.quota.Load()/4) && s.updateBytes < limit && s.rejectedBytes < max(rejectionBytes, 2*s.stateSize.Load()) {
 		return nil
 	}
 	return s.checkpoint()
@@ -47,7 +48,7 @@ func (s *session) checkpointIfLarge() error {
 func (s *session) checkpoint() error {
 	began := time.Now()
 	var datasetSize int64
-	state, err := s.store.put(s.ctx, blobState, s.name, func(w io.Writer) (err error) {
+	state, err := s.journal.put(s.ctx, blobState, func(w io.Writer) (err error) {
 		if err := s.recent.encode(w); err != nil {
 			return err
 		}
@@ -58,7 +59,7 @@ func (s *session) checkpoint() error {
 		return err
 	}
 	older := s.saved
-	rec := checkpointRecord{Format: wire.Format, Seq: s.applied, State: state, DatasetSize: datasetSize, Mark: older.Mark}
+	rec := checkpointRecord{Format: wire.Format, Seq: s.applied, State: state, DatasetSize: datasetSize, Skips: s.skips(), Mark: older.Mark}
 	rec.Recent, rec.RejectedAfter = len(s.recent.order), s.rejectedAfter()
 	rec.Mark.Bytes += s.updateBytes
 	var stale mark
@@ -76,6 +77,7 @@ func (s *session) checkpoint() error {
 		s.heldBytes += held
 		s.log.Warn("trimming failed; a later checkpoint will try again", "error", err)
 	}
+	s.rejectedBytes = 0
 	s.savedAt = time.Now()
 	s.saveTime = s.savedAt.Sub(began)
 	s.log.Debug("checkpoint", "seq", s.applied, "bytes", state.Stored, "took", s.saveTime)
@@ -94,19 +96,23 @@ func (s *session) trimBehind(older checkpoint, stale mark) error {
 	if err != nil || spec == nil {
 		return err
 	}
-	trimLog := func(kind string, before uint64) error {
-		return trim(s.ctx, s.store.log, s.store.logSubject(kind, s.name), before)
+	store := s.store
+	for _, cut := range []struct {
+		stream  jetstream.Stream
+		subject string
+		before  uint64
+	}{
+		{store.log, store.logSubject(kindCheckpoint, s.name), older.at},
+		{store.log, store.logSubject(kindClaim, s.name), older.at},
+		{store.log, store.logSubject(kindSpec, s.name), min(older.at, spec.Sequence)},
+		{store.log, store.logSubject(kindModel, s.name), stale.Log},
+		{store.blob, store.blobSubject(blobState, s.name), older.State.Chunks[0].Seq},
+		{store.blob, store.blobSubject(blobUpdate, s.name), stale.Chunk},
+		{s.feed.stream, "", older.Seq + 1},
+	} {
+		if err := store.trim(s.ctx, cut.stream, cut.subject, cut.before); err != nil {
+			return err
+		}
 	}
-	trimBlobs := func(kind string, before uint64) error {
-		return trim(s.ctx, s.store.blob, s.store.blobSubject(kind, s.name), before)
-	}
-	return errors.Join(
-		trimLog(kindCheckpoint, older.at),
-		trimLog(kindClaim, older.at),
-		trimLog(kindSpec, min(older.at, spec.Sequence)),
-		trimLog(kindModel, stale.Log),
-		trimBlobs(blobState, older.State.Chunks[0].Seq),
-		trimBlobs(blobUpdate, stale.Chunk),
-		trim(s.ctx, s.feed.stream, "", older.Seq+1),
-	)
+	return s.trimRejections(older)
 }

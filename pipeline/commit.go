@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"time"
 
 	"github.com/fusestream/fusestream/client"
 	"github.com/fusestream/fusestream/internal/wire"
@@ -18,8 +19,8 @@ func (s *session) commit(u *models.Update) error {
 	if err != nil {
 		return haltf("encoding version %d: %w", u.Version, err)
 	}
-	if len(data) > wire.Room(s.w.nc.MaxPayload()) {
-		blob, err := s.store.put(s.ctx, blobUpdate, s.name, wire.Bytes(data))
+	if len(data) > wire.RecordRoom(s.w.nc.MaxPayload()) {
+		blob, err := s.journal.put(s.ctx, blobUpdate, wire.Bytes(data))
 		if err != nil {
 			return err
 		}
@@ -33,11 +34,14 @@ func (s *session) commit(u *models.Update) error {
 	s.updateBytes += int64(len(data))
 	s.unsaved = true
 
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if err := s.journal.append(s.ctx, kindModel, data); err != nil {
+	committed := make(chan struct{})
+	defer close(committed)
+	s.committing.Store(&committed)
+	if err := s.journal.appendWith(s.ctx, kindModel, data, s.skipsHeader()); err != nil {
 		return err
 	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
 	if err := s.view.Apply(u); err != nil {
 		return halt{err}
 	}
@@ -45,6 +49,21 @@ func (s *session) commit(u *models.Update) error {
 	s.cursor = s.journal.head
 	s.showLocked(client.StateReady)
 	return nil
+}
+
+// awaitCommit lets a commit that is under way finish, so that whoever has seen an
+// update on its subject sees it in the view too. One that is stalled has been seen
+// by nobody, so the wait is bounded.
+func (r *runner) awaitCommit(ctx context.Context, limit time.Duration) {
+	committed := r.committing.Load()
+	if committed == nil || r.writing.trouble().stall != "" {
+		return
+	}
+	select {
+	case <-*committed:
+	case <-time.After(limit):
+	case <-ctx.Done():
+	}
 }
 
 func (s *store) oversize(name string, blob *wire.Blob) wire.Oversize {
@@ -57,7 +76,7 @@ func (s *store) oversize(name string, blob *wire.Blob) wire.Oversize {
 func (j *journal) define(ctx context.Context, def specRecord, edges []models.Link) (err error) {
 	def.Format = wire.Format
 	if edges != nil {
-		def.Edges, err = j.store.put(ctx, blobState, j.name, func(w io.Writer) error { return json.NewEncoder(w).Encode(edges) })
+		def.Edges, err = j.put(ctx, blobState, func(w io.Writer) error { return json.NewEncoder(w).Encode(edges) })
 		if err != nil {
 			return err
 		}
@@ -75,10 +94,13 @@ func (s *session) show(state client.State) {
 func (s *session) showLocked(state client.State) {
 	d, head, counts := s.data.Status(), s.view.Head(), s.view.Counts()
 	s.spec = s.data.Spec()
+	if s.applied < s.backlog {
+		state = client.StateRestoring // its counts are not back where they were
+	}
 	s.status = client.Status{
 		Name: s.name, State: state, Task: s.spec.WithDefaults().Task, Columns: d.Columns,
 		Rows: d.Rows, Incomplete: d.Incomplete, Applied: s.applied,
-		Solves: d.Solves, Skips: d.Skips, Rejected: d.Rejected, Late: d.Late,
+		Solves: d.Solves, Skips: s.skips(), Rejected: d.Rejected, Late: d.Late,
 		// JSON has no infinity.
 		DeltaF: min(d.DeltaF, math.MaxFloat64), Bound: min(d.Bound, math.MaxFloat64),
 		Version: head.Version, Lambda: head.Lambda, Choice: head.Choice,

@@ -2,10 +2,19 @@ package pipeline
 
 import (
 	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
+	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/fusestream/fusestream/client"
+	"github.com/fusestream/fusestream/internal/wire"
 )
 
 // A consumer lives on one server, and a new one may be placed on a server that has
@@ -13,46 +22,91 @@ import (
 // can add up to more than a failover may take. So the feed replaces its own.
 const (
 	consumerHeartbeat = 2 * time.Second // two missed mean that it is gone
-	consumerTimeout   = 2 * time.Second // to make one
+	// consumerTimeout is the wait for a new one. It grows with each failure, in case
+	// the server is only slow.
+	consumerTimeout = 500 * time.Millisecond
+	consumerPrefix  = "feed-"
+	// A silent consumer is checked against its stream each idleCheck, and a quarter as
+	// often after idleLong, since most of a thousand datasets may be idle.
+	idleCheck = 2 * time.Second
+	idleLong  = time.Minute
+	// pullBytes is half of what a subscription may have pending.
+	pullBytes = nats.DefaultSubPendingBytesLimit / 2
 )
 
-func (f *feed) newConsumer(ctx context.Context, after uint64) (jetstream.Consumer, error) {
-	ctx, cancel := context.WithTimeout(ctx, consumerTimeout)
-	defer cancel()
-	return f.stream.CreateConsumer(ctx, jetstream.ConsumerConfig{
-		DeliverPolicy: jetstream.DeliverByStartSequencePolicy, OptStartSeq: after + 1,
-		AckPolicy: jetstream.AckNonePolicy, MemoryStorage: true, Replicas: 1, InactiveThreshold: 5 * time.Minute,
-	})
-}
+var errReconnected = errors.New("the connection changed")
 
-// follow delivers the deltas after a sequence until ctx ends. The first consumer may be nil.
-func (f *feed) follow(ctx context.Context, consumer jetstream.Consumer, after uint64) {
+// follow delivers the deltas after a sequence until ctx ends.
+func (f *feed) follow(ctx context.Context, after uint64) {
 	defer close(f.stopped)
-	for {
-		if consumer != nil {
-			after = f.pull(ctx, consumer, after)
-			brief, cancel := context.WithTimeout(context.WithoutCancel(ctx), 500*time.Millisecond)
-			_ = f.stream.DeleteConsumer(brief, consumer.CachedInfo().Name) // else it expires by itself
-			cancel()
+	defer f.alarm.clear()
+	for failures := 0; ; failures++ {
+		name := consumerPrefix + rand.Text()[:12]
+		consumer, err := f.newConsumer(ctx, name, after, min(consumerTimeout+time.Duration(failures)*consumerTimeout/2, tryTimeout))
+		if err == nil {
+			failures = 0
+			after, err = f.pull(ctx, consumer, after)
 		}
-		if !pause(ctx, 100*time.Millisecond) {
+		if wire.HasCode(err, wire.TooManyConsumers) {
+			f.dropLeftovers(ctx)
+			err = fmt.Errorf("%w: the account's max_consumers must leave one for the worker", err)
+		} else {
+			f.drop(ctx, name)
+		}
+		if !pause(ctx, retryPause/2) {
 			return
 		}
-		var err error
-		consumer, err = f.newConsumer(ctx, after)
-		if err != nil {
-			consumer = nil
+		if !errors.Is(err, errReconnected) {
+			f.alarm.raise(trouble{client.StallUnread, "the server does not deliver the input: " + err.Error()})
 		}
 	}
 }
 
+func (f *feed) newConsumer(ctx context.Context, name string, after uint64, timeout time.Duration) (jetstream.Consumer, error) {
+	ctx, cancel := context.WithTimeout(ctx, timeout)
+	defer cancel()
+	return f.stream.CreateConsumer(ctx, jetstream.ConsumerConfig{
+		Name: name, DeliverPolicy: jetstream.DeliverByStartSequencePolicy, OptStartSeq: after + 1,
+		AckPolicy: jetstream.AckNonePolicy, MemoryStorage: true, Replicas: 1, InactiveThreshold: 5 * time.Minute,
+	})
+}
+
+// drop deletes a consumer, which otherwise expires by itself. One on a dead server
+// never says that it is gone, so the wait is short.
+func (f *feed) drop(ctx context.Context, name string) {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), retryPause)
+	defer cancel()
+	_ = f.stream.DeleteConsumer(ctx, name)
+}
+
+// dropLeftovers deletes the consumers of earlier owners.
+func (f *feed) dropLeftovers(ctx context.Context) {
+	ctx, cancel := context.WithTimeout(ctx, tryTimeout)
+	defer cancel()
+	for name := range f.stream.ConsumerNames(ctx).Name() {
+		if strings.HasPrefix(name, consumerPrefix) {
+			f.drop(ctx, name)
+		}
+	}
+}
+
+// pullSize keeps a request for deltas within the limit that the server gave the consumer.
+func (f *feed) pullSize(consumer jetstream.Consumer) jetstream.PullConsumeOpt {
+	if limit := consumer.CachedInfo().Config.MaxRequestBatch; limit > 0 {
+		return jetstream.PullMaxMessages(min(limit, max(1, pullBytes/int(f.nc.MaxPayload()))))
+	}
+	return jetstream.PullMaxBytes(3 * f.nc.MaxPayload())
+}
+
 // pull delivers from one consumer until it may have lost a message, and returns the
-// last sequence delivered.
-func (f *feed) pull(ctx context.Context, consumer jetstream.Consumer, after uint64) uint64 {
-	ctx, giveUp := context.WithCancel(ctx)
-	defer giveUp()
+// last sequence delivered and why it stopped.
+func (f *feed) pull(ctx context.Context, consumer jetstream.Consumer, after uint64) (uint64, error) {
+	ctx, giveUp := context.WithCancelCause(ctx)
+	defer giveUp(nil)
 	var mu sync.Mutex
 	var delivered uint64
+	var received atomic.Uint64 // ahead of after while the session is busy
+	received.Store(after)
 	reconnects := f.nc.Stats().Reconnects
 	consuming, err := consumer.Consume(func(msg jetstream.Msg) {
 		mu.Lock()
@@ -60,28 +114,72 @@ func (f *feed) pull(ctx context.Context, consumer jetstream.Consumer, after uint
 		meta, err := msg.Metadata()
 		delivered++
 		if err != nil || meta.Sequence.Consumer != delivered || ctx.Err() != nil {
-			giveUp()
+			giveUp(errors.New("a delta went missing on its way"))
 			return
 		}
+		received.Store(meta.Sequence.Stream)
+		f.alarm.clear()
 		select {
 		case f.arrivals <- arrivalOf(msg, meta):
 			after = meta.Sequence.Stream
 		case <-ctx.Done():
 		}
-	}, jetstream.PullMaxBytes(3*f.nc.MaxPayload()), jetstream.PullHeartbeat(consumerHeartbeat),
-		jetstream.ConsumeErrHandler(func(jetstream.ConsumeContext, error) { giveUp() }))
+	}, f.pullSize(consumer), jetstream.PullHeartbeat(consumerHeartbeat),
+		jetstream.ConsumeErrHandler(func(_ jetstream.ConsumeContext, err error) { giveUp(err) }))
 	if err != nil {
-		return after
+		return after, err
+	}
+	var checking sync.WaitGroup
+	if f.store.clustered {
+		checking.Go(func() { giveUp(f.awaitStaleness(ctx, &received)) })
 	}
 	// What was in flight at a reconnection is lost, with nothing after it to show that.
-	for f.nc.Stats().Reconnects == reconnects {
-		if !pause(ctx, time.Second) {
-			break
+	for pause(ctx, consumerHeartbeat/4) {
+		if f.nc.Stats().Reconnects != reconnects {
+			giveUp(errReconnected)
+		} else if !f.store.clustered {
+			f.alarm.clear()
 		}
 	}
-	giveUp()
 	consuming.Stop()
+	checking.Wait()
 	mu.Lock()
 	defer mu.Unlock()
-	return after
+	return after, context.Cause(ctx)
+}
+
+// awaitStaleness returns once a silent consumer has stayed behind its stream. It
+// reads a replica, which may be cut from the leader and still send heartbeats.
+func (f *feed) awaitStaleness(ctx context.Context, received *atomic.Uint64) error {
+	var last, stored uint64
+	for active, wait := time.Now(), idleCheck; pause(ctx, wait); {
+		wait = idleCheck
+		now := received.Load()
+		if now != last || len(f.arrivals) > 0 {
+			last, stored, active = now, 0, time.Now()
+			continue
+		}
+		if stored > now {
+			return fmt.Errorf("delta %d is stored, and its consumer has not got it", now+1)
+		}
+		bounded, cancel := context.WithTimeout(ctx, 2*tryTimeout)
+		info, err := f.stream.Info(bounded)
+		cancel()
+		if ctx.Err() != nil {
+			break
+		}
+		if err != nil {
+			f.alarm.raise(storeTrouble(fmt.Errorf("the input stream: %w", err)))
+			continue
+		}
+		stored = info.State.LastSeq
+		if stored > now {
+			continue
+		}
+		f.alarm.clear()
+		if time.Since(active) > idleLong {
+			wait = 4 * idleCheck
+		}
+	}
+	return ctx.Err()
 }

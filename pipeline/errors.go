@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
@@ -26,6 +27,9 @@ var (
 	errFenced     = haltf("another worker has taken the dataset over")
 	errHandedOver = errors.New("the dataset has been handed over")
 	errNoLeader   = errors.New("JetStream is electing a leader")
+	errInFlight   = errors.New("another write is in flight")
+	errNoRoom     = errors.New("no room")
+	errOffline    = errors.New("the worker is not connected to NATS")
 	errMoving     = refuse(wire.CodeUnavailable, "the dataset is moving to another worker")
 	errUnsettled  = refuse(wire.CodeUnavailable, "the worker is back from a pause or an outage, and is looking for the others")
 )
@@ -34,18 +38,18 @@ var (
 // hand-over causes, so that the same request may succeed soon.
 func isPassing(err error) bool {
 	for _, passing := range []error{
-		errFenced, errHandedOver, errNoLeader, context.Canceled, context.DeadlineExceeded,
-		nats.ErrTimeout, nats.ErrNoResponders, nats.ErrReconnectBufExceeded, jetstream.ErrNoStreamResponse,
+		errFenced, errHandedOver, errNoLeader, errInFlight, context.Canceled, context.DeadlineExceeded,
+		nats.ErrTimeout, nats.ErrNoResponders, nats.ErrDisconnected, nats.ErrReconnectBufExceeded, jetstream.ErrNoStreamResponse,
 	} {
 		if errors.Is(err, passing) {
 			return true
 		}
 	}
 	// A full store has the same status, and does not pass.
-	const clusterNotAvailable, streamOffline = 10008, 10118
-	apiErr, ok := errors.AsType[*jetstream.APIError](err)
-	return ok && (apiErr.ErrorCode == clusterNotAvailable || apiErr.ErrorCode == streamOffline)
+	return wire.HasCode(err, wire.NoQuorum, wire.StreamOffline, wire.TooManyRequests) || errors.As(err, new(*net.OpError))
 }
+
+func isFull(err error) bool { return wire.IsFull(err) || errors.Is(err, errNoRoom) }
 
 func ignoreRefusal(err error) error {
 	if errors.As(err, new(refusal)) {

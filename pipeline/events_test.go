@@ -32,7 +32,7 @@ func TestEventsOutliveCheckpointsKillsAndTrims(t *testing.T) {
 		restart()
 		if i == 4 { // as a trim does, once enough updates have followed
 			log := must(r.js.Stream(r.ctx, "fuse_LOG"))
-			r.ok(trim(r.ctx, log, "fuse.log.model.d", log.CachedInfo().State.LastSeq))
+			r.ok(r.worker.store.trim(r.ctx, log, "fuse.log.model.d", log.CachedInfo().State.LastSeq))
 		}
 		r.start()
 		if got, want := string(must(json.Marshal(r.history("d")))), string(must(json.Marshal(before))); got != want {

@@ -1,9 +1,11 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -21,7 +23,7 @@ type arrival struct {
 	encoding string
 	payload  []byte
 
-	id          string // its Nats-Msg-Id
+	id          string // the same on each try to publish it
 	headerBytes int
 }
 
@@ -30,24 +32,24 @@ type arrival struct {
 // and updates, so reading costs no write.
 type feed struct {
 	stream   jetstream.Stream
+	store    *store
 	nc       *nats.Conn
+	alarm    *alarm
 	arrivals chan arrival
 	stop     context.CancelFunc
 	stopped  chan struct{}
 }
 
-func openFeed(ctx context.Context, stream jetstream.Stream, applied uint64, nc *nats.Conn) (*feed, error) {
-	f := &feed{stream: stream, nc: nc, arrivals: make(chan arrival, 64), stopped: make(chan struct{})}
-	if _, err := f.end(ctx, applied); err != nil {
-		return nil, err
+func (s *session) openFeed(stream jetstream.Stream) error {
+	f := &feed{stream: stream, store: s.store, nc: s.w.nc, alarm: &s.reading, arrivals: make(chan arrival, 64), stopped: make(chan struct{})}
+	if _, err := f.end(s.ctx, s.applied); err != nil {
+		return err
 	}
-	first, err := f.newConsumer(ctx, applied)
-	if err != nil && !isPassing(err) {
-		return nil, fmt.Errorf("reading the input: %w", err)
-	}
-	ctx, f.stop = context.WithCancel(ctx)
-	go f.follow(ctx, first, applied)
-	return f, nil
+	var ctx context.Context
+	ctx, f.stop = context.WithCancel(s.ctx)
+	go f.follow(ctx, s.applied)
+	s.feed = f
+	return nil
 }
 
 func (f *feed) close() {
@@ -57,7 +59,7 @@ func (f *feed) close() {
 
 func arrivalOf(msg jetstream.Msg, meta *jetstream.MsgMetadata) arrival {
 	a := arrival{seq: meta.Sequence.Stream, pending: meta.NumPending, time: meta.Timestamp, payload: msg.Data()}
-	a.id = msg.Headers().Get(jetstream.MsgIDHeader)
+	a.id = cmp.Or(msg.Headers().Get(wire.HeaderDelta), msg.Headers().Get(jetstream.MsgIDHeader))
 	for key, values := range msg.Headers() {
 		for _, v := range values {
 			a.headerBytes += len(key) + len(v) + len(": \r\n")
@@ -109,9 +111,9 @@ func (f *feed) next(ctx context.Context, applied uint64) (arrival, error) {
 			}
 		}
 	}
-	_, err := f.stream.GetMsg(ctx, applied+1)
-	if errors.Is(err, jetstream.ErrMsgNotFound) {
+	info, err := f.stream.Info(ctx, jetstream.WithDeletedDetails(true))
+	if err == nil && slices.Contains(info.State.Deleted, applied+1) {
 		return arrival{}, gap(applied, applied+2)
 	}
-	return arrival{}, fmt.Errorf("reading the input: delta %d did not arrive", applied+1)
+	return arrival{}, fmt.Errorf("reading the input: delta %d did not arrive: %s", applied+1, cmp.Or(f.alarm.trouble().cause, "no cause is known"))
 }

@@ -4,9 +4,10 @@ import (
 	"context"
 	"crypto/rand"
 	"encoding/json"
+	"errors"
 	"fmt"
+	"io"
 	"strings"
-	"time"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
@@ -27,6 +28,8 @@ type journal struct {
 	start    uint64 // the record that it was told to follow
 	head     uint64 // the last record, as far as this journal knows
 	writes   uint64
+	// runner, if set, is told of failures, and may have the journal wait for room.
+	runner *runner
 }
 
 func newJournal(s *store, name, id string) *journal {
@@ -80,42 +83,74 @@ func (j *journal) appendJSON(ctx context.Context, kind string, v any) error {
 // append commits a record, which j.head then names. After an error other than
 // errFenced the record may or may not be in the log.
 func (j *journal) append(ctx context.Context, kind string, data []byte) error {
+	return j.appendWith(ctx, kind, data, nats.Header{})
+}
+
+func (j *journal) appendWith(ctx context.Context, kind string, data []byte, header nats.Header) error {
 	j.writes++
-	write := fmt.Sprintf("%s.%d", j.owner, j.writes)
-	msg := nats.NewMsg(j.store.logSubject(kind, j.name))
-	msg.Data = data
-	msg.Header.Set(wire.HeaderID, j.id)
-	msg.Header.Set(headerWrite, write)
+	header.Set(wire.HeaderID, j.id)
+	header.Set(headerWrite, fmt.Sprintf("%s.%d", j.owner, j.writes))
+	msg := &nats.Msg{Subject: j.store.logSubject(kind, j.name), Header: header, Data: data}
+	ack, err := j.write(ctx, j.store.log, func(ctx context.Context) (*jetstream.PubAck, error) { return j.swap(ctx, msg) })
+	if errors.Is(err, errFenced) {
+		return errFenced
+	}
+	if err != nil {
+		return fmt.Errorf("appending a %s record: %w", kind, err)
+	}
+	j.head = ack.Sequence
+	return nil
+}
+
+// swap tries once to append msg. A refusal may be of a repeat, since a time-out
+// may hide a success: then the log decides.
+func (j *journal) swap(ctx context.Context, msg *nats.Msg) (*jetstream.PubAck, error) {
 	fence := jetstream.WithExpectLastSequenceForSubject(j.head, j.store.logSubject(anyKind, j.name))
-	for try, deadline := 1, time.Now().Add(electionLimit); ; try++ {
-		bounded, cancel := context.WithTimeout(ctx, tryTimeout)
-		ack, err := j.store.js.PublishMsg(bounded, msg, fence)
-		cancel()
-		if err == nil {
-			j.head = ack.Sequence
-			return nil
-		}
-		// A refusal may be of a repeat, and a time-out may hide a success.
-		bounded, cancel = context.WithTimeout(ctx, tryTimeout)
-		last, readErr := j.store.last(bounded, anyKind, j.name)
-		cancel()
-		switch {
-		case readErr != nil:
-		case last != nil && last.Header.Get(headerWrite) == write:
-			j.head = last.Sequence
-			return nil
-		case last == nil && j.head != 0:
-			return errFenced
-		case last != nil && last.Sequence != j.head:
-			if !j.wrote(last) {
-				return errFenced
+	ack, err := j.store.js.PublishMsg(ctx, msg, fence, jetstream.WithRetryAttempts(0))
+	if !wire.HasCode(err, jetstream.JSErrCodeStreamWrongLastSequence, wire.WrongSequence) {
+		return ack, err
+	}
+	last, readErr := found(j.store.log.GetLastMsgForSubject(ctx, j.store.logSubject(anyKind, j.name)))
+	switch {
+	case readErr != nil:
+		return nil, readErr
+	case last == nil && j.head == 0, last != nil && last.Sequence == j.head:
+		return nil, fmt.Errorf("%w: %w", errInFlight, err)
+	case last != nil && last.Header.Get(headerWrite) == msg.Header.Get(headerWrite):
+		return &jetstream.PubAck{Sequence: last.Sequence}, nil
+	case last == nil || !j.wrote(last):
+		return nil, errFenced
+	}
+	// An earlier write of ours, given up on, has landed after all.
+	return nil, err
+}
+
+// put stores a blob. A chunk that a retry stores twice is trimmed like the others.
+func (j *journal) put(ctx context.Context, kind string, content func(io.Writer) error) (*wire.Blob, error) {
+	s := j.store
+	return wire.PutWith(wire.StoreBlob, s.js.Conn().MaxPayload(), content, func(chunk []byte) (*jetstream.PubAck, error) {
+		return j.write(ctx, s.blob, func(ctx context.Context) (*jetstream.PubAck, error) {
+			return s.js.Publish(ctx, s.blobSubject(kind, j.name), chunk, jetstream.WithRetryAttempts(0))
+		})
+	})
+}
+
+// write waits out an election and, for a runner, a full store: to give up would cost
+// it the solve that it is committing.
+func (j *journal) write(ctx context.Context, stream jetstream.Stream, try func(context.Context) (*jetstream.PubAck, error)) (*jetstream.PubAck, error) {
+	for {
+		ack, err := persist(ctx, j.store, func(bounded context.Context) (*jetstream.PubAck, error) {
+			ack, err := try(bounded)
+			if j.runner != nil && ctx.Err() == nil {
+				j.runner.noteWrite(err)
 			}
-			// An earlier write of ours, given up on, has landed after all.
-			return fmt.Errorf("appending a %s record: %w", kind, err)
+			return ack, err
+		})
+		if wire.HasCode(err, wire.StreamFull) && j.store.enlarge(ctx, stream) {
+			continue
 		}
-		electing := (isPassing(err) || isPassing(readErr)) && time.Now().Before(deadline)
-		if try >= 3 && !electing || !pause(ctx, time.Duration(min(try, 5))*50*time.Millisecond) {
-			return fmt.Errorf("appending a %s record: %w", kind, err)
+		if !isFull(err) || j.runner == nil || j.runner.w.serving.Err() != nil || !pause(ctx, probeInterval) {
+			return ack, err
 		}
 	}
 }

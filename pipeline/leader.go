@@ -7,38 +7,58 @@ import (
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/fusestream/fusestream/internal/wire"
 )
 
-// electionLimit is how long a session waits for a stream to get a new leader
-// before it gives up its memory and restores.
-const electionLimit = 20 * time.Second
+const (
+	// electionLimit is how long a session waits for a stream to get a new leader
+	// before it gives up its memory and restores.
+	electionLimit = 20 * time.Second
+	retryPause    = 200 * time.Millisecond
+)
+
+// persist makes a request that is safe to repeat, and waits out an election.
+func persist[T any](ctx context.Context, s *store, try func(context.Context) (T, error)) (T, error) {
+	patience := wire.NewPatience(s.js.Conn())
+	for deadline := time.Now().Add(electionLimit); ; {
+		bounded, cancel := context.WithTimeout(ctx, tryTimeout)
+		result, err := try(bounded)
+		cancel()
+		if !isPassing(err) || isHalt(err) || time.Now().After(deadline) || !pause(ctx, retryPause) {
+			return result, err
+		}
+		s.unanswered(patience, err)
+	}
+}
+
+// unanswered notes a failure that another server of the cluster might not have.
+func (s *store) unanswered(patience *wire.Patience, err error) {
+	from := s.js.Conn().ConnectedServerName()
+	if !wire.HasCode(err, wire.StreamOffline) && patience.Failed() {
+		s.logger.Warn("JetStream is out of reach; trying another server", "from", from, "error", err)
+	}
+}
 
 // A ledStream gives only its leader's account of itself. While there is none, a
 // replica that is behind may answer, which would look like lost data.
 type ledStream struct {
 	jetstream.Stream
-	js   jetstream.JetStream
-	name string
+	store *store
+	name  string
 }
 
 func (s *store) led(stream jetstream.Stream) ledStream {
-	return ledStream{stream, s.js, stream.CachedInfo().Config.Name}
+	return ledStream{stream, s, stream.CachedInfo().Config.Name}
 }
 
 // Info waits out an election. Unlike the library's, it is safe for concurrent use.
-func (l ledStream) Info(ctx context.Context, opts ...jetstream.StreamInfoOpt) (info *jetstream.StreamInfo, err error) {
-	for deadline := time.Now().Add(electionLimit); ; {
-		info, err = l.ask(ctx, opts)
-		if !isPassing(err) || time.Now().After(deadline) || !pause(ctx, 200*time.Millisecond) {
-			return info, err
-		}
-	}
+func (l ledStream) Info(ctx context.Context, opts ...jetstream.StreamInfoOpt) (*jetstream.StreamInfo, error) {
+	return persist(ctx, l.store, func(ctx context.Context) (*jetstream.StreamInfo, error) { return l.ask(ctx, opts) })
 }
 
 func (l ledStream) ask(ctx context.Context, opts []jetstream.StreamInfoOpt) (*jetstream.StreamInfo, error) {
-	ctx, cancel := context.WithTimeout(ctx, tryTimeout)
-	defer cancel()
-	own, err := l.js.Stream(ctx, l.name)
+	own, err := l.store.js.Stream(ctx, l.name)
 	if err != nil {
 		return nil, err
 	}
@@ -57,15 +77,19 @@ func (l ledStream) ask(ctx context.Context, opts []jetstream.StreamInfoOpt) (*je
 
 // fromLeader reads a message without a direct get, as only the older API can.
 func (l ledStream) fromLeader(ctx context.Context, seq uint64) (*jetstream.RawStreamMsg, error) {
-	ctx, cancel := context.WithTimeout(ctx, ioTimeout)
-	defer cancel()
-	js, err := l.js.Conn().JetStream()
-	if err != nil {
-		return nil, err
-	}
-	msg, err := js.GetMsg(l.name, seq, nats.Context(ctx))
+	return fromOlderAPI(l.store.olderAPI.GetMsg(l.name, seq, nats.Context(ctx)))
+}
+
+func (l ledStream) lastFromLeader(ctx context.Context, subject string) (*jetstream.RawStreamMsg, error) {
+	return fromOlderAPI(l.store.olderAPI.GetLastMsg(l.name, subject, nats.Context(ctx)))
+}
+
+func fromOlderAPI(msg *nats.RawStreamMsg, err error) (*jetstream.RawStreamMsg, error) {
 	if errors.Is(err, nats.ErrMsgNotFound) {
 		return nil, jetstream.ErrMsgNotFound
+	}
+	if old, ok := errors.AsType[*nats.APIError](err); ok {
+		return nil, &jetstream.APIError{Code: old.Code, ErrorCode: jetstream.ErrorCode(old.ErrorCode), Description: old.Description}
 	}
 	if err != nil {
 		return nil, err

@@ -37,7 +37,7 @@ func (w *Worker) keepBalance() {
 		absences := w.membership.absences()
 		if err := w.balance(w.serving, absences != checked); err == nil {
 			checked = absences
-		} else if w.serving.Err() == nil {
+		} else if w.serving.Err() == nil && w.alarm.trouble().stall == "" {
 			w.log.Warn("cannot look for datasets to run; trying again", "error", err)
 		}
 	}
@@ -58,6 +58,7 @@ func (w *Worker) balance(ctx context.Context, doubt bool) error {
 	if err != nil {
 		return err
 	}
+	w.listed.Store(&names)
 	var group errgroup.Group
 	group.SetLimit(16)
 	for _, r := range runners {
@@ -105,7 +106,7 @@ func (w *Worker) acquire(ctx context.Context, name string) (*runner, error) {
 		}
 		return nil, notFound(name)
 	}
-	if w.heldBy(ctx, last.worker(), name) {
+	if w.heldElsewhere(ctx, last, name) {
 		return nil, errMoving
 	}
 	r := newRunner(w, name, last.Header.Get(wire.HeaderID))

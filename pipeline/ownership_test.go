@@ -71,7 +71,7 @@ func TestFencedOwnerServesNothingStale(t *testing.T) {
 	r.publish("a", origin)
 	r.wantSum("a", 0)
 	old := must(r.worker.runner("a"))
-	rival := newJournal(&store{js: r.js, prefix: "fuse", log: r.worker.store.log, worker: "rival"}, "a", old.id)
+	rival := newJournal(&store{js: r.js, logger: r.worker.log, prefix: "fuse", log: r.worker.store.log, worker: "rival"}, "a", old.id)
 	must(rival.seek(r.ctx))
 	r.ok(rival.define(r.ctx, specRecord{Seq: 1, Spec: models.Spec{Lambda: new(7.0)}}, nil))
 	if spec := must(r.c.Spec(r.ctx, "a")); *spec.Lambda != 7 {

@@ -86,10 +86,15 @@ func (w *Worker) tellIfHeld(msg *nats.Msg) {
 	w.send(reply)
 }
 
-// heldBy reports whether a live worker may still be running a dataset.
-func (w *Worker) heldBy(ctx context.Context, worker, name string) bool {
-	if !w.membership.knows(worker) {
+// heldElsewhere reports whether the writer of a dataset's last record may still be
+// running it.
+func (w *Worker) heldElsewhere(ctx context.Context, last *record, name string) bool {
+	worker := last.worker()
+	if worker == w.store.worker || last.releases() {
 		return false
+	}
+	if !w.membership.knows(worker) {
+		return w.store.clustered && w.stillWrites(ctx, last)
 	}
 	ctx, cancel := context.WithTimeout(ctx, peerWait)
 	defer cancel()

@@ -10,8 +10,8 @@ import (
 
 // predict runs between solves, since it searches the dataset's own graph.
 func (w *Worker) predict(c *call) (any, error) {
-	readings := json.RawMessage(c.request.Data())
-	if c.request.Headers().Get(wire.HeaderOversize) != "" {
+	readings := json.RawMessage(c.request.Data)
+	if c.request.Header.Get(wire.HeaderOversize) != "" {
 		readings = nil
 		if err := w.decode(c, &readings); err != nil {
 			return nil, err

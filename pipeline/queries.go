@@ -17,6 +17,8 @@ import (
 const (
 	// restoreWait is how long a status waits before it answers "restoring".
 	restoreWait = 2 * time.Second
+	// statusWait is how long it waits for each answer of JetStream.
+	statusWait = time.Second
 	// pageRecords bounds a reply of updates, so that its reader soon gets to work.
 	pageRecords = 256
 	// loggedOverhead exceeds the JSON that a reply puts around each update.
@@ -32,27 +34,50 @@ func (w *Worker) restoredRunner(c *call) (*runner, error) {
 	return r, r.await(c.ctx)
 }
 
-// report returns the status, with the lag as the server knows it now.
+// report returns the status, with the lag as the server knows it now. It answers
+// whatever has become of JetStream.
 func (r *runner) report(ctx context.Context, patience time.Time) client.Status {
-	select {
-	case <-r.restored:
-	case <-ctx.Done():
-	case <-time.After(time.Until(patience)):
+	if r.trouble().stall == "" {
+		select {
+		case <-r.restored:
+		case <-ctx.Done():
+		case <-time.After(time.Until(patience)):
+		}
 	}
+	r.awaitCommit(ctx, statusWait/2)
 	status := r.snapshot()
-	ctx, cancel := context.WithTimeout(ctx, tryTimeout)
+	ctx, cancel := context.WithTimeout(ctx, statusWait)
 	defer cancel()
-	// A missing input stream is already in the status, as the cause of a halt.
-	if input, err := r.w.store.js.Stream(ctx, r.w.store.inputName(r.name, r.id)); err == nil {
+	t := r.trouble()
+	input, err := r.w.store.js.Stream(ctx, r.w.store.inputName(r.name, r.id))
+	if err == nil {
 		status.Lag = max(input.CachedInfo().State.LastSeq, status.Applied) - status.Applied
-	} else if status.Error == "" {
-		status.Error = "the lag is unknown: " + err.Error()
+		t = cmp.Or(t, r.quotaTrouble(input.CachedInfo()))
+	}
+	switch {
+	case status.State == client.StateHalted:
+	case t.stall == client.StallQuotaFull: // the dataset itself is at work
+		status.Stall, status.Error = t.stall, cmp.Or(status.Error, t.cause)
+	case t.stall != "":
+		status.State, status.Stall, status.Error = client.StateStalled, t.stall, t.cause
+	case err != nil:
+		status.Error = cmp.Or(status.Error, "the lag is unknown: "+err.Error())
 	}
 	return status
 }
 
+// seemsOwner is confirm for a status, which is needed most when the log is out of reach.
+func (r *runner) seemsOwner(ctx context.Context) bool {
+	ctx, cancel := context.WithTimeout(ctx, statusWait)
+	defer cancel()
+	return !errors.Is(r.confirm(ctx), errMoving)
+}
+
 func (w *Worker) status(c *call) (any, error) {
-	r, err := w.locate(c)
+	r, err := w.runner(c.name)
+	if err != nil || !r.seemsOwner(c.ctx) {
+		r, err = w.locate(c)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -61,7 +86,12 @@ func (w *Worker) status(c *call) (any, error) {
 
 // list asks the owner of each dataset, so that a dead worker hides none.
 func (w *Worker) list(c *call) (any, error) {
-	names, err := w.store.names(c.ctx)
+	bounded, cancel := context.WithTimeout(c.ctx, tryTimeout)
+	defer cancel()
+	names, err := w.store.names(bounded)
+	if listed := w.listed.Load(); isPassing(err) && listed != nil && w.alarm.trouble().stall != "" {
+		names, err = *listed, nil
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -69,7 +99,7 @@ func (w *Worker) list(c *call) (any, error) {
 	return gather(names, func(name string) (client.Status, bool) {
 		ctx, cancel := context.WithTimeout(c.ctx, restoreWait+tryTimeout)
 		defer cancel()
-		if r, err := w.runner(name); err == nil && r.confirm(ctx) == nil {
+		if r, err := w.runner(name); err == nil && r.seemsOwner(ctx) {
 			return r.report(ctx, patience), true
 		}
 		status, err := w.api.Status(ctx, name)
@@ -123,6 +153,7 @@ func (w *Worker) get(c *call) (any, error) {
 	if err != nil {
 		return nil, err
 	}
+	r.awaitCommit(c.ctx, tryTimeout)
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if err := r.lacksModel(); err != nil {

@@ -3,7 +3,6 @@ package pipeline
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"time"
 
@@ -20,61 +19,85 @@ const (
 	backlogQuota = 4 << 30 // the most that a backlog alone can earn
 )
 
-// JetStream's codes for a quota that the server or the account cannot reserve.
-const (
-	noServerRoom  jetstream.ErrorCode = 10047
-	noAccountRoom jetstream.ErrorCode = 10002
-)
+// quotaWarning spaces the warnings of a quota that a busy publisher keeps full.
+const quotaWarning = time.Minute
 
 // createInput makes a dataset's input stream, which refuses new deltas when it
 // is full and never drops an old one.
 func (w *Worker) createInput(ctx context.Context, name, id string) error {
-	for quota := cmp.Or(w.cfg.Quota, startQuota); ; quota /= 2 {
-		_, err := w.store.ensure(ctx, jetstream.StreamConfig{
-			Name:     w.store.inputName(name, id),
-			Subjects: []string{w.store.prefix.In(name)},
-			Discard:  jetstream.DiscardNew,
-			MaxBytes: quota,
-		})
-		if err == nil {
-			return nil
-		}
-		apiErr, ok := errors.AsType[*jetstream.APIError](err)
-		noRoom := ok && (apiErr.ErrorCode == noServerRoom || apiErr.ErrorCode == noAccountRoom)
-		if !noRoom || w.cfg.Quota != 0 || quota/2 < minQuota {
-			return fmt.Errorf("creating an input stream of %d MiB: %w", quota>>20, err)
-		}
+	cfg := jetstream.StreamConfig{
+		Name:     w.store.inputName(name, id),
+		Subjects: []string{w.store.prefix.In(name)},
+		Discard:  jetstream.DiscardNew,
+		MaxBytes: cmp.Or(w.cfg.Quota, startQuota),
 	}
+	create, size, advice := w.store.ensure, cfg.MaxBytes, "lower --quota"
+	if w.cfg.Quota == 0 {
+		create, size, advice = w.store.reserve, w.store.capped(minQuota), "remove a dataset"
+	}
+	_, err := create(ctx, cfg)
+	if cannotReserve(err) {
+		err = fmt.Errorf("%w: %s, or give the store more room, on as many running servers as --replicas", err, advice)
+	}
+	if err != nil {
+		return fmt.Errorf("creating an input stream of %d MiB: %w", size>>20, err)
+	}
+	return nil
 }
 
-// growQuota raises the quota while deltas pile up behind a solve, and keeps it
-// at eight checkpoints, so that a large dataset need not checkpoint often.
-func (r *runner) growQuota(ctx context.Context, input jetstream.Stream) {
+// quotaTrouble says whether publishers may be waiting for room in an input stream.
+func (r *runner) quotaTrouble(info *jetstream.StreamInfo) trouble {
+	if !isCrowded(info, r.w.nc.MaxPayload()) {
+		return trouble{}
+	}
+	return trouble{client.StallQuotaFull, fmt.Sprintf(
+		"its input has filled its quota of %d MiB, so publishers wait until deltas are applied", info.Config.MaxBytes>>20)}
+}
+
+// watchQuota raises a quota that is not fixed while deltas pile up behind a solve,
+// and keeps it at eight checkpoints, so that a large dataset need not checkpoint
+// often. It logs one that is full.
+func (r *runner) watchQuota(ctx context.Context, input jetstream.Stream) {
+	var refusedAt, warnedAt time.Time
 	for wait := 250 * time.Millisecond; pause(ctx, wait); {
-		want := 8 * r.stateSize.Load()
-		if r.snapshot().State == client.StateReady && want <= r.quota.Load() {
+		grows := r.w.cfg.Quota == 0 && time.Since(refusedAt) > quotaWarning
+		want := r.w.store.capped(8 * r.stateSize.Load())
+		if r.snapshot().State == client.StateReady && r.trouble().stall == "" && (!grows || want <= r.quota.Load()) {
 			continue
 		}
 		info, err := input.Info(ctx)
 		if err != nil {
 			continue // the runner meets and reports the same trouble
 		}
-		cfg := info.Config
-		if int64(info.State.Bytes) > cfg.MaxBytes/4*3 {
-			want = max(want, min(2*cfg.MaxBytes, backlogQuota))
+		if grows {
+			err = r.growQuota(ctx, info, want)
 		}
-		if cfg.MaxBytes > 0 && want > cfg.MaxBytes {
-			cfg.MaxBytes = max(want, cfg.MaxBytes/4*5)
-			if _, err := r.w.store.js.UpdateStream(ctx, cfg); err != nil {
-				if ctx.Err() == nil {
-					r.log.Warn("cannot raise the input quota", "bytes", cfg.MaxBytes, "error", err)
-				}
-				pause(ctx, time.Minute)
-				continue
-			}
+		if err != nil && ctx.Err() == nil {
+			refusedAt = time.Now()
+			r.log.Warn("cannot raise the input quota", "error", err)
 		}
-		r.setQuota(cfg.MaxBytes)
+		if t := r.quotaTrouble(info); t.stall != "" && time.Since(warnedAt) > quotaWarning {
+			warnedAt = time.Now()
+			r.log.Warn("stalled", "stall", t.stall, "cause", t.cause)
+		}
 	}
+}
+
+// growQuota leaves the quota that holds in info.
+func (r *runner) growQuota(ctx context.Context, info *jetstream.StreamInfo, want int64) error {
+	cfg := info.Config
+	if int64(info.State.Bytes) > cfg.MaxBytes/4*3 {
+		want = r.w.store.capped(max(want, min(2*cfg.MaxBytes, backlogQuota)))
+	}
+	if cfg.MaxBytes > 0 && want > cfg.MaxBytes {
+		cfg.MaxBytes = r.w.store.capped(max(want, cfg.MaxBytes/4*5))
+		if _, err := r.w.store.js.UpdateStream(ctx, cfg); err != nil {
+			return fmt.Errorf("to %d MiB: %w", cfg.MaxBytes>>20, err)
+		}
+		info.Config = cfg
+	}
+	r.setQuota(cfg.MaxBytes)
+	return nil
 }
 
 func (r *runner) setQuota(maxBytes int64) {

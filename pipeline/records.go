@@ -44,6 +44,12 @@ type specRecord struct {
 type claimRecord struct {
 	Format int    `json:"format"`
 	Owner  string `json:"owner"`
+	// Tries counts the owners in a row, this one too, that have got no further.
+	Tries int `json:"tries,omitempty"`
+	// Memory is what this owner may use.
+	Memory int64 `json:"memory,omitempty"`
+	// Released says that the owner has stopped of its own accord.
+	Released bool `json:"released,omitempty"`
 }
 
 // A checkpointRecord names a dataset's state after every earlier record and
@@ -58,6 +64,8 @@ type checkpointRecord struct {
 	DatasetSize int64 `json:"dataset_size,omitempty"`
 	// RejectedAfter is a place in the log before every rejection of a later delta.
 	RejectedAfter uint64 `json:"verdicts"`
+	// Skips is the count that the status gives.
+	Skips uint64 `json:"skips,omitempty"`
 	// Mark is where updates will next be trimmed, once enough lie after it.
 	Mark mark `json:"mark"`
 }
@@ -96,6 +104,7 @@ func (r *record) check() error {
 type recordBody interface{ format() int }
 
 func (b *specRecord) format() int       { return b.Format }
+func (b *claimRecord) format() int      { return b.Format }
 func (b *checkpointRecord) format() int { return b.Format }
 func (b *rejectionRecord) format() int  { return b.Format }
 

@@ -17,7 +17,14 @@ const (
 	causeExcerpt   = 1024
 )
 
-// A rejectionRecord is kept as long as its dataset.
+// The latest keptRejections of a dataset are kept, and any that a restore needs. So a
+// flood brings a checkpoint forward, once it has taken rejectionBytes.
+const (
+	keptRejections = 5000
+	rejectionBytes = 1 << 20
+)
+
+// A rejectionRecord is a rejection in the log.
 type rejectionRecord struct {
 	client.Rejection
 	// Number counts the dataset's rejections from 1.
@@ -35,6 +42,7 @@ func (s *session) reject(a arrival, cause error) error {
 	if err := s.journal.appendJSON(s.ctx, kindRejected, rec); err != nil {
 		return err
 	}
+	s.rejectedBytes += int64(len(rec.Cause)+len(rec.Payload)) + 2*perMessage
 	if time.Since(s.warnedAt) >= time.Second { // a flood must not drown the worker's log
 		s.warnedAt = time.Now()
 		s.log.Warn("delta rejected", "seq", a.seq, "cause", rec.Cause, "total", rec.Number)
@@ -87,6 +95,46 @@ func (s *session) rejectedAfter() uint64 {
 	return after
 }
 
+// trimRejections removes those past the cap that precede the older checkpoint.
+func (s *session) trimRejections(older checkpoint) error {
+	total := s.data.Status().Rejected
+	if total <= keptRejections || total == s.trimmedFor {
+		return nil
+	}
+	before, err := s.store.bisectRejections(s.ctx, s.name, s.journal.head, func(r rejectionRecord) bool {
+		return r.Number+keptRejections > total
+	})
+	if err == nil {
+		err = s.store.trim(s.ctx, s.store.log, s.store.logSubject(kindRejected, s.name), min(before, older.RejectedAfter)+1)
+	}
+	if err == nil && before <= older.RejectedAfter {
+		s.trimmedFor = total
+	}
+	return err
+}
+
+// bisectRejections finds the place in the log, up to end, after which every
+// rejection is wanted.
+func (s *store) bisectRejections(ctx context.Context, name string, end uint64, wanted func(rejectionRecord) bool) (uint64, error) {
+	low, high := uint64(0), end
+	for low < high {
+		mid := low + (high-low)/2
+		for r, err := range s.scanRejections(ctx, name, mid) {
+			if err != nil {
+				return 0, err
+			}
+			if !wanted(r) {
+				low = r.at
+			}
+			break
+		}
+		if low <= mid { // the first after mid is wanted, or there is none
+			high = mid
+		}
+	}
+	return low, nil
+}
+
 // rejections returns a page of rejections, oldest first: those of the deltas
 // that follow after or, if that is nil, the latest.
 func (s *store) rejections(ctx context.Context, name string, after *uint64) ([]client.Rejection, error) {
@@ -105,22 +153,9 @@ func (s *store) rejections(ctx context.Context, name string, after *uint64) ([]c
 		}
 		return r.Number+pageRejections > newest.Number
 	}
-	// Bisect the log for the place after which every rejection is wanted.
-	low, high := uint64(0), last.Sequence
-	for low < high {
-		mid := low + (high-low)/2
-		for r, err := range s.scanRejections(ctx, name, mid) {
-			if err != nil {
-				return nil, err
-			}
-			if !wanted(r) {
-				low = r.at
-			}
-			break
-		}
-		if low <= mid { // the first after mid is wanted, or there is none
-			high = mid
-		}
+	low, err := s.bisectRejections(ctx, name, last.Sequence, wanted)
+	if err != nil {
+		return nil, err
 	}
 	for r, err := range s.scanRejections(ctx, name, low) {
 		if err != nil {

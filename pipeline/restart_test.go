@@ -208,7 +208,7 @@ func TestDiskIsBoundedAndALateWatcherStartsAfresh(t *testing.T) {
 	f := r.follow("a")
 	f.reach(1)
 	plug := f.unplug()
-	orphan := must(r.worker.store.put(r.ctx, blobUpdate, "a", wire.Bytes([]byte("no record names this"))))
+	orphan := must(newJournal(r.worker.store, "a", "").put(r.ctx, blobUpdate, wire.Bytes([]byte("no record names this"))))
 
 	// Long ids that do not compress make each update large and cheap to solve.
 	rng := rand.NewChaCha8([32]byte{})
@@ -271,12 +271,13 @@ func TestWatchFillsInWhatItMissed(t *testing.T) {
 }
 
 func TestEmbedRefusals(t *testing.T) {
-	r := newRig(t, Config{})
+	used := t.TempDir()
+	defer must(Embed(ServerConfig{Store: used, Listen: "127.0.0.1:0"})).Close()
 	taken := must(net.Listen("tcp", "127.0.0.1:0"))
 	defer taken.Close()
 	dir := t.TempDir()
 	for want, cfg := range map[string]ServerConfig{
-		"in use by another process": {Store: r.dir, Listen: "127.0.0.1:0"},
+		"in use by another process": {Store: used, Listen: "127.0.0.1:0"},
 		taken.Addr().String():       {Store: dir, Listen: taken.Addr().String()},
 		"host:port":                 {Store: dir, Listen: "4222"},
 	} {
@@ -287,7 +288,9 @@ func TestEmbedRefusals(t *testing.T) {
 	if _, err := Embed(ServerConfig{}); !errors.Is(err, models.ErrInvalid) {
 		t.Errorf("no store: %v", err)
 	}
-	r.ok(must(Embed(ServerConfig{Store: dir, Listen: ":0"})).Close()) // a failed start frees the store
+	if err := must(Embed(ServerConfig{Store: dir, Listen: ":0"})).Close(); err != nil { // a failed start frees the store
+		t.Error(err)
+	}
 }
 
 func TestCloseCutsALongSolveShortAndTheNextStartResumesIt(t *testing.T) {

@@ -2,14 +2,11 @@ package pipeline
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
 	"time"
-
-	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/fusestream/fusestream/client"
 	"github.com/fusestream/fusestream/internal/dataset"
@@ -17,42 +14,6 @@ import (
 	"github.com/fusestream/fusestream/internal/wire"
 	"github.com/fusestream/fusestream/models"
 )
-
-// claim fences every earlier owner, so that the log stands still while it is
-// read, and returns the input stream.
-func (r *runner) claim(ctx context.Context) (jetstream.Stream, error) {
-	last, err := r.journal.seek(ctx)
-	if err != nil {
-		return nil, err
-	}
-	if last.kind() == kindSpec {
-		var def specRecord
-		if err := last.decode(&def); err != nil {
-			return nil, err
-		}
-		if def.Deleted {
-			return nil, haltf("the dataset has been deleted")
-		}
-		// Only before the first claim is a missing input an interrupted create.
-		if def.Created {
-			if err := r.w.createInput(ctx, r.name, r.id); err != nil {
-				return nil, err
-			}
-		}
-	}
-	if err := r.journal.appendJSON(ctx, kindClaim, claimRecord{wire.Format, r.journal.owner}); err != nil {
-		return nil, err
-	}
-	input, err := r.w.store.js.Stream(ctx, r.w.store.inputName(r.name, r.id))
-	if errors.Is(err, jetstream.ErrStreamNotFound) {
-		return nil, haltf("the input stream is gone")
-	}
-	if err != nil {
-		return nil, fmt.Errorf("opening the input: %w", err)
-	}
-	r.setQuota(input.CachedInfo().Config.MaxBytes)
-	return input, nil
-}
 
 // load reads the newest checkpoint that is whole. With none, it leaves s.data
 // nil, and replay starts from the dataset's creation.
@@ -108,6 +69,7 @@ func (s *session) loadCheckpoint(rec *record) error {
 	s.data, s.recent, s.saved, s.applied = data, recent, cp, cp.Seq
 	s.history = past
 	s.stateSize.Store(cp.State.Size)
+	s.raiseSkips(cp.Skips)
 	return nil
 }
 
@@ -123,6 +85,7 @@ func (s *session) replay() error {
 	}
 	// The last owner may have died before a trim, so any of the input may be spent.
 	s.heldBytes = int64(s.feed.stream.CachedInfo().State.Bytes)
+	var reached uint64
 	for rec, err := range s.store.scan(s.ctx, anyKind, s.name, s.saved.at) {
 		switch {
 		case err != nil:
@@ -137,6 +100,10 @@ func (s *session) replay() error {
 		if err != nil {
 			return err
 		}
+		reached = rec.Sequence
+	}
+	if reached < s.claimedAt {
+		return fmt.Errorf("reading the log: a server that is behind answered: %w", errNoLeader)
 	}
 	if s.data == nil {
 		return errNoBeginning
@@ -145,6 +112,8 @@ func (s *session) replay() error {
 	if err != nil {
 		return err
 	}
+	s.backlog = s.stored
+	s.countLostSkips()
 	latest, err := s.store.last(s.ctx, kindModel, s.name)
 	if err != nil {
 		return err
@@ -215,6 +184,7 @@ func (s *session) replayUpdate(rec *record) error {
 		return haltf("model record %d: %w", rec.Sequence, err)
 	}
 	s.history.Note(&u.Update)
+	s.replaySkips(rec)
 	s.oldest = time.Time{}
 	s.updateBytes += int64(len(rec.Data))
 	if u.Blob != nil {

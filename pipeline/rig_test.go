@@ -8,6 +8,7 @@ import (
 	"iter"
 	"math/rand/v2"
 	"net"
+	"os"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -18,6 +19,7 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/fusestream/fusestream/client"
+	"github.com/fusestream/fusestream/internal/dev/natstest"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -29,7 +31,7 @@ type rig struct {
 	ctx    context.Context
 	cfg    Config
 	dir    string
-	server *Server
+	server testServer
 	worker *Worker
 	nc     *nats.Conn // the client's
 	js     jetstream.JetStream
@@ -46,7 +48,7 @@ func must[T any](v T, err error) T {
 func newRig(t testing.TB, cfg Config) *rig {
 	ctx, cancel := context.WithTimeout(context.Background(), 2*time.Minute)
 	r := &rig{TB: t, ctx: ctx, cfg: cfg, dir: t.TempDir()}
-	r.server = must(Embed(ServerConfig{Store: r.dir, Listen: "127.0.0.1:0"}))
+	r.server = startServer(t, r.dir, "127.0.0.1:0")
 	r.nc = r.connect()
 	r.js, r.c = must(jetstream.New(r.nc)), must(client.New(r.nc, client.WithPrefix(cfg.Prefix)))
 	r.start()
@@ -57,6 +59,19 @@ func newRig(t testing.TB, cfg Config) *rig {
 		r.ok(r.server.Close())
 	})
 	return r
+}
+
+type testServer interface {
+	URL() string
+	Close() error
+}
+
+// startServer embeds a server, unless natstest.ProgramVar names another to test with.
+func startServer(t testing.TB, dir, addr string) testServer {
+	if program := os.Getenv(natstest.ProgramVar); program != "" {
+		return natstest.Start(t, program, fmt.Sprintf("listen: %q, jetstream {store_dir: %q, max_file_store: 1TB}", strings.Replace(addr, ":0", ":-1", 1), dir))
+	}
+	return must(Embed(ServerConfig{Store: dir, Listen: addr}))
 }
 
 func (r *rig) ok(err error) {
@@ -90,7 +105,7 @@ func (r *rig) crash() {
 func (r *rig) bounce() {
 	addr := strings.TrimPrefix(r.server.URL(), "nats://")
 	r.ok(r.server.Close())
-	r.server = must(Embed(ServerConfig{Store: r.dir, Listen: addr}))
+	r.server = startServer(r, r.dir, addr)
 }
 
 // exact is a spec whose model is the data themselves, solved at every change.

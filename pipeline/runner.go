@@ -49,8 +49,9 @@ type runner struct {
 	preemption       preemption
 	leaving          atomic.Bool // a hand-over has begun
 
-	// mu is held across the commit of an update, so that whoever has seen the
-	// update on its subject sees it here too.
+	writing, reading, restoring alarm
+	committing                  atomic.Pointer[chan struct{}] // closed once the latest commit has ended
+
 	mu     sync.Mutex
 	status client.Status
 	spec   models.Spec
@@ -75,6 +76,8 @@ func newRunner(w *Worker, name, id string) *runner {
 		stopped:  make(chan struct{}),
 		status:   client.Status{Name: name, State: client.StateRestoring},
 	}
+	r.journal.runner = r
+	r.writing.log, r.reading.log, r.restoring.log = r.log, r.log, r.log
 	r.ctx, r.cancel = context.WithCancel(w.alive)
 	r.settle = sync.OnceFunc(func() { close(r.restored) })
 	r.drift.interval, r.drift.send = driftInterval, r.sendDrift
@@ -97,7 +100,7 @@ func (r *runner) supervise() {
 	defer r.cancel()
 	defer r.drift.flush()
 	for wait := firstRetry; ; wait = min(2*wait, lastRetry) {
-		began := time.Now()
+		began, reconnects := time.Now(), r.w.nc.Stats().Reconnects
 		err := r.attempt()
 		switch {
 		case err == nil, r.ctx.Err() != nil, errors.Is(err, errHandedOver):
@@ -106,11 +109,13 @@ func (r *runner) supervise() {
 		case errors.Is(err, errFenced), isHalt(err) && errors.Is(r.confirm(r.ctx), errMoving):
 			r.retire("dataset taken over or deleted elsewhere")
 			return
+		// So is what a server tells of that has been cut off. The next claim needs a majority.
+		case isHalt(err) && r.w.store.clustered && r.w.nc.Stats().Reconnects != reconnects:
 		case isHalt(err), r.w.nc.IsClosed():
-			r.log.Error("dataset halted", "error", err)
-			r.setState(client.StateHalted, err)
+			r.halt(err)
 			return
 		}
+		r.restoring.raise(trouble{client.StallRestore, "it cannot be restored yet: " + err.Error()})
 		r.log.Warn("dataset interrupted; restoring it", "error", err)
 		r.setState(client.StateRestoring, err)
 		r.settle()
@@ -141,7 +146,9 @@ func (r *runner) attempt() (err error) {
 	ctx, cancel := context.WithCancel(r.ctx)
 	defer cancel()
 
-	input, err := r.claim(ctx)
+	s := &session{runner: r, ctx: ctx, store: r.w.store, savedAt: time.Now(), endProbation: func() {}}
+	defer func() { s.endProbation() }()
+	input, err := s.claim()
 	if err != nil {
 		return err
 	}
@@ -149,23 +156,46 @@ func (r *runner) attempt() (err error) {
 		r.log.Warn("cannot add replicas to the input", "error", err)
 	}
 	input = r.w.store.led(input)
-	if r.w.cfg.Quota == 0 {
-		helpers.Go(func() { r.growQuota(ctx, input) })
-	}
-	s := &session{runner: r, ctx: ctx, store: r.w.store, savedAt: time.Now()}
+	helpers.Go(func() { r.watchQuota(ctx, input) })
 	if err := s.load(); err != nil {
 		return err
 	}
-	s.feed, err = openFeed(ctx, input, s.applied, r.w.nc)
-	if err != nil {
+	if err := s.openFeed(input); err != nil {
 		return err
 	}
 	defer s.feed.close()
 	if err := s.replay(); err != nil {
 		return err
 	}
+	r.restoring.clear()
+	if err := s.drain(); err != nil { // a short backlog, so that the first status is whole
+		return err
+	}
+	s.show(client.StateReady)
 	r.settle()
 	return s.run()
+}
+
+func (r *runner) halt(cause error) {
+	r.log.Error("dataset halted", "error", cause)
+	if r.journal.writes > 0 && !errors.Is(cause, errDeadly) {
+		r.release(r.ctx)
+	}
+	r.writing.clear()
+	r.restoring.clear()
+	r.setState(client.StateHalted, cause)
+}
+
+// noteWrite takes the outcome of one try to write.
+func (r *runner) noteWrite(err error) {
+	if err == nil || isHalt(err) {
+		r.writing.clear()
+		return
+	}
+	r.writing.raise(storeTrouble(err))
+	if isFull(err) {
+		r.settle() // no request should wait for room
+	}
 }
 
 func (r *runner) setState(state client.State, cause error) {
@@ -212,13 +242,24 @@ func (r *runner) unavailable() error {
 	if status.State == client.StateHalted {
 		return fmt.Errorf("dataset %q is halted: %s", r.name, status.Error)
 	}
+	if err := r.lacksRoom(); err != nil {
+		return err
+	}
 	if status.Error != "" {
 		return refuse(wire.CodeUnavailable, "dataset %q is being restored after an error: %s", r.name, status.Error)
 	}
 	return refuse(wire.CodeUnavailable, "dataset %q has stopped", r.name)
 }
 
-// do runs a command and returns its error.
+// lacksRoom refuses a request that would wait for as long as the store is full.
+func (r *runner) lacksRoom() error {
+	if t := r.writing.trouble(); t.stall == client.StallStoreFull {
+		return refuse(wire.CodeFailed, "dataset %q is stalled: %s", r.name, t.cause)
+	}
+	return nil
+}
+
+// do runs a command and returns its error. If it returns early, the command may still run.
 func (r *runner) do(ctx context.Context, run func(*session) error) error {
 	cmd := command{run: run, done: make(chan error, 1)}
 	for commands := r.commands; ; {
@@ -232,6 +273,10 @@ func (r *runner) do(ctx context.Context, run func(*session) error) error {
 				return <-cmd.done
 			}
 			return r.unavailable()
+		case <-time.After(2 * probeInterval):
+			if err := r.lacksRoom(); err != nil {
+				return err
+			}
 		case <-ctx.Done():
 			return ctx.Err()
 		}

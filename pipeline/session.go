@@ -44,10 +44,19 @@ type session struct {
 
 	applied uint64 // the last delta given to data
 	stored  uint64 // the last delta known to be in the stream
+	backlog uint64 // the last that was there at the restore
+
+	claimedAt    uint64 // the log's record of this session's claim
+	tries        int    // as in that record, until the dataset is acquitted
+	endProbation func()
+	interrupted  bool  // the owner before did not release the dataset
+	extraSkips   int64 // beyond the dataset's own count
 
 	recent   repeats
 	rejected map[uint64]uint64 // the log's record of each rejected delta yet to be replayed
 	warnedAt time.Time
+	// trimmedFor is the number of rejections when the old ones were last removed.
+	trimmedFor uint64
 
 	oldest time.Time // when the first delta since the last update was stored
 
@@ -55,13 +64,14 @@ type session struct {
 	solveTime      time.Duration
 	solveErr       error
 
-	saved       checkpoint // zero before the first
-	savedAt     time.Time
-	saveTime    time.Duration
-	unsaved     bool
-	inputBytes  int64 // since saved
-	updateBytes int64 // since saved
-	heldBytes   int64 // input between the two checkpoints
+	saved         checkpoint // zero before the first
+	savedAt       time.Time
+	saveTime      time.Duration
+	unsaved       bool
+	inputBytes    int64 // since saved
+	updateBytes   int64 // since saved
+	rejectedBytes int64 // since saved
+	heldBytes     int64 // input between the two checkpoints
 }
 
 func (s *session) run() error {
@@ -126,7 +136,11 @@ func (s *session) step() error {
 	if tightens {
 		s.tighteningTime = time.Since(now)
 	}
-	if decision.Solve || s.data.Status().Skips != before.Skips {
+	skipped := s.data.Status().Skips != before.Skips
+	if skipped && s.interrupted && s.applied <= s.backlog {
+		s.extraSkips-- // counted at the restore
+	}
+	if decision.Solve || skipped {
 		s.drift.offer(client.DriftReport{
 			Format: wire.Format, Dataset: s.name, Time: now.UTC(), Seq: s.applied, Version: before.Version, Decision: decision,
 		})
@@ -137,6 +151,9 @@ func (s *session) step() error {
 		}
 	}
 	s.show(client.StateReady)
+	if err := s.acquit(); err != nil {
+		return err
+	}
 	if at, due := s.checkpointTime(); due && !time.Now().Before(at) {
 		return s.checkpoint()
 	}
@@ -321,8 +338,12 @@ func (s *session) finish() error {
 	if err := s.catchUp(); err != nil {
 		return err
 	}
-	if err := s.step(); err != nil || !s.unsaved {
-		return err
+	err := s.step()
+	if err == nil && s.unsaved {
+		err = s.checkpoint()
 	}
-	return s.checkpoint()
+	if err == nil {
+		s.release(s.ctx)
+	}
+	return err
 }

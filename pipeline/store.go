@@ -4,8 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"iter"
+	"log/slog"
 	"slices"
 	"strings"
 	"time"
@@ -28,19 +28,38 @@ const (
 // A store is the streams that all datasets share.
 type store struct {
 	js                 jetstream.JetStream
+	olderAPI           nats.JetStreamManager
 	prefix             wire.Prefix
+	domain             string
 	log, blob, transit jetstream.Stream
 	replicas           int
+	clustered          bool
+	limits             jetstream.AccountLimits
 	worker             string // the id that signs this worker's records
+	logger             *slog.Logger
 }
 
-func (s *store) open(ctx context.Context, nc *nats.Conn) (err error) {
-	s.js, err = jetstream.New(nc, jetstream.WithDefaultTimeout(ioTimeout))
+func (s *store) connect(nc *nats.Conn) (err error) {
+	if s.domain == "" {
+		s.js, err = jetstream.New(nc, jetstream.WithDefaultTimeout(ioTimeout))
+	} else {
+		s.js, err = jetstream.NewWithDomain(nc, s.domain, jetstream.WithDefaultTimeout(ioTimeout))
+	}
 	if err != nil {
 		return err
 	}
+	s.olderAPI, err = nc.JetStream(nats.Domain(s.domain))
+	return err
+}
+
+func (s *store) open(ctx context.Context, nc *nats.Conn) (err error) {
+	if err := s.connect(nc); err != nil {
+		return err
+	}
+	if err := s.checkServer(ctx); err != nil {
+		return err
+	}
 	p := s.prefix
-	// None of these sets MaxBytes, which would be reserved against the account.
 	for stream, cfg := range map[*jetstream.Stream]jetstream.StreamConfig{
 		&s.log: {
 			Name: p.Stream("LOG"), Subjects: []string{p.Subject("log", "*", "*")},
@@ -61,12 +80,17 @@ func (s *store) open(ctx context.Context, nc *nats.Conn) (err error) {
 			MaxAge: 2 * time.Minute, MaxMsgs: 2048, AllowDirect: true,
 		},
 	} {
-		*stream, err = s.ensure(ctx, cfg)
+		// A size is reserved against the account, so there is none unless that insists.
+		if s.limits.MaxBytesRequired {
+			cfg.MaxBytes = startQuota
+		}
+		*stream, err = s.reserve(ctx, cfg)
 		if err != nil {
-			return fmt.Errorf("opening the stream %s (the NATS server needs JetStream): %w", cfg.Name, err)
+			return fmt.Errorf("opening the stream %s: %w", cfg.Name, err)
 		}
 	}
-	s.replicas = max(s.replicas, s.log.CachedInfo().Config.Replicas)
+	log := s.log.CachedInfo()
+	s.replicas, s.clustered = max(s.replicas, log.Config.Replicas), log.Cluster != nil && log.Cluster.Name != ""
 	return nil
 }
 
@@ -128,24 +152,24 @@ func found(msg *jetstream.RawStreamMsg, err error) (*record, error) {
 
 // last returns a dataset's last record of a kind, or nil.
 func (s *store) last(ctx context.Context, kind, name string) (*record, error) {
-	return found(s.log.GetLastMsgForSubject(ctx, s.logSubject(kind, name)))
+	return persist(ctx, s, func(ctx context.Context) (*record, error) {
+		return found(s.log.GetLastMsgForSubject(ctx, s.logSubject(kind, name)))
+	})
 }
 
 // scan yields a dataset's records of a kind that follow the sequence after.
 func (s *store) scan(ctx context.Context, kind, name string, after uint64) iter.Seq2[*record, error] {
 	return func(yield func(*record, error) bool) {
 		for {
-			rec, err := found(s.log.GetMsg(ctx, after+1, jetstream.WithGetMsgSubject(s.logSubject(kind, name))))
+			rec, err := persist(ctx, s, func(ctx context.Context) (*record, error) {
+				return found(s.log.GetMsg(ctx, after+1, jetstream.WithGetMsgSubject(s.logSubject(kind, name))))
+			})
 			if rec == nil && err == nil || !yield(rec, err) || err != nil {
 				return
 			}
 			after = rec.Sequence
 		}
 	}
-}
-
-func (s *store) put(ctx context.Context, kind, name string, write func(io.Writer) error) (*wire.Blob, error) {
-	return wire.Put(ctx, s.js, wire.StoreBlob, s.blobSubject(kind, name), write)
 }
 
 // fetcher reads the chunks of one dataset, and of no other.
@@ -155,10 +179,14 @@ func (s *store) fetcher(ctx context.Context, name string) wire.Fetch {
 		if req.Store == wire.StoreTransit {
 			stream = s.transit
 		}
-		msg, err := stream.GetMsg(ctx, req.Seq)
-		// A direct get may reach a replica that has not stored the chunk yet.
-		if errors.Is(err, jetstream.ErrMsgNotFound) {
-			msg, err = s.led(stream).fromLeader(ctx, req.Seq)
+		// A direct get may reach a replica that is cut off, or has not stored the chunk yet.
+		bounded, cancel := context.WithTimeout(ctx, tryTimeout)
+		msg, err := stream.GetMsg(bounded, req.Seq)
+		cancel()
+		if err != nil {
+			msg, err = persist(ctx, s, func(ctx context.Context) (*jetstream.RawStreamMsg, error) {
+				return s.led(stream).fromLeader(ctx, req.Seq)
+			})
 		}
 		if errors.Is(err, jetstream.ErrMsgNotFound) || err == nil && !strings.HasSuffix(msg.Subject, "."+name) {
 			return nil, fmt.Errorf("%w: chunk %d is missing", wire.ErrDamaged, req.Seq)
@@ -168,34 +196,6 @@ func (s *store) fetcher(ctx context.Context, name string) wire.Fetch {
 		}
 		return msg.Data, nil
 	}
-}
-
-// trim removes the messages on subject (all, if it is empty) before a sequence.
-func trim(ctx context.Context, stream jetstream.Stream, subject string, before uint64) error {
-	if before <= 1 {
-		return nil // to JetStream, 0 means everything
-	}
-	return stream.Purge(ctx, jetstream.WithPurgeSubject(subject), jetstream.WithPurgeSequence(before))
-}
-
-// erase removes what is stored for a deleted dataset. The record of the deletion
-// goes last, so that an interrupted erase is found and repeated.
-func (s *store) erase(ctx context.Context, name string, deletion *record) error {
-	var def specRecord
-	if err := deletion.decode(&def); err != nil {
-		return err
-	}
-	err := s.js.DeleteStream(ctx, s.inputName(name, deletion.Header.Get(wire.HeaderID)))
-	if err == nil || errors.Is(err, jetstream.ErrStreamNotFound) {
-		err = trim(ctx, s.blob, s.blobSubject(anyKind, name), def.LastChunk+1)
-	}
-	if err == nil {
-		err = trim(ctx, s.log, s.logSubject(anyKind, name), deletion.Sequence+1)
-	}
-	if err != nil {
-		return fmt.Errorf("erasing dataset %q: %w", name, err)
-	}
-	return nil
 }
 
 // pause waits for d, and reports whether ctx is still live.

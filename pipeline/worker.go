@@ -17,10 +17,10 @@ import (
 	"os"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go"
-	"github.com/nats-io/nats.go/micro"
 
 	"github.com/fusestream/fusestream/client"
 	"github.com/fusestream/fusestream/internal/wire"
@@ -48,6 +48,11 @@ type Config struct {
 	// Quota fixes the bytes of deltas that a new dataset may hold: at least 8 MiB.
 	// By default it starts at 64 MiB and grows with the dataset and its backlog.
 	Quota int64
+	// Memory is the bytes that the process may use. A delta is rejected if the datasets
+	// would then need more than three quarters of it. The default is ProcessMemory.
+	Memory int64
+	// Domain names the JetStream domain, for a worker behind a leaf node.
+	Domain string
 	// Logger receives the worker's log. Nil discards it.
 	Logger *slog.Logger
 	// Observer, if set, is told of each committed update.
@@ -68,12 +73,18 @@ type Worker struct {
 	log        *slog.Logger
 	nc         *nats.Conn
 	store      *store
-	service    micro.Service
+	endpoints  []*nats.Subscription
 	api        *client.Client // for asking the other workers
 	membership *membership
 	subs       []*nats.Subscription
 	news       chan struct{} // a heartbeat has come
-	turns      chan struct{} // an element for each heavy solve under way
+	turns      chan struct{} // an element for each heavy solve that has a turn
+	probation  chan struct{} // an element while a suspect is restored
+	memory     *memory
+
+	alarm   alarm
+	horizon atomic.Uint64            // where its probe of leaseBeats ago was stored
+	listed  atomic.Pointer[[]string] // the datasets, when the log was last read
 
 	// Close ends these in turn: requests and waiting for input, then solves, then
 	// all that is left.
@@ -100,8 +111,10 @@ func Start(ctx context.Context, nc *nats.Conn, cfg Config) (*Worker, error) {
 		return nil, models.Invalidf("quota %d: the least is %d bytes", cfg.Quota, minQuota)
 	case cfg.Replicas < 0 || cfg.Replicas > jetStreamReplicas:
 		return nil, models.Invalidf("replicas %d: use 1 to %d", cfg.Replicas, jetStreamReplicas)
-	case cfg.Replicas > 1 && nc.IsConnected() && nc.ConnectedClusterName() == "":
+	case cfg.Replicas > 1 && cfg.Domain == "" && isLoneServer(nc):
 		return nil, models.Invalidf("replicas %d: the NATS server is not part of a cluster", cfg.Replicas)
+	case cfg.Memory < 0:
+		return nil, models.Invalidf("memory %d: it cannot be negative", cfg.Memory)
 	case nc.Opts.NoEcho:
 		return nil, models.Invalidf("a worker must hear its own heartbeats: connect without nats.NoEcho")
 	}
@@ -110,7 +123,9 @@ func Start(ctx context.Context, nc *nats.Conn, cfg Config) (*Worker, error) {
 	w := &Worker{
 		cfg: cfg, log: orDiscard(cfg.Logger), nc: nc, runners: map[string]*runner{},
 		news: make(chan struct{}, 1), turns: make(chan struct{}, heavyTurns()),
+		probation: make(chan struct{}, 1), memory: newMemory(cfg.Memory),
 	}
+	w.alarm.log = w.log
 	w.api, err = client.New(nc, client.WithPrefix(cfg.Prefix))
 	if err != nil {
 		return nil, err
@@ -131,6 +146,7 @@ func Start(ctx context.Context, nc *nats.Conn, cfg Config) (*Worker, error) {
 		w.kill()
 		return nil, errors.Join(err, w.Close(ctx))
 	}
+	w.background.Go(w.watchStore)
 	if err := w.balance(ctx, false); err != nil {
 		w.log.Warn("cannot look for datasets to run; trying again", "error", err)
 	}
@@ -138,22 +154,30 @@ func Start(ctx context.Context, nc *nats.Conn, cfg Config) (*Worker, error) {
 	return w, nil
 }
 
+// isLoneServer reports whether JetStream runs on the server connected, and on no other.
+func isLoneServer(nc *nats.Conn) bool {
+	jetStream, _ := nc.ConnectedServerJetStream()
+	return jetStream && nc.ConnectedClusterName() == ""
+}
+
 // open opens the store. A cluster that is forming or electing fails in many ways
 // that pass, so there every error is tried again.
 func (w *Worker) open(ctx context.Context, prefix wire.Prefix) (err error) {
+	patience := wire.NewPatience(w.nc)
 	for deadline := time.Now().Add(electionWait); ; {
 		clustered, limit := w.nc.ConnectedClusterName() != "" || w.nc.IsReconnecting(), electionWait
 		if clustered {
 			limit = tryTimeout
 		}
 		bounded, cancel := context.WithTimeout(ctx, limit)
-		w.store = &store{prefix: prefix, replicas: w.cfg.Replicas}
+		w.store = &store{prefix: prefix, domain: w.cfg.Domain, replicas: w.cfg.Replicas, logger: w.log}
 		err = w.store.open(bounded, w.nc)
 		cancel()
-		if err == nil || !clustered || time.Now().After(deadline) {
+		if err == nil || !clustered || errors.Is(err, errOldServer) || time.Now().After(deadline) {
 			return err
 		}
 		w.log.Warn("waiting for the JetStream cluster", "error", err)
+		w.store.unanswered(patience, err)
 		if !pause(ctx, time.Second) {
 			return errors.Join(ctx.Err(), err)
 		}
@@ -198,8 +222,8 @@ func (w *Worker) Close(ctx context.Context) error {
 	w.mu.Lock()
 	w.stopServing()
 	w.mu.Unlock()
-	if w.service != nil && !w.nc.IsClosed() {
-		errs = append(errs, w.service.Stop())
+	for _, sub := range w.endpoints {
+		_ = sub.Unsubscribe() // fails only on a closed connection
 	}
 	w.requests.Wait()
 	for _, r := range w.all() {
@@ -216,23 +240,6 @@ func (w *Worker) Close(ctx context.Context) error {
 		errs = append(errs, w.nc.FlushTimeout(ioTimeout))
 	}
 	return errors.Join(append(errs, ctx.Err())...)
-}
-
-// Ready returns nil if the worker can serve, and otherwise the reason. It asks
-// JetStream, so it may take a few seconds to fail.
-func (w *Worker) Ready() error {
-	switch {
-	case w.serving.Err() != nil:
-		return errors.New("the worker is shutting down")
-	case !w.nc.IsConnected():
-		return errors.New("the worker is not connected to NATS")
-	case !w.membership.settled(time.Now()):
-		return errUnsettled
-	}
-	ctx, cancel := context.WithTimeout(w.serving, tryTimeout)
-	defer cancel()
-	_, err := w.store.last(ctx, kindSpec, anyKind)
-	return err
 }
 
 // Statuses returns the status of each dataset that this worker owns, in order of

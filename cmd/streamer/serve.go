@@ -1,9 +1,12 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"log/slog"
+	"os"
+	"runtime/debug"
 
 	"github.com/nats-io/nats.go"
 	"github.com/spf13/cobra"
@@ -11,6 +14,7 @@ import (
 	"github.com/fusestream/fusestream/internal/cli"
 	"github.com/fusestream/fusestream/internal/web"
 	"github.com/fusestream/fusestream/internal/wire/listen"
+	"github.com/fusestream/fusestream/pipeline"
 )
 
 func serveCommand() *cobra.Command {
@@ -47,6 +51,11 @@ Ctrl-C or SIGTERM drains the service and writes a checkpoint of each dataset.`,
 
 func serve(ctx context.Context, f *serveFlags, log *slog.Logger) (err error) {
 	f.worker.Logger, f.http.Logger = log, log
+	f.worker.Memory = cmp.Or(f.worker.Memory, pipeline.ProcessMemory())
+	if os.Getenv("GOMEMLIMIT") == "" {
+		// Otherwise garbage may grow as large as the data before it is collected.
+		debug.SetMemoryLimit(f.worker.Memory / 10 * 9)
+	}
 	var site *web.Site
 	if f.http.Address != "" {
 		site, err = web.New(f.http)
@@ -66,7 +75,7 @@ func serve(ctx context.Context, f *serveFlags, log *slog.Logger) (err error) {
 		}
 		defer stopHTTP() // after the drain, which a failed health check could cut short
 	}
-	log.Info("ready", append(s.addresses(), "prefix", f.conn.Prefix)...)
+	log.Info("ready", append(s.addresses(), "prefix", f.conn.Prefix, "memory", (*cli.Size)(&f.worker.Memory).String())...)
 	err = waitConnected(ctx, s.nc)
 	if err == nil {
 		log.Info("draining")

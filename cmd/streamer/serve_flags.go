@@ -20,7 +20,7 @@ const (
 // The flags that have a meaning only with the embedded server, or only without.
 var (
 	embeddedFlags = []string{"store", "max-store", "listen", "mqtt", "server-config", "server-nkey", "server-cert", "server-key", "server-ca"}
-	externalFlags = []string{"creds", "nkey", "tlscert", "tlskey", "tlsca", "inbox-prefix"}
+	externalFlags = []string{"creds", "nkey", "tlscert", "tlskey", "tlsca", "tlsfirst", "inbox-prefix", "js-domain"}
 )
 
 type serveFlags struct {
@@ -53,6 +53,8 @@ func addServeFlags(set *pflag.FlagSet) *serveFlags {
 	set.StringVar(&f.worker.Name, "name", "", "this worker's `name`, unique among the workers (default: generated)")
 	set.IntVar(&f.worker.Replicas, "replicas", 0, "`copies` of each stream on a NATS cluster (default: as the existing streams, else 1)")
 	set.Var((*cli.Size)(&f.worker.Quota), "quota", "deltas that each new dataset may hold (default: 64MiB, growing as needed)")
+	set.Var((*cli.Size)(&f.worker.Memory), "memory", "memory that this process may use (default: its cgroup's limit, $GOMEMLIMIT or the machine's)")
+	set.StringVar(&f.worker.Domain, "js-domain", "", "JetStream `domain`, for a worker behind a leaf node")
 	f.logging = cli.AddLogFlags(set)
 
 	f.conn = cli.AddConnectionFlags(set)

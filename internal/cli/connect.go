@@ -6,6 +6,8 @@ import (
 	"crypto/tls"
 	"errors"
 	"fmt"
+	"io"
+	"net"
 	"net/url"
 	"os"
 	"regexp"
@@ -24,6 +26,7 @@ type Connection struct {
 	URL, Prefix string
 
 	credentials map[string]*credential
+	tlsFirst    bool
 }
 
 type credential struct{ flag, env string }
@@ -53,6 +56,7 @@ func AddConnectionFlags(set *pflag.FlagSet) *Connection {
 		c.credentials[f.name] = cred
 		set.StringVar(&cred.flag, f.name, "", fmt.Sprintf("%s ($%s)", f.help, f.env))
 	}
+	set.BoolVar(&c.tlsFirst, "tlsfirst", false, "start with TLS, for a server that has handshake_first")
 	return c
 }
 
@@ -114,6 +118,9 @@ func (c *Connection) options(first *url.URL) ([]nats.Option, error) {
 	if file := c.credential("tlsca"); file != "" {
 		opts = append(opts, nats.RootCAs(file))
 	}
+	if c.tlsFirst {
+		opts = append(opts, nats.TLSHandshakeFirst())
+	}
 	return opts, nil
 }
 
@@ -137,6 +144,10 @@ func (c *Connection) Dial(extra ...nats.Option) (*nats.Conn, error) {
 		next = "Check the credentials: --token, --user and --password, --nkey or --creds."
 	} else if _, ok := errors.AsType[*tls.CertificateVerificationError](err); ok {
 		next = "Name the authority that signed the server's certificate with --tlsca."
+	} else if failed, ok := errors.AsType[*net.OpError](err); ok && failed.Op == "read" || errors.Is(err, io.EOF) {
+		next = "The server took the connection and said nothing. If its TLS has handshake_first, pass --tlsfirst."
+	} else if errors.As(err, new(tls.RecordHeaderError)) && c.tlsFirst {
+		next = "The server does not start with TLS: leave out --tlsfirst."
 	}
 	return nil, Suggest(fmt.Errorf("cannot connect to %s: %s", Redact(list), Redact(err.Error())), "%s", next)
 }

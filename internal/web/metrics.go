@@ -70,6 +70,7 @@ type collector struct {
 func (collector) Describe(chan<- *prometheus.Desc) {}
 
 func (c collector) Collect(out chan<- prometheus.Metric) {
+	out <- prometheus.MustNewConstMetric(readyDesc, prometheus.GaugeValue, oneIf(c.worker.Ready() == nil))
 	// Listed before the statuses, so that a dataset made meanwhile is not dropped.
 	gone := map[any]bool{}
 	for name := range c.timings.Range {
@@ -87,21 +88,37 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 	}
 }
 
+var (
+	readyDesc   = prometheus.NewDesc("fusestream_ready", "1 if the worker can serve, as /readyz says.", nil, nil)
+	stalledDesc = prometheus.NewDesc("fusestream_stalled", "1 while this cause holds the dataset's deltas up.", []string{"dataset", "cause"}, nil)
+	stalls      = []client.Stall{client.StallStoreFull, client.StallQuotaFull, client.StallUnreachable, client.StallUnread, client.StallRestore}
+)
+
+func oneIf(holds bool) float64 {
+	if holds {
+		return 1
+	}
+	return 0
+}
+
 func collectStatus(out chan<- prometheus.Metric, s *client.Status) {
 	const gauge, counter = prometheus.GaugeValue, prometheus.CounterValue
 	send := func(name string, kind prometheus.ValueType, value float64, help string) {
 		desc := prometheus.NewDesc("fusestream_"+name, help, []string{"dataset"}, nil)
 		out <- prometheus.MustNewConstMetric(desc, kind, value, s.Name)
 	}
-	isHalted := 0.0
-	if s.State == client.StateHalted {
-		isHalted = 1
+	send("halted", gauge, oneIf(s.State == client.StateHalted), "1 if the dataset is halted.")
+	send("restoring", gauge, oneIf(s.State == client.StateRestoring), "1 while the dataset is restored.")
+	for _, stall := range stalls {
+		out <- prometheus.MustNewConstMetric(stalledDesc, gauge, oneIf(s.Stall == stall), s.Name, string(stall))
 	}
-	send("halted", gauge, isHalted, "1 if the dataset is halted.")
 	if s.State == client.StateRestoring {
-		return // its counts are not back yet, and zeros would read as a reset
+		return // its counts are not back yet, and lower ones would read as a reset
 	}
 	send("lag", gauge, float64(s.Lag), "Deltas stored and not yet applied.")
+	if s.Task == "" {
+		return // it stopped before it was restored
+	}
 	send("applied_total", counter, float64(s.Applied), "Deltas applied or rejected.")
 	send("rejected_total", counter, float64(s.Rejected), "Deltas rejected.")
 	send("late_total", counter, float64(s.Late), "Readings older than their row.")

@@ -81,7 +81,7 @@ func TestSeriesFollowTheirDataset(t *testing.T) {
 			t.Errorf("no %s in\n%s", want, text)
 		}
 	}
-	if text := scrape(); strings.Contains(text, "fusestream_") {
+	if text := scrape(); strings.Contains(text, "dataset=") {
 		t.Errorf("series outlived their dataset:\n%s", text)
 	}
 	if text := scrape(client.Status{Name: "a"}); !strings.Contains(text, `solve_seconds_count{dataset="a"} 0`) {

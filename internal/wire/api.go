@@ -47,6 +47,8 @@ const (
 	HeaderProgress = "Fuse-Progress"
 	// HeaderRequest is the same on each try of one request.
 	HeaderRequest = "Fuse-Request"
+	// HeaderDelta tells a dataset that a delta is a retry, when its Nats-Msg-Id cannot.
+	HeaderDelta = "Fuse-Delta"
 	// HeaderEncoding says how a delta is compressed.
 	HeaderEncoding = "Content-Encoding"
 )
@@ -59,6 +61,10 @@ const ProgressInterval = time.Second
 func Room(maxPayload int64) int {
 	return int(maxPayload - min(4096, maxPayload/2))
 }
+
+// RecordRoom is Room for what a worker stores and reads back. A stream's leader
+// returns a message in base64, and one past maxPayload drops a leaf node's link.
+func RecordRoom(maxPayload int64) int { return Room(maxPayload) / 4 * 3 }
 
 // Definition is the request of OpCreate, and of OpUpdate, whose Spec is a JSON
 // merge patch and whose nil Edges keeps the old ones.

@@ -68,14 +68,21 @@ func (f writerFunc) Write(p []byte) (int, error) { return f(p) }
 // Put compresses what write writes and stores it in chunks on subject, which
 // belongs to store. It holds one chunk in memory at a time.
 func Put(ctx context.Context, js jetstream.JetStream, store, subject string, write func(io.Writer) error) (*Blob, error) {
+	return PutWith(store, js.Conn().MaxPayload(), write, func(chunk []byte) (*jetstream.PubAck, error) {
+		ctx, cancel := context.WithTimeout(ctx, 10*ProgressInterval)
+		defer cancel()
+		return js.Publish(ctx, subject, chunk)
+	})
+}
+
+// PutWith is Put through a function that stores one chunk.
+func PutWith(store string, maxPayload int64, write func(io.Writer) error, publish func([]byte) (*jetstream.PubAck, error)) (*Blob, error) {
 	blob := &Blob{Store: store}
-	size := min(maxChunk, Room(js.Conn().MaxPayload()))
+	size := min(maxChunk, RecordRoom(maxPayload))
 	chunks := bufio.NewWriterSize(writerFunc(func(p []byte) (int, error) {
 		for done := 0; done < len(p); done += size {
 			chunk := p[done:min(done+size, len(p))]
-			bounded, cancel := context.WithTimeout(ctx, 10*ProgressInterval)
-			ack, err := js.Publish(bounded, subject, chunk)
-			cancel()
+			ack, err := publish(chunk)
 			if err != nil {
 				return done, fmt.Errorf("storing a chunk: %w", err)
 			}

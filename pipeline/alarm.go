@@ -1,0 +1,78 @@
+package pipeline
+
+import (
+	"log/slog"
+	"sync"
+	"time"
+
+	"github.com/fusestream/fusestream/client"
+)
+
+const (
+	// alarmDelay is how long failures must go on to count. One slow answer is no stall.
+	alarmDelay = 2 * time.Second
+	// A full server of a cluster resigns each time that it refuses a write. The
+	// elections of the next fullMemory are put down to that.
+	fullMemory = 10 * time.Second
+)
+
+// A trouble is a stall and its cause in words. The zero trouble is none.
+type trouble struct {
+	stall client.Stall
+	cause string
+}
+
+// storeTrouble explains a failed request to JetStream.
+func storeTrouble(err error) trouble {
+	if isFull(err) {
+		return trouble{client.StallStoreFull, "the store is full (" + err.Error() +
+			"): remove a dataset, or give it more room on the disk, in --max-store or in the account"}
+	}
+	return trouble{client.StallUnreachable, "JetStream does not answer (" + err.Error() +
+		"): its servers may be down, cut from each other or out of disk"}
+}
+
+// An alarm holds one source's trouble, and logs its beginning and its end.
+type alarm struct {
+	log *slog.Logger
+
+	mu      sync.Mutex
+	current trouble
+	since   time.Time // the first failure since the last success
+	fullAt  time.Time
+}
+
+// raise notes a failure.
+func (a *alarm) raise(t trouble) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	now := time.Now()
+	if a.since.IsZero() {
+		a.since = now
+	}
+	if t.stall == client.StallStoreFull {
+		a.fullAt = now
+	} else if now.Sub(a.since) < alarmDelay || now.Sub(a.fullAt) < fullMemory {
+		return
+	}
+	if t.stall != a.current.stall {
+		a.log.Warn("stalled", "stall", t.stall, "cause", t.cause)
+	}
+	a.current = t
+}
+
+// clear notes a success.
+func (a *alarm) clear() {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	if a.current.stall != "" {
+		a.log.Info("going on", "stall", a.current.stall, "after", time.Since(a.since).Round(time.Millisecond))
+	}
+	a.current, a.since, a.fullAt = trouble{}, time.Time{}, time.Time{}
+}
+
+func (a *alarm) trouble() trouble {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	return a.current
+}
