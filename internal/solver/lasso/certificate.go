@@ -89,18 +89,20 @@ func (q *problem) certify(x, u []float64) point {
 		pt.gap = min(pt.gap, inverseMargin*math.Abs(floats.Dot(e, step))/2+q.b.slack(z, u, 1))
 	}
 	if len(q.free) == 0 || q.invert == nil && pt.unbalanced == 0 {
-		if gap := q.rescaledGap(f, z, u, e); gap < pt.gap {
+		if gap := q.rescaledGap(f, 0, 0, z, u, e); gap < pt.gap {
 			pt.gap = gap
 		}
 	}
 	return pt
 }
 
-// rescaledGap needs no strong convexity. It corrects u to u' with ∇f(x) + Bᵀu' = 0,
-// then shrinks u' and the residual by the s ≤ 1 that makes u' feasible:
+// rescaledGap needs no strong convexity. Its dual point is the residual at x + d, given
+// e = ∇f(x + d) + Bᵀu. It corrects u to u' with ∇f(x + d) + Bᵀu' = 0, then shrinks u' and
+// the residual by the s ≤ 1 that makes u' feasible:
 //
-//	gap = (1 − s)² f(x) + Σ w_k‖z_k‖ − s⟨u'_k, z_k⟩
-func (q *problem) rescaledGap(f float64, z, u, e []float64) float64 {
+//	gap = (1 − s)² f(x) − s(1 − s) slope + ½ s² curvature + Σ w_k‖z_k‖ − s⟨u'_k, z_k⟩
+//	slope = ⟨∇f(x), d⟩,   curvature = dᵀHd
+func (q *problem) rescaledGap(f, slope, curvature float64, z, u, e []float64) float64 {
 	u = slices.Clone(u)
 	q.b.absorb(u, e, func(t term) float64 { return t.weight })
 	s := 1.0
@@ -109,7 +111,7 @@ func (q *problem) rescaledGap(f float64, z, u, e []float64) float64 {
 			s = min(s, t.weight/size)
 		}
 	}
-	return (1-s)*(1-s)*f + q.b.slack(z, u, s)
+	return max(0, (1-s)*(1-s)*f-s*(1-s)*slope+s*s*curvature/2) + q.b.slack(z, u, s)
 }
 
 // descend takes Newton's step along the runs, given the factor of their Hessian.
@@ -130,11 +132,7 @@ func (q *problem) descend(x, grad []float64, runs []run, factor dense.Triangle) 
 // imbalance is 0 if the gradient along the null space is rounding error. More is
 // left where unpenalised columns are nearly, but not exactly, dependent.
 func (q *problem) imbalance(x, grad []float64, f float64) (worst float64) {
-	var fitted float64
-	for j, xj := range x {
-		fitted += math.Abs(xj) * math.Sqrt(q.squares[j])
-	}
-	residual := math.Sqrt(2 * f)
+	fitted, residual := q.fitted(x), math.Sqrt(2*f)
 	for _, r := range q.free {
 		length := math.Sqrt(floats.Sum(r.of(q.d)))
 		if left := math.Abs(floats.Sum(r.of(grad))) / length; left > 1e-14*(residual+fitted) && residual > 0 {
@@ -142,6 +140,14 @@ func (q *problem) imbalance(x, grad []float64, f float64) (worst float64) {
 		}
 	}
 	return worst
+}
+
+// fitted bounds ‖Ax‖ by the sum of its parts, which sets the size of its rounding error.
+func (q *problem) fitted(x []float64) (sum float64) {
+	for j, xj := range x {
+		sum += math.Abs(xj) * math.Sqrt(q.squares[j])
+	}
+	return sum
 }
 
 func (q *problem) meets(pt point, tolerance float64) bool {

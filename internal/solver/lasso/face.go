@@ -16,6 +16,8 @@ const (
 	newtonSteps = 12
 	// Each refit passes on what the last one's projection cut off.
 	refitsOfDual = 6
+	// A step below this share of the fit mends only the rounding of the steps before.
+	lastDigits = 1e-9
 )
 
 // A face says which terms of the penalty are exactly 0.
@@ -95,8 +97,42 @@ func (q *problem) polish(from point, zero face) (pt point, ok bool) {
 			break
 		}
 	}
-	q.snap(x, zero)
-	return q.certify(x, q.refit(x, from.u)), true
+	runs := q.snap(x, zero)
+	pt = q.certify(x, q.refit(x, from.u))
+	if len(q.free) == 0 || q.invert == nil && pt.unbalanced == 0 {
+		pt = q.sharpen(pt, runs, from.u)
+	}
+	return pt, true
+}
+
+// sharpen takes the dual point from one more Newton step, d, which is not added to x.
+// Beside a large column, the last digit of x alone moves the gradient by more than the
+// weights allow for, while d has digits to spare.
+func (q *problem) sharpen(pt point, runs []run, near []float64) point {
+	const roundingGap = 1e-12 // as a share of the objective: nothing is left to gain
+	if pt.gap <= roundingGap*pt.objective {
+		return pt
+	}
+	z, u := q.b.apply(pt.x), make([]float64, len(pt.u))
+	q.align(u, z)
+	hessian, _ := q.faceHessian(runs, z)
+	hessian.Factor(q.Ctx)
+	f, grad := q.evaluate(pt.x)
+	d, moved := make([]float64, q.p), slices.Clone(grad)
+	for range 2 { // the second mends the rounding of the first
+		q.descend(d, q.b.addTransposed(moved, u), runs, hessian)
+		q.hessian(moved, d)
+		floats.Add(moved, grad)
+	}
+	// The fits of a long step would carry rounding errors of their own.
+	if q.fitted(d) > lastDigits*q.fitted(pt.x) {
+		return pt
+	}
+	u = q.refitTo(moved, z, near)
+	if gap := q.rescaledGap(f, floats.Dot(grad, d), q.curvatureAlong(d), z, u, q.b.addTransposed(moved, u)); gap < pt.gap {
+		pt.u, pt.gap = u, gap
+	}
+	return pt
 }
 
 // release returns the face of a polished point, less the single coefficients and
@@ -152,9 +188,13 @@ func (q *problem) faceHessian(runs []run, z []float64) (m dense.Triangle, curved
 // refit returns a dual near u that suits x. The terms that are 0 share out the
 // gradient, each by the room that it has left in its ball.
 func (q *problem) refit(x, u []float64) []float64 {
-	u, z := slices.Clone(u), q.b.apply(x)
-	q.align(u, z)
 	_, grad := q.evaluate(x)
+	return q.refitTo(grad, q.b.apply(x), u)
+}
+
+func (q *problem) refitTo(grad, z, u []float64) []float64 {
+	u = slices.Clone(u)
+	q.align(u, z)
 	for range refitsOfDual {
 		q.b.absorb(u, q.b.addTransposed(slices.Clone(grad), u), func(t term) float64 {
 			if norm(t.of(z)) > 0 {

@@ -88,6 +88,27 @@ func (l *Loss) hessian(dst, x []float64) {
 	}
 }
 
+// curvatureAlong returns dᵀHd, summed so that it does not cancel where Ad is near 0.
+func (l *Loss) curvatureAlong(d []float64) float64 {
+	sum := twofold{hi: l.gamma * floats.Dot(d, d)}
+	if l.gram == nil {
+		for _, s := range l.samples {
+			fit := floats.Dot(s[:l.p], d)
+			sum.hi += fit * fit
+		}
+		return sum.hi
+	}
+	for i, di := range d {
+		hi, lo := l.gram[i*(l.p+1):], l.gramLow[i*(l.p+1):]
+		var row twofold
+		for j, dj := range d {
+			row = row.plus(twofold{hi[j], lo[j]}.times(dj))
+		}
+		sum = sum.plus(row.times(di))
+	}
+	return max(sum.hi, 0)
+}
+
 // gradient sets dst = Hx − Aᵀy.
 func (l *Loss) gradient(dst, x []float64) {
 	l.hessian(dst, x)

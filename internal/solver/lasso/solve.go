@@ -140,6 +140,8 @@ type search struct {
 	short    int  // the steps at the last check that fell short of the tolerance
 	last     face // at the last check
 	polishAt int
+
+	barrierTried bool
 }
 
 const (
@@ -177,6 +179,11 @@ func (s *search) run(from Iterate) models.Status {
 		}
 		next = s.Iterations + max(checkEvery, s.Iterations/8)
 		s.check(m)
+		if s.needsBarrier() {
+			s.barrierTried = true
+			s.followBarrier()
+			limit = s.Reached()
+		}
 		switch {
 		case s.settled(), s.done() && (limit != "" || s.Iterations >= 2*s.short+grace):
 			return models.StatusOptimal
@@ -190,6 +197,21 @@ func (s *search) run(from Iterate) models.Status {
 		}
 	}
 	return models.StatusTimeLimit
+}
+
+// needsBarrier says that auto has spent on ADMM about what the interior-point method
+// costs, or is about to give up. No one metric suits ADMM when columns differ widely in size.
+func (s *search) needsBarrier() bool {
+	// Its hundred or so factorisations in twofolds cost about so many steps for each row of theirs.
+	const stepsPerRow = 50
+	if s.opt.Method != models.MethodAuto || s.barrierTried || s.done() || s.best.unbalanced > 0 {
+		return false
+	}
+	rows := s.p
+	if s.gram == nil {
+		rows = s.n + len(s.b.groups())
+	}
+	return s.Iterations >= min(stepsPerRow*rows, s.MaxIterations/2) || s.stall.Stalled(s.Iterations)
 }
 
 func (s *search) done() bool { return s.meets(s.best, s.opt.Tolerance) }
