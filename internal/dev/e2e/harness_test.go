@@ -18,6 +18,7 @@ import (
 	"time"
 
 	"github.com/fusestream/fusestream/client"
+	"github.com/fusestream/fusestream/internal/dev/natstest"
 	"github.com/fusestream/fusestream/models"
 
 	// The test cache cannot see into the built commands; these imports and
@@ -31,9 +32,18 @@ import (
 // patience only ends a test that hangs.
 var patience = time.Duration(sized(2, 10)) * time.Minute
 
+// hangLimit is patience for what takes no longer in a long run.
+const hangLimit = 2 * time.Minute
+
 var bin string
 
 func TestMain(m *testing.M) {
+	natstest.ServeIfAsked()
+	bin = os.Getenv("FUSESTREAM_TEST_BIN") // a folder with the commands, built already
+	if bin != "" {
+		m.Run()
+		return
+	}
 	var err error
 	if bin, err = os.MkdirTemp("", "fusestream-bin-"); err != nil {
 		panic(err)
@@ -223,9 +233,30 @@ func (sh *shell) contains(text string, phrases ...string) {
 	}
 }
 
-// sized returns long if FUSESTREAM_LONG is 1, and otherwise short.
+// eventually waits until something holds.
+func (sh *shell) eventually(what string, holds func() bool) {
+	sh.Helper()
+	for began := time.Now(); !holds(); time.Sleep(50 * time.Millisecond) {
+		if time.Since(began) > hangLimit {
+			sh.Fatalf("%s: waited %v for %s", time.Now().Format(time.TimeOnly), hangLimit, what)
+		}
+	}
+}
+
+// together runs tests that mostly wait all at once. t.Parallel allows one for each core.
+func together(t *testing.T, tests map[string]func(*testing.T)) {
+	var all sync.WaitGroup
+	for name, test := range tests {
+		all.Go(func() { t.Run(name, test) })
+	}
+	all.Wait()
+}
+
+func isLong() bool { return os.Getenv("FUSESTREAM_LONG") == "1" }
+
+// sized returns long in a long run, and otherwise short.
 func sized(short, long int) int {
-	if os.Getenv("FUSESTREAM_LONG") == "1" {
+	if isLong() {
 		return long
 	}
 	return short
