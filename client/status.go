@@ -47,6 +47,8 @@ type Status struct {
 	Worker string `json:"worker"`
 	// Stall is set while deltas are held up.
 	Stall Stall `json:"stall,omitempty"`
+	// Progress is set during a solve.
+	Progress *Progress `json:"progress,omitempty"`
 	// Error says why the dataset is stalled or halted, or its last solve failed.
 	Error   string      `json:"error,omitempty"`
 	Task    models.Task `json:"task"`
@@ -82,6 +84,15 @@ type Status struct {
 	// Choice is set when λ was chosen from the data.
 	Choice      *models.Choice      `json:"choice,omitempty"`
 	Certificate *models.Certificate `json:"certificate,omitempty"`
+}
+
+// Progress tells how far a solve has come.
+type Progress struct {
+	// Stage is "linking" (finding neighbours), "choosing" (searching for λ) or "solving".
+	Stage      string `json:"stage"`
+	Iterations int    `json:"iterations,omitempty"`
+	// Gap is the last one measured, as a share of the objective: 0 before the first.
+	Gap float64 `json:"gap,omitempty"`
 }
 
 // A Rejection tells of a delta that was refused whole.

@@ -13,6 +13,7 @@ import (
 
 	"github.com/fusestream/fusestream/client"
 	"github.com/fusestream/fusestream/internal/history"
+	"github.com/fusestream/fusestream/internal/progress"
 	"github.com/fusestream/fusestream/internal/wire"
 	"github.com/fusestream/fusestream/models"
 )
@@ -50,7 +51,8 @@ type runner struct {
 	leaving          atomic.Bool // a hand-over has begun
 
 	writing, reading, restoring alarm
-	committing                  atomic.Pointer[chan struct{}] // closed once the latest commit has ended
+	committing                  atomic.Pointer[chan struct{}]  // closed once the latest commit has ended
+	meter                       atomic.Pointer[progress.Meter] // of the solve under way
 
 	mu     sync.Mutex
 	status client.Status
@@ -209,6 +211,9 @@ func (r *runner) snapshot() client.Status {
 	defer r.mu.Unlock()
 	status := r.status
 	status.Worker = r.w.cfg.Name
+	if meter := r.meter.Load(); meter != nil {
+		status.Progress = new(client.Progress(meter.Read()))
+	}
 	return status
 }
 

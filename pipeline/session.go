@@ -11,6 +11,7 @@ import (
 	"github.com/fusestream/fusestream/drift"
 	"github.com/fusestream/fusestream/internal/dataset"
 	"github.com/fusestream/fusestream/internal/history"
+	"github.com/fusestream/fusestream/internal/progress"
 	"github.com/fusestream/fusestream/internal/wire"
 	"github.com/fusestream/fusestream/models"
 )
@@ -270,7 +271,7 @@ func (s *session) solve(reason string) error {
 	}
 	began := time.Now()
 	var u *models.Update
-	u, s.solveErr = s.data.Solve(ctx, reason)
+	u, s.solveErr = s.solveInView(ctx, reason)
 	if s.solveErr != nil {
 		if ctx.Err() == nil {
 			s.log.Error("solve failed", "error", s.solveErr)
@@ -290,6 +291,14 @@ func (s *session) solve(reason string) error {
 	var err error
 	s.stored, err = s.feed.end(s.ctx, s.applied)
 	return err
+}
+
+// solveInView lets the status show how far a solve has come.
+func (s *session) solveInView(ctx context.Context, reason string) (*models.Update, error) {
+	ctx, meter := progress.Watch(ctx)
+	s.meter.Store(meter)
+	defer s.meter.Store(nil)
+	return s.data.Solve(ctx, reason)
 }
 
 // freshen solves for every delta that has been acknowledged so far.

@@ -16,6 +16,7 @@ func rejectedCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "rejected NAME",
 		Short: "List a dataset's rejected deltas, with their causes",
+		Long:  "List a dataset's rejected deltas, with their causes. The latest 5,000 are kept; 'streamer status' counts them all.",
 		Example: `  streamer rejected fleet
   streamer rejected fleet --json`,
 		Args: cli.Args("NAME"),

@@ -57,15 +57,32 @@ func contents(s *client.Status) string {
 	return describe.Counts{Counts: counts, Task: s.Task, Rows: s.Rows, Columns: len(s.Columns)}.Brief()
 }
 
+func describeProgress(p *client.Progress) string {
+	words := p.Stage
+	if p.Iterations > 0 {
+		words += ": " + text.Count(p.Iterations, "iteration")
+	}
+	if p.Gap > 0 {
+		words += fmt.Sprintf(", gap %.1g of the objective", p.Gap)
+	}
+	return words
+}
+
 func writeStatus(w io.Writer, s *client.Status, rejections []client.Rejection) error {
 	t := text.NewTable(w)
 	line := func(label, format string, args ...any) { t.Row(label, fmt.Sprintf(format, args...)) }
 	line("dataset", "%s (%s), %s", s.Name, s.Task, s.State)
+	if p := s.Progress; p != nil {
+		line("solve", "%s", describeProgress(p))
+	}
 	if s.Error != "" {
 		line("error", "%s", s.Error)
 	}
 	if s.State == client.StateHalted {
-		line("", "Deltas are still stored, but not applied. Mend the cause, then restart the service.")
+		line("", "Deltas are still stored, but not applied. Mend the cause, then update it or restart the service.")
+	}
+	if s.State == client.StateStalled {
+		line("", "Nothing acknowledged is lost. It goes on by itself once the cause is gone.")
 	}
 	if s.Worker != "" {
 		line("worker", "%s", s.Worker)
