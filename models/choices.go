@@ -25,6 +25,7 @@ type Weights string
 
 // The weights.
 const (
+	WeightsTapered  Weights = "tapered"  // like local, but steeper, and heavier where rows are dense
 	WeightsLocal    Weights = "local"    // exp(−d² / (r_i r_j))
 	WeightsGaussian Weights = "gaussian" // exp(−φ d²)
 	WeightsInverse  Weights = "inverse"  // 1 / d, capped

@@ -40,6 +40,8 @@ type Head struct {
 	Scale *Scaling `json:"scale,omitempty"`
 	// HalfLife is the one in force, in the unit of Time, when rows remember their readings.
 	HalfLife float64 `json:"half_life,omitempty"`
+	// Weights is set when they are tapered: the same λ means another model under others.
+	Weights Weights `json:"weights,omitempty"`
 	// Phi is the φ of Gaussian weights.
 	Phi float64 `json:"phi,omitempty"`
 	// ChosenAt is how many rows there were when λ, φ or the scale were chosen from

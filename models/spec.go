@@ -33,7 +33,7 @@ type Spec struct {
 
 	Graph   Graph    `json:"graph,omitempty" help:"how rows are joined: knn, grid, chain or edges (default knn; grid for images; chain for trend; edges when edges are given)"`
 	K       int      `json:"k,omitempty" help:"neighbours of a row in a knn graph (default 10)"`
-	Weights Weights  `json:"weights,omitempty" help:"edge weights: local, gaussian, inverse or uniform (default local for knn, else uniform)"`
+	Weights Weights  `json:"weights,omitempty" help:"edge weights: tapered, local, gaussian, inverse or uniform (default for knn: tapered if the clusters are chosen, else local)"`
 	Phi     *float64 `json:"phi,omitempty" help:"rate at which gaussian weights fall (default: chosen from the data)"`
 	Relink  *bool    `json:"relink,omitempty" help:"bring edges and weights up to date at each solve (default true)"`
 

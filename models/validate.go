@@ -61,6 +61,11 @@ var dependents = []struct {
 	{"weights", "graph knn when it is local",
 		func(s Spec) bool { return s.Weights == WeightsLocal && !s.mayBeKNN() },
 		func(s *Spec) { s.Weights = "" }},
+	{"weights", "task cluster, graph knn and no position when it is tapered",
+		func(s Spec) bool {
+			return s.Weights == WeightsTapered && (!s.mayBeKNN() || len(s.Position) > 0 || cmp.Or(s.Task, TaskCluster) != TaskCluster)
+		},
+		func(s *Spec) { s.Weights = "" }},
 }
 
 // Validate names the first bad value or meaningless combination in s. Its
@@ -75,7 +80,7 @@ func (s Spec) Validate() error {
 	if err := cmp.Or(
 		norms.check("beta_norm", s.BetaNorm),
 		choices[Scale]{ScaleNone, ScaleStandard}.check("scale", s.Scale),
-		choices[Weights]{WeightsLocal, WeightsGaussian, WeightsInverse, WeightsUniform}.check("weights", s.Weights),
+		choices[Weights]{WeightsTapered, WeightsLocal, WeightsGaussian, WeightsInverse, WeightsUniform}.check("weights", s.Weights),
 		choices[Color]{ColorGray, ColorRGB}.check("color", s.Color),
 		choices[Updates]{UpdatesRows, UpdatesSmall}.check("updates", s.Updates),
 		choices[Rule]{RuleCertified, RuleDeltaF, RuleAlways}.check("trigger", s.Trigger),

@@ -57,6 +57,9 @@ type Config struct {
 	// they stay as first made, and in a knn graph a new row is joined to its
 	// k nearest.
 	Relink bool
+	// Distinct builds a knn graph on the distinct points, so that equal rows act as one
+	// row of their total mass. Tapered weights imply it.
+	Distinct bool
 	// Links are the edges of an edges graph. Each is active while both its
 	// rows are present, and its weight multiplies that of Weights. Repeats of
 	// a pair, in either direction, add up; a link from a row to itself has no
@@ -86,6 +89,10 @@ func New(c Config) (Builder, error) {
 	var shape topology
 	switch c.Graph {
 	case models.GraphKNN:
+		if c.Distinct || c.Weights == models.WeightsTapered {
+			r.followMoves = true // a move always changes which rows are equal
+			return &distinctGraph{rows: r}, nil
+		}
 		r.followMoves = c.Relink
 		return &knnGraph{rows: r}, nil
 	case models.GraphGrid:
