@@ -16,9 +16,11 @@ type LineFindings struct {
 	Line models.Line `json:"line"`
 	// Listed are the model's changes. Withdrawn are those that it once listed, which are
 	// no news if they come back.
-	Listed    []models.Change    `json:"listed,omitempty"`
-	Withdrawn []models.Change    `json:"withdrawn,omitempty"`
-	Lambda    *models.LineLambda `json:"lambda,omitempty"`
+	Listed    []models.Change `json:"listed,omitempty"`
+	Withdrawn []models.Change `json:"withdrawn,omitempty"`
+	// Told has, by id, the time that each one's event gave.
+	Told   map[int]float64    `json:"told,omitempty"`
+	Lambda *models.LineLambda `json:"lambda,omitempty"`
 }
 
 // Of returns a line's findings, which may be empty.

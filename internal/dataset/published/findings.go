@@ -26,7 +26,10 @@ func (p *Model) applyFindings(u *models.Update) {
 	}
 	for _, c := range u.Changes {
 		line := p.unlist(c)
-		line.Listed, f.LastID = append(line.Listed, c), max(f.LastID, c.ID)
+		line.Listed = append(line.Listed, c)
+		if _, told := line.Told[c.ID]; !told {
+			line.Told[c.ID], f.LastID = c.Time, max(f.LastID, c.ID)
+		}
 	}
 	for _, line := range u.RemovedLambdas {
 		p.line(line).Lambda = nil
@@ -50,24 +53,48 @@ func (p *Model) line(line models.Line) *engine.LineFindings {
 // unlist takes a change out of its line, and returns the line.
 func (p *Model) unlist(c models.Change) *engine.LineFindings {
 	line, same := p.line(c.Line), func(other models.Change) bool { return other.ID == c.ID }
-	if c.ID <= p.findings.LastID {
+	if line.Told == nil {
+		line.Told = map[int]float64{}
+	}
+	if _, told := line.Told[c.ID]; told {
 		line.Listed, line.Withdrawn = slices.DeleteFunc(line.Listed, same), slices.DeleteFunc(line.Withdrawn, same)
 	}
 	return line
 }
 
 // forgetFindings drops the withdrawn changes that have left the window, and lines with
-// nothing left. Only a removal adds to either, so it looks only after one.
+// nothing left. It looks only at the lines from which u removes something.
 func (p *Model) forgetFindings(u *models.Update, s *rows.Table) {
-	if len(u.RemovedChanges)+len(u.RemovedLambdas) == 0 {
+	if len(p.findings.Lines) == 0 {
 		return
 	}
-	for line, f := range p.findings.Lines {
-		slots := s.Series(line.Series)
-		f.Withdrawn = slices.DeleteFunc(f.Withdrawn, func(c models.Change) bool { return len(slots) == 0 || c.Time < s.Time(slots[0]) })
-		if len(f.Listed)+len(f.Withdrawn) == 0 && f.Lambda == nil {
-			delete(p.findings.Lines, line)
+	for _, c := range u.RemovedChanges {
+		p.forget(c.Line, s)
+	}
+	for _, line := range u.RemovedLambdas {
+		p.forget(line, s)
+	}
+	for _, id := range u.Removed {
+		for _, column := range u.Columns {
+			p.forget(models.Line{Series: rows.SeriesOfID(id), Column: column}, s)
 		}
+	}
+}
+
+func (p *Model) forget(line models.Line, s *rows.Table) {
+	f, slots := p.findings.Lines[line], s.Series(line.Series)
+	if f == nil {
+		return
+	}
+	f.Withdrawn = slices.DeleteFunc(f.Withdrawn, func(c models.Change) bool {
+		left := len(slots) == 0 || c.Time < s.Time(slots[0])
+		if left {
+			delete(f.Told, c.ID)
+		}
+		return left
+	})
+	if len(f.Listed)+len(f.Withdrawn) == 0 && f.Lambda == nil {
+		delete(p.findings.Lines, line)
 	}
 }
 

@@ -16,7 +16,6 @@ func (p *Model) publishFit(sol *engine.Solution, s *rows.Table) *models.Update {
 	p.head, p.byLabel = sol.Head, nil
 	u := &models.Update{Head: sol.Head, Events: sol.Events, Findings: sol.Findings, RemovedFindings: sol.RemovedFindings}
 	p.applyFindings(u)
-	p.forgetFindings(u, s)
 	if sol.Reading != nil && len(p.own) == 0 { // growing to a large file's size would cost more than its solve
 		p.own, p.readings = make(map[int32][]float64, s.Len()), make(map[int32]*models.Reading, s.Len())
 	}
@@ -51,6 +50,9 @@ func (p *Model) publishFit(sol *engine.Solution, s *rows.Table) *models.Update {
 			visit(slot)
 		}
 	} else {
+		if sol.Reading != nil { // a series lists few rows that have not changed, and growing would cost more than its solve
+			u.Rows = slices.Grow(u.Rows, min(len(sol.Rows), s.Len()))
+		}
 		for _, slot := range slices.Concat(sol.Rows, s.Touched()) {
 			visit(slot)
 		}
@@ -60,5 +62,6 @@ func (p *Model) publishFit(sol *engine.Solution, s *rows.Table) *models.Update {
 		p.removeCluster(at)
 	}
 	slices.Sort(u.RemovedClusters)
+	p.forgetFindings(u, s)
 	return u
 }

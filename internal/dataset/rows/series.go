@@ -9,9 +9,9 @@ import (
 	"github.com/fusestream/fusestream/models"
 )
 
-// defaultWindow is how many readings of each series a live dataset keeps: about a
+// DefaultWindow is how many readings of each series a live dataset keeps: about a
 // week of one a minute, which is solved in milliseconds.
-const defaultWindow = 10_000
+const DefaultWindow = 10_000
 
 // Series keeps a row for each reading, in order of time within its id's series.
 type Series struct {
@@ -22,7 +22,7 @@ func (l Series) window(s *Store) int {
 	if s.file {
 		return cmp.Or(l.Window, math.MaxInt)
 	}
-	return cmp.Or(l.Window, defaultWindow)
+	return cmp.Or(l.Window, DefaultWindow)
 }
 
 // Check refuses frames, and increments past the limit.

@@ -29,10 +29,10 @@ func readingID(series string, t float64, dated bool) string {
 }
 
 // SeriesOf returns the name of the series that a reading belongs to.
-func (t *Table) SeriesOf(slot int32) string {
-	id := t.ids[slot]
-	return id[:max(strings.LastIndexByte(id, '@'), 0)]
-}
+func (t *Table) SeriesOf(slot int32) string { return SeriesOfID(t.ids[slot]) }
+
+// SeriesOfID returns the name of the series in a reading's id.
+func SeriesOfID(id string) string { return id[:max(strings.LastIndexByte(id, '@'), 0)] }
 
 // HasSeries reports whether the rows are the readings of series.
 func (t *Table) HasSeries() bool { return t.series != nil }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/fusestream/fusestream/internal/dataset/rows"
 	"github.com/fusestream/fusestream/internal/engine"
 	"github.com/fusestream/fusestream/internal/engine/series/changepoint"
 	"github.com/fusestream/fusestream/models"
@@ -33,11 +34,14 @@ func (e *Engine) followChanges(p *pass, monitor *changepoint.Monitor, was engine
 
 	known := slices.Concat(was.Listed, was.Withdrawn)
 	stays := make([]bool, len(known))
-	for j, k := range e.recognise(found, known) {
+	for j, k := range e.recognise(found, known, was.Told) {
 		b := found.Breaks[j]
 		c := models.Change{Line: was.Line, Time: e.t[b.Index], Kind: models.ChangeLevel, Size: max(min(b.Size, math.MaxFloat64), -math.MaxFloat64)}
 		if b.Slope {
 			c.Kind = models.ChangeSlope
+		}
+		if k < 0 && e.isCutOff(c, b.Index, written) {
+			continue
 		}
 		if k < 0 {
 			p.lastID++
@@ -61,6 +65,14 @@ func (e *Engine) followChanges(p *pass, monitor *changepoint.Monitor, was engine
 	return told
 }
 
+// isCutOff reports whether a break at the index i may only be the work of the window's old
+// end, which cuts through what was there. Those readings have been searched many times.
+func (e *Engine) isCutOff(c models.Change, i int, written writes) bool {
+	const end = 10 // a tenth of the window
+	full := len(e.Rows.Series(c.Series)) >= cmp.Or(e.Spec.Window, rows.DefaultWindow)
+	return full && c.Time < written.since && end*i < len(e.t) && !e.Rows.IsFile()
+}
+
 // indexAt returns the index in e.t of a time, or of the next.
 func (e *Engine) indexAt(time float64) int {
 	i, _ := slices.BinarySearch(e.t, time)
@@ -68,15 +80,18 @@ func (e *Engine) indexAt(time float64) int {
 }
 
 // recognise returns for each break the index of the known change that it is, or −1.
-// The nearest pairs are settled first.
-func (e *Engine) recognise(found changepoint.Result, known []models.Change) []int {
+// A change is known by its present time and by the one that it was told with. The nearest
+// pairs are settled first.
+func (e *Engine) recognise(found changepoint.Result, known []models.Change, told map[int]float64) []int {
 	type pair struct{ found, known, at, apart int }
 	var pairs []pair
 	for k, c := range known {
-		at := e.indexAt(c.Time)
-		next, _ := slices.BinarySearchFunc(found.Breaks, at, func(b changepoint.Break, at int) int { return b.Index - at })
-		for j := max(next-1, 0); j < min(next+1, len(found.Breaks)); j++ {
-			pairs = append(pairs, pair{j, k, at, max(at-found.Breaks[j].Index, found.Breaks[j].Index-at)})
+		for _, time := range []float64{c.Time, told[c.ID]} {
+			at := e.indexAt(time)
+			next, _ := slices.BinarySearchFunc(found.Breaks, at, func(b changepoint.Break, at int) int { return b.Index - at })
+			for j := max(next-1, 0); j < min(next+1, len(found.Breaks)); j++ {
+				pairs = append(pairs, pair{j, k, at, max(at-found.Breaks[j].Index, found.Breaks[j].Index-at)})
+			}
 		}
 	}
 	slices.SortFunc(pairs, func(a, b pair) int {

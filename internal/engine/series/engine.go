@@ -16,10 +16,6 @@ import (
 	"github.com/fusestream/fusestream/warmstart/trend"
 )
 
-// settled is the fewest readings at which a chosen λ's knots are news. In fewer, noise
-// often scores a knot.
-const settled = 50
-
 // Kind returns what a dataset needs to know of the engine.
 func Kind(spec models.Spec) engine.Kind {
 	return engine.Kind{New: newEngine, Layout: rows.Series{Window: spec.Window}}
@@ -207,7 +203,7 @@ func (e *Engine) solveSeries(ctx context.Context, p *pass, name string, written 
 		e.place(p.Solution, slots, c, x, f.values == 0)
 		f.values = len(x)
 		e.mark(p.Solution, name, c, before)
-		if known && (e.Spec.Lambda != nil || len(x) >= settled) {
+		if known && len(f.knots) > 0 && (e.Spec.Lambda != nil || e.hasCourse(f, was)) {
 			e.announce(p.Solution, name, c, before, written.since)
 		}
 	}

@@ -68,6 +68,17 @@ func (e *Engine) mark(sol *engine.Solution, name string, c int, before []timedKn
 	}
 }
 
+// hasCourse reports whether the line in e.y is more than white noise, which now and then
+// scores a few knots. The λ that lets those in goes on making more, and they are no news.
+func (e *Engine) hasCourse(f *columnFit, line engine.LineFindings) bool {
+	const (
+		enough = 30  // readings, from which the steps of white noise seldom show less than
+		share  = 0.5 // of its variance
+	)
+	n, sd := float64(len(e.y)), noise(e.y)
+	return len(line.Listed) > 0 || n >= enough && n*sd*sd < share*f.squares
+}
+
 // announce adds an event for each knot of column c that is news. Knots shift as
 // readings come, and the window's far end makes its own. So a knot is news if it
 // lies near or after the earliest new reading, and no neighbour that bends the

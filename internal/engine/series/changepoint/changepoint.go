@@ -25,7 +25,7 @@ const (
 	eyeful = 500
 	// horizon is the least number of readings in which a stream should give no false break.
 	// It is looked at again and again, so it must not be judged by its length so far.
-	horizon = 2000
+	horizon = 5000
 	// steadyMargin is how many times its price in noise a sharp break must remove. The
 	// measure of that noise is itself rough.
 	steadyMargin = 4
@@ -79,15 +79,26 @@ func Find(t, y []float64, opt Options) Result {
 	plain, sharp := s.plainPrice(), s.sharpPrice()
 	candidates := s.candidates(min(plain, sharp))
 	if sharp < plain {
-		for _, at := range s.segment(candidates, sharp, true) {
-			s.steady[at], candidates = true, append(candidates, at)
+		for _, at := range s.segment(worth(candidates, sharp), sharp, true) {
+			s.steady[at], candidates = true, append(candidates, split{at, plain})
 		}
 	}
-	breaks := s.measure(s.segment(candidates, plain, false))
-	if s.Streaming {
-		breaks = slices.DeleteFunc(breaks, func(b Break) bool { return len(y)-b.Index < confirming && !s.holds(b.Index) })
-	}
+	cuts := s.segment(worth(candidates, plain), plain, false)
+	breaks := slices.DeleteFunc(s.measure(cuts), func(b Break) bool { return !s.holds(b.Index) && !s.confirmed(cuts, b.Index) })
 	return Result{breaks, min(plain, sharp) * s.unit * s.unit, s.series}
+}
+
+// confirmed reports whether there are enough readings on both sides of a cut.
+func (s *search) confirmed(cuts []int, at int) bool {
+	n := len(s.y)
+	if !s.Streaming || at < s.shortest || n-at >= 2*confirming {
+		return min(at, n-at) >= s.shortest
+	}
+	// The first readings of a step also fit a corner that lies a little earlier, so a corner
+	// waits twice as long.
+	from, _ := s.around(cuts, slices.Index(cuts, at))
+	best := s.scan(from, n)
+	return best.step.gain >= best.corner.gain && n-max(at, best.step.at) >= confirming
 }
 
 // bic is the Bayesian information criterion's price of a break among n readings. It has
@@ -135,8 +146,11 @@ func (s *search) share(at int) float64 {
 func (s *search) segment(candidates []int, price float64, sharp bool) []int {
 	// Candidates lie only near the best places, so the choice is made again once they are there.
 	cuts := s.partition(candidates, price)
+	chosen := slices.Clone(cuts)
 	s.refine(cuts, price, false)
-	cuts = s.partition(slices.Concat(candidates, cuts), price)
+	if !slices.Equal(cuts, chosen) {
+		cuts = s.partition(slices.Concat(candidates, cuts), price)
+	}
 	cuts = s.prune(cuts, price)
 	if !sharp {
 		return cuts

@@ -43,7 +43,7 @@ type comparison struct {
 	before, at          [terms]float64 // the terms on either side of the break
 	withoutJump         bool           // the step between those two is left out
 	span                float64        // the unit of termTime
-	floor               float64        // the least squared error
+	floor               float64        // the squared error of the least white noise, which is added to each
 	louder              float64        // the noise's variance near the break, over its mean: 1 or more
 }
 
@@ -139,7 +139,7 @@ func (c *comparison) fit(shape []int, rho float64) (misfit, last float64) {
 			}
 		}
 	}
-	return max(g[p][p], c.floor), last
+	return max(g[p][p], 0) + (1+rho*rho)*c.floor, last
 }
 
 // deviance returns −2 log of a shape's likelihood, but for a constant, in the noise that

@@ -60,6 +60,16 @@ func (a split) or(b split) split {
 // lines, and for a corner between joined ones.
 type splits struct{ free, step, corner split }
 
+// fewest returns how many readings a segment must have that starts or ends at an edge. At
+// the series' own ends it may have too few to count, so that a break that is too near one is
+// not taken for another further in.
+func (s *series) fewest(edge int) int {
+	if edge == 0 || edge == len(s.y) {
+		return shortest
+	}
+	return s.shortest
+}
+
 // scan tries every place in the readings [from, to), in two passes. With r the residuals
 // of one line, a further term h removes (Σ r h)² / ‖h less its own line‖². Each pass sums
 // from its own end, and tries steps and corners in its own half, so that little cancels.
@@ -68,16 +78,16 @@ func (s *series) scan(from, to int) (best splits) {
 	n, slope, perReading, perSpread := to-from, all.slope(), 1/all.n, 1/all.tt
 	oneSide := s.work[from:to] // by place: what a line through the left side removes
 	for _, way := range []int{1, -1} {
-		i := from
+		i, least, leave := from, s.fewest(from), s.fewest(to)
 		if way < 0 {
-			i = to - 1
+			i, least, leave = to-1, leave, least
 		}
 		origin := s.t[i]
 		var m, sumU, sumUU, sumR, sumRU float64 // with u = t − origin
-		for taken := 1; taken <= n-s.shortest; taken, i = taken+1, i+way {
+		for taken := 1; taken <= n-leave; taken, i = taken+1, i+way {
 			u, r := s.t[i]-origin, s.y[i]-all.y-slope*(s.t[i]-all.t)
 			m, sumU, sumUU, sumR, sumRU = m+1, sumU+u, sumUU+u*u, sumR+r, sumRU+r*u
-			if taken < s.shortest {
+			if taken < least {
 				continue
 			}
 			at := i + max(way, 0)
@@ -105,25 +115,39 @@ func (s *series) scan(from, to int) (best splits) {
 	return best
 }
 
+// slack is how many times short of its price a place may fall and still be tried. Few
+// readings, or the edge of a part, show only some of a break's gain.
+const slack = 4
+
+// worth returns the candidates that may pay a price.
+func worth(candidates []split, price float64) (places []int) {
+	for _, c := range candidates {
+		if c.gain >= price/slack {
+			places = append(places, c.at)
+		}
+	}
+	return places
+}
+
 // candidates returns the places worth trying: an even grid, the breaks that are held, and
 // the best place in each half, quarter and so on that one line fits badly.
-func (s *search) candidates(price float64) []int {
-	const (
-		grid  = 64
-		slack = 4 // a break at the edge of a part shows only some of its gain there
-	)
-	n, places := len(s.y), slices.Clone(s.Held)
+func (s *search) candidates(price float64) (places []split) {
+	const grid = 64
+	n := len(s.y)
+	for _, at := range s.Held {
+		places = append(places, split{at, math.Inf(1)})
+	}
 	for i := 1; i < grid; i++ {
-		places = append(places, i*n/grid)
+		places = append(places, split{i * n / grid, math.Inf(1)})
 	}
 	var visit func(from, to int)
 	visit = func(from, to int) {
-		if to-from < 2*s.shortest || s.moments(from, to).misfit() < price/2 {
+		if to-from < s.fewest(from)+s.fewest(to) || s.moments(from, to).misfit() < price/2 {
 			return
 		}
 		middle := (from + to) / 2
 		if best := s.scan(from, to).free; best.gain >= price/slack {
-			places = append(places, best.at, middle)
+			places = append(places, best, split{middle, best.gain})
 		}
 		visit(from, middle)
 		visit(middle, to)
@@ -148,7 +172,7 @@ func (s *search) partition(candidates []int, price float64) (cuts []int) {
 		beaten int // the reading at which it was, or 0
 	}
 	n := len(s.y)
-	ends := slices.DeleteFunc(slices.Clone(candidates), func(at int) bool { return at < s.shortest || at > n-s.shortest })
+	ends := slices.DeleteFunc(slices.Clone(candidates), func(at int) bool { return at < shortest || at > n-shortest })
 	ends = slices.Compact(slices.Sorted(slices.Values(append(ends, 0, n))))
 	previous, starts := make([]int, len(ends)), []start{{}}
 	for j := 1; j < len(ends); j++ {
@@ -156,7 +180,7 @@ func (s *search) partition(candidates []int, price float64) (cuts []int) {
 		for i := range starts {
 			st := &starts[i]
 			st.since = st.since.plus(block)
-			if cost := st.cost + st.since.misfit(); cost < least && at-ends[st.place] >= s.shortest {
+			if cost := st.cost + st.since.misfit(); cost < least && at-ends[st.place] >= min(s.fewest(at), s.fewest(ends[st.place])) {
 				least, previous[j] = cost, st.place
 			}
 		}
