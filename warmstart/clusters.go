@@ -40,6 +40,23 @@ func (c *clusters) relabelAll(parts fuse.Partition, z []float64, row []int32) {
 	}
 }
 
+// partition returns the clusters, and a part for each node that has none.
+func (c *clusters) partition() fuse.Partition {
+	parts, named := fuse.Partition{Of: make([]int32, len(c.label))}, filled(len(c.size), none)
+	for n, label := range c.label {
+		if label != none && named[label] != none {
+			parts.Of[n] = named[label]
+			continue
+		}
+		parts.Of[n] = int32(parts.Parts)
+		parts.Parts++
+		if label != none {
+			named[label] = parts.Of[n]
+		}
+	}
+	return parts
+}
+
 // point returns Z, a vector per node. A node with no row sits at its data a.
 func (c *clusters) point(a []float64) []float64 {
 	z := slices.Clone(a)

@@ -9,12 +9,15 @@ type fragmentation struct {
 	order     []int32 // rows, as the caller would order them
 }
 
+// Edits that amount to 1/slowShare of the problem have made every pass over it slow.
+const slowShare = 8
+
 // fragmented reports whether the edits amount to more than 1/share of the problem.
 func (s *Solver) fragmented(share int) bool { return s.fragmentation.edits*share > s.p.Edges()+s.rows }
 
 // compact drops what was removed, renumbers the nodes and arranges the edges, once
 // that pays (at 1% of the problem) or, with dense set, if any node has no row.
-// It leaves v and the labels to be recomputed.
+// It leaves v to be recomputed.
 func (s *Solver) compact(workers *team.Team, dense bool) {
 	if (!dense || len(s.row) == s.rows) && !s.fragmented(100) && s.p.Unarranged()*100 <= s.p.Edges() {
 		return
@@ -40,7 +43,7 @@ func (s *Solver) compact(workers *team.Team, dense bool) {
 		}
 		*values = moved
 	}
-	s.v, s.clusters.label = make([]float64, len(p.A)), filled(len(order), none)
+	s.v, s.clusters.label = make([]float64, len(p.A)), through(order, s.clusters.label)
 	for k, old := range p.Ends {
 		p.Ends[k] = to[old]
 	}

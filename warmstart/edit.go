@@ -134,6 +134,10 @@ func (s *Solver) reweigh(e int32, w float64) {
 	if w == 0 || old == 0 {
 		s.fragmentation.edits++
 	}
+	if s.hasNoEffect(e, w) {
+		p.Weight[e] = w
+		return
+	}
 	i, j := p.Edge(e)
 	if s.running.valid {
 		s.addEdgeTerms(e, -1)
@@ -157,6 +161,17 @@ func (s *Solver) reweigh(e int32, w float64) {
 	}
 	s.touch(i)
 	s.touch(j)
+}
+
+// hasNoEffect reports whether edge e lies inside a wide cluster, and is not saturated
+// under its weight or under w. No term of the gap then depends on which it has.
+func (s *Solver) hasNoEffect(e int32, w float64) bool {
+	p, c := s.p, &s.clusters
+	i, j := p.Edge(e)
+	if !s.running.valid || c.label[i] != c.label[j] || c.size[c.label[i]] < wideCluster {
+		return false
+	}
+	return p.Norm.Dual().Of(p.At(p.U, e)) < p.Lambda*w && (p.Weight[e] == 0 || p.Inside(e))
 }
 
 // SetEdges replaces all edges. A pair that was joined before keeps its dual.

@@ -19,6 +19,7 @@ type runningGap struct {
 
 	touched []int32 // nodes whose terms changed, with repeats
 	broken  []brokenEdge
+	unsure  []int32 // nodes whose clusters a repair could not settle
 }
 
 func (g *runningGap) start(pt fuse.Point) {

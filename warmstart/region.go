@@ -3,6 +3,7 @@ package warmstart
 import (
 	"slices"
 
+	"github.com/fusestream/fusestream/internal/numeric/team"
 	"github.com/fusestream/fusestream/internal/numeric/unionfind"
 	"github.com/fusestream/fusestream/internal/solver/fuse"
 )
@@ -99,7 +100,7 @@ func (s *Solver) unmark(r *region) {
 
 // sweepRegion runs the dual ascent on the region, and copies the result back.
 func (s *Solver) sweepRegion(run *fuse.Run, r *region, rounds int) {
-	p, sub := s.p, r.sub
+	sub := r.sub
 	run.Team = s.startTeam(sub)
 	defer func() { run.Team.Stop(); run.Team = nil }()
 	from := sub.Arrange(run.Team)
@@ -107,14 +108,22 @@ func (s *Solver) sweepRegion(run *fuse.Run, r *region, rounds int) {
 
 	for k, old := range from {
 		from[k] = r.inner[old]
-		u := p.At(p.U, from[k])
+	}
+	r.inner = from
+	s.storeFlows(run.Team, r)
+}
+
+// storeFlows copies the region's flows back, and updates v.
+func (s *Solver) storeFlows(workers *team.Team, r *region) {
+	p, sub := s.p, r.sub
+	for k, e := range r.inner {
+		u := p.At(p.U, e)
 		for c, flow := range sub.At(sub.U, int32(k)) {
 			u[c] = flow
 		}
 	}
-	r.inner = from
 	flow := make([]float64, len(sub.A))
-	sub.Flow(run.Team, flow)
+	sub.Flow(workers, flow)
 	for at, n := range r.nodes {
 		for k := range p.Stride {
 			p.At(s.v, n)[k] = r.held[at*p.Stride+k] + flow[at*p.Stride+k]
@@ -122,10 +131,24 @@ func (s *Solver) sweepRegion(run *fuse.Run, r *region, rounds int) {
 	}
 }
 
+func (s *Solver) labelsOf(r *region) []int32 {
+	labels := make([]int32, len(r.nodes))
+	for at, n := range r.nodes {
+		labels[at] = s.clusters.label[n]
+	}
+	return labels
+}
+
 // terms are a share of the objective and of the gap.
 type terms struct{ objective, gap float64 }
 
 func (t *terms) add(objective, gap float64) { t.objective, t.gap = t.objective+objective, t.gap+gap }
+
+func (s *Solver) addTerms(sign float64, all []terms) {
+	for _, t := range all {
+		s.running.add(sign, t.objective, t.gap)
+	}
+}
 
 // componentTerms returns each component's terms, were the region's nodes to have these labels.
 func (s *Solver) componentTerms(r *region, labels []int32) []terms {

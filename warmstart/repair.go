@@ -11,6 +11,7 @@ const (
 	fewSeeds   = 16 // so many get four times that: it costs little, and leaves less
 	widening   = 3  // a component's growth per try, so that the last try is most of the cost
 	gapExcess  = 4  // the gap per node, over the tolerated average, at which a component grows
+	wideExcess = 16 // the same among wide clusters, where resuming the whole problem is cheap
 
 	// Flow spreads by less than a hop in each round.
 	baseRounds, hopRounds = 40, 2
@@ -24,11 +25,12 @@ const (
 // tolerance allows on average. What it leaves adds up until a whole solve is due.
 func (s *Solver) repair(run *fuse.Run) bool {
 	running := &s.running
-	if s.fragmented(8) { // unarranged edges have made sweeps slow
+	if s.fragmented(slowShare) {
 		return false
 	}
 	seeds := slices.DeleteFunc(distinct(running.touched), func(n int32) bool { return s.row[n] == none })
 	running.touched = nil
+	seeds = s.reroute(run, seeds)
 	s.splitDisconnected()
 	size := firstReach * (len(seeds) + 3*min(len(seeds), fewSeeds))
 	for hops, spent := 0, 0; len(seeds) > 0; size = widening * len(seeds) {
@@ -50,14 +52,29 @@ func (s *Solver) repair(run *fuse.Run) bool {
 
 		limit := s.opt.Tolerance * running.objective
 		var reducible float64
-		seeds, reducible = r.toWiden(left, gapExcess*limit/float64(s.rows))
+		seeds, reducible = r.toWiden(left, s.toleratedPerNode())
+		running.unsure = seeds
 		// Count on widening to remove 80% of a component's gap. Far above the limit
 		// the gap is still concentrated at the change, and that guess is too low.
 		if running.gap-0.8*reducible > limit && running.gap < 4*limit {
 			return false // the gap has spread too far for any repair
 		}
+		// In a wide cluster what is left is a surplus, whose gap falls only as more rows share
+		// it. Sweeps over a 16th of the rows cost as much as resuming the whole problem.
+		if s.wide && reducible*float64(len(seeds)) > limit*float64(s.rows)/16 {
+			return false
+		}
 	}
 	return running.safeGap() <= s.opt.Tolerance*running.objective
+}
+
+// toleratedPerNode returns the gap per node that a repair may leave behind.
+func (s *Solver) toleratedPerNode() float64 {
+	excess := float64(gapExcess)
+	if s.wide {
+		excess = wideExcess
+	}
+	return excess * s.opt.Tolerance * s.running.objective / float64(s.rows)
 }
 
 // toWiden returns the nodes of the components that can grow, and whose gap per node is
@@ -82,13 +99,8 @@ func (r *region) toWiden(left []terms, limit float64) (nodes []int32, reducible 
 // improve improves the region's duals, then the clusters of each component. It updates
 // the running gap, and returns each component's terms.
 func (s *Solver) improve(run *fuse.Run, r *region, rounds int) []terms {
-	labels := make([]int32, len(r.nodes))
-	for at, n := range r.nodes {
-		labels[at] = s.clusters.label[n]
-	}
-	for _, t := range s.componentTerms(r, labels) {
-		s.running.add(-1, t.objective, t.gap)
-	}
+	labels := s.labelsOf(r)
+	s.addTerms(-1, s.componentTerms(r, labels))
 	s.sweepRegion(run, r, rounds)
 	best := s.componentTerms(r, labels)
 	if proposal := s.regroup(run, r, labels); proposal != nil {
@@ -104,9 +116,7 @@ func (s *Solver) improve(run *fuse.Run, r *region, rounds int) []terms {
 			}
 		}
 	}
-	for _, t := range best {
-		s.running.add(+1, t.objective, t.gap)
-	}
+	s.addTerms(+1, best)
 	return best
 }
 

@@ -18,6 +18,8 @@ func TestRepairsKeepTheCertificateTrue(t *testing.T) {
 		{Lambda: 0.3, Tolerance: 1e-3},
 		{Lambda: 0.03, Tolerance: 1e-4, Norm: models.Norm1},
 		{Lambda: 0.05, Tolerance: 1e-3, Norm: models.NormInf},
+		{Lambda: 20, Tolerance: 1e-4},
+		{Lambda: 20, Tolerance: 1e-4, Norm: models.Norm1},
 	} {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			f := moons(t, 3000, seed%2 == 0, opt)

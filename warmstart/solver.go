@@ -35,7 +35,8 @@ type Solver struct {
 	scratch       []int32 // none for every node, between uses
 
 	warm       bool
-	steps      int // of the last warm solve of the whole problem
+	wide       bool // the last solve of the whole problem needed Laplacian solves
+	steps      int  // of the last warm solve of the whole problem
 	errorBound float64
 	refused    error // the first bad argument since the last Solve
 }
@@ -108,7 +109,6 @@ func (s *Solver) Solve(ctx context.Context) (Result, error) {
 		result.Certificate = models.Certify(models.StatusOptimal, s.running.objective, s.running.safeGap(), 1)
 		result.Rows, result.Labels = s.changedRows(), s.clusters.changedLabels()
 	} else {
-		s.running.invalidate()
 		result.All = true
 		result.Certificate = s.solveWhole(run, aim)
 		result.Notes = s.band.notes(s.opt, result.Certificate)
@@ -142,10 +142,20 @@ func (s *Solver) startTeam(p *fuse.Problem) *team.Team {
 	return team.Start(s.opt.Threads)
 }
 
+// solveWhole solves the whole problem to the relative gap aim.
 func (s *Solver) solveWhole(run *fuse.Run, aim float64) models.Certificate {
+	resume, objective := s.running.valid && s.wide, s.running.objective
+	if resume {
+		for _, n := range s.running.unsure {
+			s.clusters.label[n] = none
+		}
+	}
+	s.running.invalidate()
 	run.Team = s.startTeam(s.p)
 	defer run.Team.Stop()
-	s.compact(run.Team, s.opt.Beta > 0) // a node with no row would share the dead band
+	if !resume || s.fragmented(slowShare) {
+		s.compact(run.Team, s.opt.Beta > 0) // a node with no row would share the dead band
+	}
 	if s.rows == 0 {
 		s.clusters.relabelAll(fuse.Partition{}, nil, nil)
 		return models.Certify(models.StatusOptimal, 0, 0, 1)
@@ -156,9 +166,12 @@ func (s *Solver) solveWhole(run *fuse.Run, aim float64) models.Certificate {
 	if !s.warm {
 		s.p.ColdStart()
 	}
-	if s.opt.Beta > 0 {
+	switch {
+	case s.opt.Beta > 0:
 		pt, status = s.band.solve(run, s.p, s.opt)
-	} else {
+	case resume:
+		pt, status = run.Resume(s.p, s.clusters.partition(), objective, fuse.Goal{Relative: aim})
+	default:
 		// Warm solves of one stream take about as long as each other. So the first check
 		// of the gap waits for most of the last one's steps, unless that was unusually long.
 		goal := fuse.Goal{Relative: aim, Steps: s.steps * 3 / 4}
@@ -172,7 +185,7 @@ func (s *Solver) solveWhole(run *fuse.Run, aim float64) models.Certificate {
 		status = models.StatusOptimal
 	}
 
-	s.warm = true
+	s.warm, s.wide = true, run.Wide
 	s.v = pt.V
 	s.clusters.relabelAll(s.p.Clusters(run.Team, pt), pt.Z, s.row)
 	if status == models.StatusOptimal && s.repairable() {

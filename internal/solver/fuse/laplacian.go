@@ -31,13 +31,16 @@ func (r *Run) suitsLaplacian(p *Problem, parts Partition, phases, rounds int, ex
 		maxPhases   = 3
 		firstRounds = 25  // fewer say nothing of the rate
 		widePart    = 256 // sweeps cross a smaller one quickly
-		decay       = 4.5 // the gap falls at best as rounds^−decay
 	)
 	// A phase and the sweeps after it cost as much as so many rounds. Sweeps gain more
 	// from the vector instructions with one column, or with many.
 	cost := 500
 	if p.Stride != 2 {
 		cost = 1000
+	}
+	decay := 4.5 // the gap falls at best as rounds^−decay
+	if r.Wide {
+		decay = 2.5
 	}
 	toGo := float64(rounds) * (math.Pow(excess, 1/decay) - 1)
 	if !r.choosesMethod() || r.suitsForest(p) || phases == maxPhases || rounds < max(firstRounds, phases*cost/2) || min(toGo, float64(r.Left())) < float64(cost) {

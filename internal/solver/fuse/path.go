@@ -46,11 +46,13 @@ func (r *Run) TracePath(p *Problem, visit func(lambda float64, merged Partition)
 }
 
 // cutEdges returns the edges between parts.
-func (p *Problem) cutEdges(parts Partition) []int32 {
-	return slices.DeleteFunc(p.live(), func(e int32) bool {
-		i, j := p.Edge(e)
-		return parts.Of[i] == parts.Of[j]
-	})
+func (p *Problem) cutEdges(parts Partition) (cut []int32) {
+	for e, w := range p.Weight {
+		if parts.Of[p.Ends[2*e]] != parts.Of[p.Ends[2*e+1]] && w > 0 {
+			cut = append(cut, int32(e))
+		}
+	}
+	return cut
 }
 
 // firstFusions returns a λ below which at most the given share of the edges is

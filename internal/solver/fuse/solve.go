@@ -45,6 +45,8 @@ type Run struct {
 	Method models.Method
 	Sieve  models.Sieve
 	Plain  bool
+	// Wide is set by a solve that found its clusters too wide for sweeps.
+	Wide bool
 
 	auxiliary bool // its gaps are not those of the caller's problem
 }
@@ -154,6 +156,7 @@ func (r *Run) direct(p *Problem, goal Goal) (Point, models.Status) {
 			a := it.(*ascent)
 			r.laplacianPhase(p, pt, a.prevU) // the momentum is dropped, so its memory is free
 			a.reload(r.Team)
+			r.Wide = true
 			phases, since, steps, lastDual = phases+1, done, firstSteps, math.Inf(-1)
 			continue
 		case stall.Stalled(done):

@@ -1,0 +1,154 @@
+package warmstart
+
+import (
+	"container/heap"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/fusestream/fusestream/internal/numeric/unionfind"
+	"github.com/fusestream/fusestream/internal/solver/fuse"
+)
+
+// wideCluster is the size from which a cluster's edges tend to have slack. In a
+// smaller one nearly all are close to their limits.
+const wideCluster = 1000
+
+// reroute repairs the changes inside wide clusters that only call for other flows:
+// it balances them over a few nodes by a Laplacian solve, and leaves the clusters as
+// they are. It returns the seeds that need more than that.
+func (s *Solver) reroute(run *fuse.Run, seeds []int32) (rest []int32) {
+	const (
+		tries = 3
+		reach = 3 // nodes in a region, for each seed or node of the last
+	)
+	var wide []int32
+	for _, n := range seeds {
+		if s.clusters.size[s.clusters.label[n]] >= wideCluster {
+			wide = append(wide, n)
+		} else {
+			rest = append(rest, n)
+		}
+	}
+	open := wide
+	for try := 0; try < tries && len(open) > 0 && len(open) < s.rows/16 && run.Reached() == ""; try++ {
+		r := s.grow(open, reach*len(open))
+		s.joinBrokenEnds(r)
+		s.extract(r)
+		labels := s.labelsOf(r)
+		s.addTerms(-1, s.componentTerms(r, labels))
+
+		// The flows between clusters are held.
+		weights := slices.Clone(r.sub.Weight)
+		for e := range int32(len(weights)) {
+			if i, j := r.sub.Edge(e); labels[i] != labels[j] {
+				r.sub.Weight[e] = 0
+			}
+		}
+		run.Balance(r.sub)
+		r.sub.Weight = weights
+
+		s.storeFlows(nil, r)
+		left := s.componentTerms(r, labels)
+		s.addTerms(+1, left)
+		s.unmark(r)
+		open, _ = r.toWiden(left, s.toleratedPerNode())
+	}
+	open = distinct(slices.Clone(open))
+	for _, n := range wide {
+		if _, found := slices.BinarySearch(open, n); found {
+			rest = append(rest, n)
+		}
+	}
+	return rest
+}
+
+// joinBrokenEnds adds paths to a region until it joins the ends of its broken edges. A
+// row that has moved far needs one, for the flow that it sent from its old place. An edge
+// whose ends are joined has not cut its cluster, and is forgotten.
+func (s *Solver) joinBrokenEnds(r *region) {
+	if len(s.running.broken) == 0 {
+		return
+	}
+	label, place := s.clusters.label, s.scratch
+	for at, n := range r.nodes {
+		place[n] = int32(at)
+	}
+	joined := unionfind.New(len(r.nodes))
+	for at, n := range r.nodes {
+		for _, j := range s.edgesAt(n) {
+			if place[j] > int32(at) && label[j] == label[n] {
+				joined.Union(int32(at), place[j])
+			}
+		}
+	}
+	failed := map[int32]bool{} // one search in vain is enough for a node
+	s.running.broken = slices.DeleteFunc(s.running.broken, func(b brokenEdge) bool {
+		if place[b.i] == none || place[b.j] == none || label[b.i] != label[b.j] {
+			return false
+		}
+		if joined.Find(place[b.i]) == joined.Find(place[b.j]) {
+			return true
+		}
+		if failed[b.i] || failed[b.j] {
+			return false
+		}
+		path := s.pathWithSlack(b.i, b.j)
+		for _, n := range path {
+			if place[n] == none {
+				place[n] = int32(len(r.nodes))
+				r.nodes, joined = append(r.nodes, n), append(joined, place[n])
+			}
+			joined.Union(place[b.i], place[n])
+		}
+		failed[b.i], failed[b.j] = path == nil, path == nil
+		return path != nil
+	})
+}
+
+// pathWithSlack returns the nodes of a path inside a cluster that can carry a row's net
+// flow, or nil. It searches first where the data are nearest to the goal's, which in a
+// neighbour graph costs little more than the path's length.
+func (s *Solver) pathWithSlack(from, to int32) (path []int32) {
+	const maxVisits = 400
+	p, label, ball := s.p, s.clusters.label, s.p.Norm.Dual()
+	goal := p.At(p.A, to)
+	need := ball.Of(floats.SubTo(make([]float64, p.Stride), goal, s.clusters.z(to)))
+	previous := map[int32]int32{from: none}
+	queue := &nearestFirst{{node: from}}
+	for visits := 0; visits < maxVisits && queue.Len() > 0; visits++ {
+		n := heap.Pop(queue).(candidate).node
+		for e, j := range s.edgesAt(n) {
+			if _, seen := previous[j]; seen || label[j] != label[n] || p.Lambda*p.Weight[e]-ball.Of(p.At(p.U, e)) < need {
+				continue
+			}
+			previous[j] = n
+			if j == to {
+				for ; j != none; j = previous[j] {
+					path = append(path, j)
+				}
+				return path
+			}
+			heap.Push(queue, candidate{j, floats.Distance(p.At(p.A, j), goal, 1)})
+		}
+	}
+	return nil
+}
+
+type candidate struct {
+	node     int32
+	distance float64
+}
+
+type nearestFirst []candidate
+
+func (q nearestFirst) Len() int           { return len(q) }
+func (q nearestFirst) Less(i, j int) bool { return q[i].distance < q[j].distance }
+func (q nearestFirst) Swap(i, j int)      { q[i], q[j] = q[j], q[i] }
+func (q *nearestFirst) Push(c any)        { *q = append(*q, c.(candidate)) }
+
+func (q *nearestFirst) Pop() any {
+	last := (*q)[len(*q)-1]
+	*q = (*q)[:len(*q)-1]
+	return last
+}
