@@ -16,8 +16,9 @@ type EventQuery struct {
 	Since models.Span `json:"since,omitempty"`
 	// After leaves out the versions up to this one.
 	After uint64 `json:"after,omitempty"`
-	// Placements asks for those too.
+	// Placements and Samples ask for those too.
 	Placements bool `json:"placements,omitempty"`
+	Samples    bool `json:"samples,omitempty"`
 }
 
 // A History is what a dataset has stored of its past, oldest first.
@@ -26,8 +27,13 @@ type History struct {
 	Version uint64  `json:"version"`
 	Events  []Event `json:"events"`
 	// Dropped counts the events that are no longer kept, whatever their time.
-	Dropped    uint64      `json:"dropped"`
+	Dropped uint64 `json:"dropped"`
+
 	Placements []Placement `json:"placements,omitempty"`
+	Samples    []Sample    `json:"samples,omitempty"`
+	// PlacedFrom and SampledFrom are the versions before which none of those are kept.
+	PlacedFrom  uint64 `json:"placed_from"`
+	SampledFrom uint64 `json:"sampled_from"`
 }
 
 // An Event is a stored event of a dataset.
@@ -50,6 +56,14 @@ type Placement struct {
 	Received time.Time `json:"received"`
 	// Rows gives the cluster of each id, or 0 for one that left the model.
 	Rows map[string]int `json:"rows"`
+}
+
+// A Sample is what the sensors of a fleet remembered at one version.
+type Sample struct {
+	Version  uint64           `json:"version"`
+	Time     *float64         `json:"time,omitempty"`
+	Received time.Time        `json:"received"`
+	Readings *models.Readings `json:"readings"`
 }
 
 // Events returns a dataset's stored events. It does not wait for a solve. A dataset keeps

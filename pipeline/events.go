@@ -9,6 +9,7 @@ import (
 	"github.com/fusestream/fusestream/internal/dataset"
 	"github.com/fusestream/fusestream/internal/history"
 	"github.com/fusestream/fusestream/internal/wire"
+	"github.com/fusestream/fusestream/models"
 )
 
 func (w *Worker) events(c *call) (any, error) {
@@ -60,12 +61,20 @@ func decodeWithHistory(r io.Reader, datasetSize int64) (*dataset.Dataset, *histo
 	return data, past, err
 }
 
-// recoverHistory makes the history up to a checkpoint that has none, as those of older
-// releases, from the updates that are still stored.
+// recoverHistory readies the history for a replay.
 func (s *session) recoverHistory() error {
-	if s.history != nil {
-		return nil
+	if s.history == nil {
+		if err := s.rebuildHistory(); err != nil {
+			return err
+		}
 	}
+	s.history.SampleFrom(func() *models.Readings { return s.data.Readings() })
+	return nil
+}
+
+// rebuildHistory makes the history up to a checkpoint that has none, as those of older
+// releases, from the updates that are still stored.
+func (s *session) rebuildHistory() error {
 	s.history = new(history.History)
 	for rec, err := range s.store.scan(s.ctx, kindModel, s.name, 0) {
 		if err != nil || rec.Sequence > s.saved.at {

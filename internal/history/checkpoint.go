@@ -42,6 +42,11 @@ func Decode(r io.Reader) (*History, error) {
 	for _, p := range h.Placements {
 		h.placed += len(p.Rows)
 	}
+	for _, s := range h.Samples {
+		if r := s.Readings; r == nil || len(r.Values) != len(r.IDs)*len(r.Columns) {
+			return nil, fmt.Errorf("the sample of version %d does not fit its rows", s.Version)
+		}
+	}
 	for {
 		var data json.RawMessage
 		err := in.Decode(&data)

@@ -1,6 +1,6 @@
-// Package history keeps a dataset's latest events, and which cluster each row was in.
-// It is made from the updates alone, so that replaying them after a checkpoint rebuilds
-// it, and a commit needs no second write.
+// Package history keeps a dataset's latest events, which cluster each row was in, and
+// samples of a fleet's rows. It is made from the updates and the rows that they solved, so
+// that a replay after a checkpoint rebuilds it, and a commit needs no second write.
 package history
 
 import (
@@ -30,6 +30,7 @@ type History struct {
 	bytes  int
 	noted  uint64 // events, since it was made or read
 	placed int
+	rows   func() *models.Readings
 }
 
 // state is what is saved beside the events.
@@ -42,6 +43,10 @@ type state struct {
 	Dropped    uint64             `json:"dropped"`
 	Chronicle  describe.Chronicle `json:"chronicle"`
 	Placements []client.Placement `json:"placements,omitempty"`
+	Samples    []client.Sample    `json:"samples,omitempty"`
+	// SampledAt is the time of the last sample. TooLarge says that it was not kept.
+	SampledAt *float64 `json:"sampled_at,omitempty"`
+	TooLarge  bool     `json:"too_large,omitempty"`
 }
 
 // A queue holds the events of one type, oldest first.
@@ -88,6 +93,7 @@ func (h *History) Note(u *models.Update) {
 		}
 	}
 	h.place(u)
+	h.sample(u)
 }
 
 func (h *History) add(e *client.Event, data json.RawMessage) {

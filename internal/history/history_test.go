@@ -109,3 +109,18 @@ func FuzzDecode(f *testing.F) {
 		}
 	})
 }
+
+func TestAFleetIsSampledByItsOwnTime(t *testing.T) {
+	for sensors, want := range map[int]int{10: maxSamples, 5000: 10, maxSampledCells: 0} {
+		var h History
+		r := &models.Readings{Columns: []string{"x"}, IDs: make([]string, sensors), Values: make([]float64, sensors)}
+		h.SampleFrom(func() *models.Readings { return r })
+		for step := range 999 {
+			h.Note(&models.Update{Head: models.Head{Task: models.TaskCluster, Version: uint64(step + 1), Time: new(float64(step)), HalfLife: 2 * samplesPerHalfLife}})
+		}
+		got := ask(t, &h, client.EventQuery{Samples: true}).Samples
+		if len(got) != want || want > 0 && *got[0].Time != float64(1000-2*want) {
+			t.Errorf("%d sensors: %d samples, want %d", sensors, len(got), want)
+		}
+	}
+}

@@ -51,6 +51,18 @@ func (h *History) Query(q client.EventQuery, now time.Time) (*Reply, error) {
 			reply.Placements = append(reply.Placements, p)
 		}
 	}
+	for _, s := range h.Samples {
+		if q.Samples && picks(moment{s.Version, s.Time, h.Dated && s.Time != nil, s.Received}) {
+			reply.Samples = append(reply.Samples, s)
+		}
+	}
+	reply.PlacedFrom, reply.SampledFrom = h.Version+1, h.Version+1
+	if len(h.Placements) > 0 {
+		reply.PlacedFrom = h.Placements[0].Version
+	}
+	if len(h.Samples) > 0 {
+		reply.SampledFrom = h.Samples[0].Version
+	}
 	return reply, nil
 }
 

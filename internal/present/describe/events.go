@@ -16,7 +16,7 @@ type Sentence struct {
 }
 
 func say(e *models.Event, format string, args ...any) Sentence {
-	return Sentence{text.Escape(fmt.Sprintf(format, args...)), e}
+	return Sentence{Text: text.Escape(fmt.Sprintf(format, args...)), Event: e}
 }
 
 // sentences says how each type of event is told. Users' text in the result is escaped later.

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/fusestream/fusestream/internal/present/scene"
 	"github.com/fusestream/fusestream/internal/present/text"
 	"github.com/fusestream/fusestream/models"
 )
@@ -67,6 +68,21 @@ func (fleet) summary(t *text.Table, m *models.Model) {
 	}
 	listMissing(t, m)
 	t.Paragraph(everyRow)
+}
+
+func (fleet) scene(m *models.Model, r *models.Readings) *scene.Scene {
+	s := scene.OfFleet(m, r)
+	if s.Points == nil || len(m.Clusters) < 2 {
+		return s
+	}
+	clusters := make(map[int]models.Cluster, len(m.Clusters))
+	for _, c := range m.Clusters {
+		clusters[c.ID] = c
+	}
+	for i, centre := range first(s.Points.Centres, fleetLines) {
+		s.Points.Centres[i].About = Character(clusters[centre.ID])
+	}
+	return s
 }
 
 // Character says what sets a group apart from its fleet.

@@ -32,6 +32,9 @@ var reasons = map[string]string{
 // A Narrator tells a dataset's updates in short sentences. Its zero value
 // expects what a watch yields: a whole model, then every version after it.
 type Narrator struct {
+	// All says to tell every event of an update, and not only the first few.
+	All bool
+
 	started bool
 	tally   tally
 	lambda  float64
@@ -89,7 +92,7 @@ func (n *Narrator) changes(u *models.Update) []Sentence {
 	if IsFleet(&u.Head) {
 		shown = fleetEventsShown
 	}
-	if more := len(told) - shown; more > 0 {
+	if more := len(told) - shown; more > 0 && !n.All {
 		told = append(told[:shown], say(nil, "And %s.", text.Count(more, "more event")))
 	}
 	if removed := removedUntold(u); len(removed) > 0 && !n.inTime { // a window drops some at every step

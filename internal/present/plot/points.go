@@ -19,14 +19,13 @@ import (
 const (
 	mostDots   = 5000 // keeps an SVG near a megabyte
 	mostLabels = 50   // more would cover the dots
-	mostKeys   = 12   // the colours of the palette
+	mostKeys   = 24   // fit down the side
 )
 
 func pointsFigure(m *models.Model, s *scene.Points, brief string) *Figure {
 	c := planeChart(s)
 	shown := thin(s, c)
-	centres := slices.SortedStableFunc(slices.Values(s.Centres), func(a, b scene.Centre) int { return b.Size - a.Size })
-	colour, keys, caption := func(i int) color.NRGBA { return hue(s.Cluster[i]) }, clusterKeys(s, centres), "Rings mark centres."
+	colour, keys, caption := func(i int) color.NRGBA { return clusterColour(s, s.Cluster[i]) }, clusterKeys(s), "Rings mark means."
 	if len(s.Level) > 0 {
 		colour, keys = levelColours(s.Level)
 		caption = "Colour is the fit of " + name(m.Columns[0]) + "."
@@ -37,19 +36,32 @@ func pointsFigure(m *models.Model, s *scene.Points, brief string) *Figure {
 	c.paint(func(p pen) {
 		for _, i := range shown {
 			if at := p.at(s.X[i], s.Y[i]); s.Cluster[i] < 0 {
-				p.cross(at, hue(s.Cluster[i]))
+				p.cross(at, clusterColour(s, s.Cluster[i]))
 			} else {
 				p.dot(at, dotRadius(len(shown)), colour(i))
 			}
 		}
-		for _, centre := range centres[:min(len(centres), mostKeys)] {
+		for _, centre := range s.Centres[:min(len(s.Centres), mostKeys)] {
 			if centre.Size > 1 {
-				p.ring(p.at(centre.X, centre.Y), hue(centre.ID))
+				p.ring(p.at(centre.X, centre.Y), clusterColour(s, centre.ID))
 			}
 		}
 		p.labelRows(s)
 	})
-	return &Figure{brief + " in " + text.Count(len(m.Rows), "row"), caption, usualHeight, withLegend(c.Draw, keys)}
+	_, row := nouns(s)
+	return &Figure{brief + " in " + text.Count(len(m.Rows), row), caption, usualHeight, withLegend(c.Draw, keys)}
+}
+
+func nouns(s *scene.Points) (cluster, row string) {
+	if s.Fleet {
+		return "group", "sensor"
+	}
+	return "cluster", "row"
+}
+
+// clusterColour takes an id that is negated for an outlier.
+func clusterColour(s *scene.Points, id int) color.NRGBA {
+	return parseColour(cmp.Or(s.Colours[max(id, -id)], scene.Colour(0)))
 }
 
 func planeChart(s *scene.Points) chart {
@@ -84,13 +96,14 @@ func thin(s *scene.Points, c chart) (shown []int) {
 }
 
 // clusterKeys lists the first of the centres, and the outliers.
-func clusterKeys(s *scene.Points, centres []scene.Centre) (keys []key) {
-	for k, c := range centres {
+func clusterKeys(s *scene.Points) (keys []key) {
+	cluster, row := nouns(s)
+	for k, c := range s.Centres {
 		if k == mostKeys {
-			keys = append(keys, key{label: fmt.Sprintf("and %d more", len(centres)-k), colour: pale(ink, 0)})
+			keys = append(keys, key{label: fmt.Sprintf("and %d more", len(s.Centres)-k), colour: pale(ink, 0)})
 			break
 		}
-		keys = append(keys, key{label: fmt.Sprintf("cluster %d: %s", c.ID, text.Count(c.Size, "row")), colour: hue(c.ID)})
+		keys = append(keys, key{label: fmt.Sprintf("%s %d: %s", cluster, c.ID, text.Count(c.Size, row)), colour: clusterColour(s, c.ID)})
 	}
 	if slices.Min(s.Cluster) < 0 {
 		keys = append(keys, key{"outlier", hue(-1), true})

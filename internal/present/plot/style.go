@@ -21,9 +21,11 @@ var (
 	faint = color.NRGBA{0xea, 0xec, 0xf0, 0xff}
 )
 
-// hue returns the colour that a cluster has on the live page.
-func hue(cluster int) color.NRGBA {
-	rgb, _ := strconv.ParseUint(scene.Colour(cluster)[1:], 16, 24) // the palette is constant
+// hue returns the n-th colour of the live page.
+func hue(n int) color.NRGBA { return parseColour(scene.Colour(n)) }
+
+func parseColour(hex string) color.NRGBA {
+	rgb, _ := strconv.ParseUint(hex[1:], 16, 24) // package scene wrote it
 	return color.NRGBA{uint8(rgb >> 16), uint8(rgb >> 8), uint8(rgb), 0xff}
 }
 

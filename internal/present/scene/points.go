@@ -23,18 +23,34 @@ type Points struct {
 	Cluster []int `json:"cluster"`
 	// Level is the first column's fit, in a model without clusters.
 	Level   models.Cells `json:"level,omitempty"`
-	Centres []Centre     `json:"centres"`
+	Centres []Centre     `json:"centres"` // the largest first
+	// Colours has that of each centre, by its id.
+	Colours map[int]string `json:"-"`
+	// Fleet says that the rows are sensors. Missing has the columns that some lack, by index.
+	Fleet   bool             `json:"fleet,omitempty"`
+	Missing map[int][]string `json:"missing,omitempty"`
 	// Project places a model's x in the plane, if it lives in the space drawn. With
 	// one column y means nothing.
 	Project func(x []float64) (float64, float64) `json:"-"`
 }
 
-// A Centre marks a cluster that is no outlier.
+// A Centre marks the mean of a cluster that is no outlier, or of any group of a fleet.
 type Centre struct {
 	ID   int     `json:"id"`
 	Size int     `json:"size"`
 	X    float64 `json:"x"`
 	Y    float64 `json:"y"`
+	// About says what sets a group of a fleet apart.
+	About string `json:"about,omitempty"`
+}
+
+// Colour gives the centres their colours, and keeps those that c has given before.
+func (p *Points) Colour(c *Colouring) {
+	ids := make([]int, len(p.Centres))
+	for i, centre := range p.Centres {
+		ids[i] = centre.ID
+	}
+	p.Colours = c.Show(ids)
 }
 
 // OfPoints places a model's rows in a plane.
@@ -46,7 +62,13 @@ func OfPoints(m *models.Model, r *models.Readings) *Scene {
 	names := r.Position
 	if len(names) == 0 {
 		names = m.Columns
-	} else if len(names) == 2 && strings.HasPrefix(strings.ToLower(names[0]), "lat") {
+	}
+	return &Scene{Points: place(m, r, rows, names, false)}
+}
+
+// place lays out rows by the named columns.
+func place(m *models.Model, r *models.Readings, rows []joined, names []string, withOutliers bool) *Points {
+	if len(r.Position) == 2 && strings.HasPrefix(strings.ToLower(names[0]), "lat") {
 		names = []string{names[1], names[0]} // north is up
 	}
 	var columns []int
@@ -79,18 +101,20 @@ func OfPoints(m *models.Model, r *models.Readings) *Scene {
 		p.Project = project
 	}
 	for _, c := range m.Clusters {
-		if sum := sums[c.ID]; !c.Outlier && sum.Size > 0 {
-			centre := Centre{c.ID, c.Size, sum.X / float64(sum.Size), sum.Y / float64(sum.Size)}
-			if p.Project != nil && len(columns) > 1 {
-				centre.X, centre.Y = project(c.Center)
+		if sum := sums[c.ID]; (withOutliers || !c.Outlier) && sum.Size > 0 {
+			centre := Centre{ID: c.ID, Size: c.Size, X: sum.X / float64(sum.Size), Y: sum.Y / float64(sum.Size)}
+			if p.Project != nil && len(columns) > 1 && len(c.Mean) == len(m.Columns) {
+				centre.X, centre.Y = project(c.Mean) // as it was solved, though the rows may have moved since
 			}
 			p.Centres = append(p.Centres, centre)
 		}
 	}
+	slices.SortStableFunc(p.Centres, func(a, b Centre) int { return b.Size - a.Size })
+	p.Colour(new(Colouring))
 	roundToRange(p.X)
 	roundToRange(p.Y)
 	roundToRange(p.Level)
-	return &Scene{Points: p}
+	return p
 }
 
 // principal returns the projection on the first two principal components of a

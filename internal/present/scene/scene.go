@@ -62,20 +62,6 @@ func group(row *models.Row) int {
 	return row.Cluster
 }
 
-// Palette holds the colours of clusters, which read on light and on dark.
-var Palette = []string{
-	"#3b82f6", "#f59e0b", "#10b981", "#ef4444", "#8b5cf6", "#06b6d4",
-	"#ec4899", "#84cc16", "#b45309", "#6366f1", "#14b8a6", "#eab308",
-}
-
-// Colour returns a cluster's colour. It lasts as long as the id does.
-func Colour(cluster int) string {
-	if cluster <= 0 {
-		return "#8b93a1"
-	}
-	return Palette[(cluster-1)%len(Palette)]
-}
-
 // roundToRange rounds values to about a hundred-thousandth of their range, which no
 // picture can tell, so that they are short in JSON.
 func roundToRange(values []float64) {

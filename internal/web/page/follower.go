@@ -17,7 +17,7 @@ import (
 
 const (
 	idleLimit                  = time.Minute // outlasts a reload, or a glance at another dataset
-	keptEvents, keptRejections = 12, 5       // what their cards have room for
+	keptEvents, keptRejections = 100, 5      // what their cards scroll through
 	// A scene is made anew no sooner than this many times its cost, which bounds
 	// what any number of browsers take from the service.
 	pausePerCost = 4
@@ -36,20 +36,19 @@ type follower struct {
 	contents string
 	events   []event
 
+	past past
+
 	reading    sync.Mutex
 	rejections []client.Rejection
 	rejected   uint64 // the count when they were last read
 
-	drawing  sync.Mutex
-	readings *models.Readings
-	drawn    []byte
-	drawnAt  [2]uint64 // version and seq
-	nextDraw time.Time
-}
-
-type event struct {
-	At int64 `json:"at"`
-	describe.Sentence
+	drawing   sync.Mutex
+	readings  *models.Readings
+	drawn     []byte
+	drawnAt   [2]uint64 // version and seq
+	nextDraw  time.Time
+	shown     *models.Model // the one drawn, if it is a fleet's
+	colouring scene.Colouring
 }
 
 func newFollower(p *Page, name string) *follower {
@@ -63,7 +62,7 @@ func newFollower(p *Page, name string) *follower {
 func (f *follower) run() {
 	defer f.cancel()
 	defer f.idle.Stop()
-	var narrator describe.Narrator
+	narrator := describe.Narrator{All: true}
 	for u, err := range f.page.client.Watch(f.ctx, f.name) {
 		if err != nil || f.apply(u, narrator.Tell(u)) != nil {
 			return
@@ -78,10 +77,7 @@ func (f *follower) apply(u *models.Update, report describe.Report) error {
 		f.page.history.solved(u)
 	}
 	f.contents = report.Counts.Contents()
-	for _, sentence := range report.Sentences {
-		f.events = append(f.events, event{time.Now().UnixMilli(), sentence})
-	}
-	f.events = f.events[max(len(f.events)-keptEvents, 0):]
+	f.events = latest(keptEvents, f.events, heard(u, report))
 	return f.view.Apply(u)
 }
 
@@ -98,11 +94,12 @@ type state struct {
 
 func (f *follower) state(ctx context.Context, status *client.Status) state {
 	s := state{Status: status, Decisions: f.page.history.of(f.name), Rejections: f.lastRejections(ctx, status.Rejected)}
+	past := f.past.upTo(ctx, f.page.client, f.name, status.Version)
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	head := f.view.Head()
 	s.Contents = cmp.Or(f.contents, text.Count(status.Rows, "row"))
-	s.Proof, s.Events, s.Scene = proof(&head, status), append([]event{}, f.events...), fmt.Sprint(head.Version, "/", status.Applied)
+	s.Proof, s.Events, s.Scene = proof(&head, status), eventLines(past, f.events), fmt.Sprint(head.Version, "/", status.Applied)
 	return s
 }
 
@@ -123,6 +120,40 @@ func (f *follower) lastRejections(ctx context.Context, count uint64) []client.Re
 		f.rejections = f.rejections[max(len(f.rejections)-keptRejections, 0):]
 	}
 	return append([]client.Rejection{}, f.rejections...)
+}
+
+// A picture is a scene, with the colours and the timeline of its clusters.
+type picture struct {
+	*scene.Scene
+	Colours  map[int]string `json:"colours"`
+	Timeline *timeline      `json:"timeline,omitempty"`
+	Mark     string         `json:"mark"`
+}
+
+// draw needs f.drawing.
+func (f *follower) draw(m *models.Model) picture {
+	p := picture{Scene: describe.Scene(m, f.readings), Mark: fmt.Sprint(f.drawnAt[0], "/", f.drawnAt[1])}
+	if p.Points != nil {
+		p.Points.Colour(&f.colouring)
+		p.Colours = p.Points.Colours
+		p.Timeline = newTimeline(m, f.past.upTo(f.ctx, f.page.client, f.name, m.Version).Placements, p.Colours)
+	}
+	f.shown = nil
+	if describe.IsFleet(&m.Head) {
+		f.shown = m
+	}
+	return p
+}
+
+// sensor tells of a sensor of the fleet that was last drawn, or returns nil.
+func (f *follower) sensor(ctx context.Context, id string) *sensor {
+	f.drawing.Lock()
+	m := f.shown
+	f.drawing.Unlock()
+	if m == nil {
+		return nil
+	}
+	return newSensor(id, m, f.past.upTo(ctx, f.page.client, f.name, m.Version))
 }
 
 // picture returns the scene as JSON, with the state's mark of what it shows.
@@ -155,10 +186,7 @@ func (f *follower) picture(status *client.Status) ([]byte, error) {
 		f.drawnAt[1] = f.readings.Seq
 	}
 	var err error
-	f.drawn, err = json.Marshal(struct {
-		*scene.Scene
-		Mark string `json:"mark"`
-	}{describe.Scene(m, f.readings), fmt.Sprint(f.drawnAt[0], "/", f.drawnAt[1])})
+	f.drawn, err = json.Marshal(f.draw(m))
 	f.nextDraw = time.Now().Add(pausePerCost * min(time.Since(began), time.Second))
 	return f.drawn, err
 }

@@ -66,6 +66,9 @@ func New(nc *nats.Conn, prefix string) (*Page, error) {
 	p.mux.Handle("GET /api/datasets", answer(p.list))
 	p.mux.Handle("GET /api/datasets/{name}", answer(p.state))
 	p.mux.Handle("GET /api/datasets/{name}/scene", answer(p.scene))
+	p.mux.HandleFunc("GET /api/datasets/{name}/sensor", func(w http.ResponseWriter, r *http.Request) {
+		answer(func(ctx context.Context, name string) (any, error) { return p.sensor(ctx, name, r.FormValue("id")) })(w, r)
+	})
 	return p, nil
 }
 
@@ -109,7 +112,12 @@ func answer(get func(ctx context.Context, name string) (any, error)) http.Handle
 
 func (p *Page) list(ctx context.Context, _ string) (any, error) {
 	list, err := p.client.List(ctx)
-	return map[string]any{"datasets": append([]client.Status{}, list...), "palette": scene.Palette}, err
+	// Regions and objects take their colours by id, so those on show seldom lie this far apart.
+	palette := make([]string, 360)
+	for i := range palette {
+		palette[i] = scene.Colour(i + 1)
+	}
+	return map[string]any{"datasets": append([]client.Status{}, list...), "palette": palette}, err
 }
 
 func (p *Page) state(ctx context.Context, name string) (any, error) {
@@ -126,6 +134,13 @@ func (p *Page) scene(ctx context.Context, name string) (any, error) {
 		return nil, err
 	}
 	return p.follow(name).picture(status)
+}
+
+func (p *Page) sensor(ctx context.Context, name, id string) (any, error) {
+	if _, err := p.client.Status(ctx, name); err != nil {
+		return nil, err
+	}
+	return p.follow(name).sensor(ctx, id), nil
 }
 
 // follow returns the dataset's follower, which runs while anyone looks.

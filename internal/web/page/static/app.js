@@ -1,17 +1,24 @@
 // Polls the service and keeps the page in step.
-/** @import { Drawing, Scene, State, Status } from "./types.js" */
+/** @import { Scene, Sensor, State, Status } from "./types.js" */
 /** @import { Surface } from "./chart.js" */
 import { drawBars } from "./bars.js";
 import { palette, surface, write } from "./chart.js";
 import { byId, canvas, fill, make, showLegend } from "./dom.js";
 import { drawDrift, driftLegend } from "./drift.js";
 import { showEvents } from "./events.js";
+import { chooser, inTheNews, showSensor, showTimeline } from "./fleet.js";
 import { drawFrame } from "./frame.js";
+import { follow } from "./pointer.js";
 import { drawPoints } from "./points.js";
 import { drawTrend } from "./series.js";
 
-/** @type {{name: string, datasets: Status[], listedAt: number, state?: State, scene?: Scene, drawing?: Drawing, pointer?: [number, number]}} */
+/** @type {{name: string, datasets: Status[], listedAt: number, state?: State, scene?: Scene, sensor?: Sensor, chosen?: string}} */
 const shown = { name: "", datasets: [], listedAt: 0 };
+
+const chosen = () => shown.chosen ?? inTheNews(shown.state, shown.scene);
+const choose = (/** @type {string} */ row) => { shown.chosen = row || shown.chosen; };
+const pointAtScene = follow(canvas("scene"), byId("tip"), choose);
+const pointAtTimeline = follow(canvas("timeline"), byId("timeline-tip"), choose);
 
 function showList() {
   fill("datasets", shown.datasets.map((s) => {
@@ -43,26 +50,21 @@ function showState() {
 /** Draws the part that a scene has.
  * @param {Surface} s @param {Scene} scene */
 function draw(s, scene) {
-  if (scene.points) return drawPoints(s, scene.points, shown.name);
+  if (scene.points) return drawPoints(s, scene.points, scene.colours, shown.name, chosen());
   if (scene.frame) return drawFrame(s, scene.frame);
   if (scene.trend) return drawTrend(s, scene.trend);
   if (scene.bars) return drawBars(s, scene.bars);
 }
 
 function showScene() {
-  const s = surface(canvas("scene"));
-  shown.drawing = shown.scene && draw(s, shown.scene);
-  if (!shown.drawing) write(s.g, shown.state?.status.rows ? "Waiting for the model." : `No rows yet. Try: ingest ${shown.name} FILE`, s.width / 2, s.height / 2, "center");
-  showLegend("legend", shown.drawing?.legend ?? []);
-  showTip();
-}
-
-function showTip() {
-  const tip = byId("tip"), [x, y] = shown.pointer ?? [0, 0];
-  tip.textContent = (shown.pointer && shown.drawing?.hover(x, y)) || "";
-  tip.hidden = !tip.textContent;
-  tip.style.left = `${Math.max(0, Math.min(x + 12, canvas("scene").clientWidth - tip.offsetWidth))}px`;
-  tip.style.top = `${y + 14}px`;
+  const { scene } = shown;
+  byId("dataset").className = scene?.points?.fleet ? "fleet" : "";
+  const s = surface(canvas("scene")), drawing = scene && draw(s, scene);
+  if (!drawing) write(s.g, shown.state?.status.rows ? "Waiting for the model." : `No rows yet. Try: ingest ${shown.name} FILE`, s.width / 2, s.height / 2, "center");
+  showLegend("legend", drawing?.legend ?? []);
+  pointAtScene(drawing);
+  pointAtTimeline(showTimeline(scene, chosen()));
+  showSensor(scene, shown.sensor);
 }
 
 /** @param {string} path */
@@ -81,7 +83,7 @@ async function poll() {
     palette.splice(0, palette.length, ...list.palette);
   }
   const name = (shown.datasets.find((s) => `#${s.name}` === location.hash) ?? shown.datasets[0])?.name ?? "";
-  if (name !== shown.name) Object.assign(shown, { name, state: undefined, scene: undefined });
+  if (name !== shown.name) Object.assign(shown, { name, state: undefined, scene: undefined, sensor: undefined, chosen: undefined });
   showList();
   if (!name) return;
   /** @type {State} */
@@ -89,10 +91,13 @@ async function poll() {
   shown.state = state;
   showState();
   if (!shown.scene) showScene();
-  if (state.scene !== shown.scene?.mark) {
+  const stale = state.scene !== shown.scene?.mark;
+  if (stale) {
     shown.scene = await ask(`/${name}/scene`);
-    showScene();
   }
+  const id = chosen(), another = shown.scene?.points?.fleet && (stale || id !== shown.sensor?.id);
+  if (another) shown.sensor = await ask(`/${name}/sensor?id=${encodeURIComponent(id)}`) ?? undefined;
+  if (stale || another) showScene();
 }
 
 /** Asks again only once the last answer is drawn, and pauses for as long as that took. */
@@ -112,10 +117,9 @@ async function run() {
 const redraw = () => { showState(); showScene(); };
 addEventListener("resize", redraw);
 matchMedia("(prefers-color-scheme: dark)").addEventListener("change", redraw);
-for (const type of /** @type {const} */ (["pointermove", "pointerdown", "pointerleave"])) {
-  canvas("scene").addEventListener(type, (e) => {
-    if (type !== "pointerleave" || e.pointerType !== "touch") shown.pointer = type === "pointerleave" ? undefined : [e.offsetX, e.offsetY];
-    showTip();
-  });
-}
+chooser.addEventListener("change", () => choose(chooser.value));
+chooser.addEventListener("focus", () => { chooser.value = ""; }); // or the list would offer only this one
+chooser.addEventListener("blur", showScene);
+// A click would be lost if the list were filled anew between press and release.
+byId("events").addEventListener("pointerdown", (e) => choose(/** @type {HTMLElement} */ (e.target).closest("li")?.dataset.row ?? ""));
 run();

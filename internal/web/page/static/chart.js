@@ -91,6 +91,32 @@ export function clock(seconds, span) {
     : date.toLocaleTimeString([], { hourCycle: "h23", timeStyle: span > 600 ? "short" : "medium" });
 }
 
+/** A time of the readings. Dates are in UTC, as in the sentences.
+ * @param {number} time @param {boolean} dated */
+export function stamp(time, dated) {
+  const date = new Date(time * 1000);
+  if (!dated || Number.isNaN(date.getTime())) return String(time);
+  return date.toISOString().replace("T", " ").replace(/(:00)?\.\d+Z$/, "");
+}
+
+/** Labels the readings' time under a box, and returns the map from it to the canvas.
+ * @param {CanvasRenderingContext2D} g @param {Box} box @param {Range} span @param {boolean} dated */
+export function timeAxis(g, box, span, dated) {
+  const x = (/** @type {number} */ v) => box.left + ((v - span[0]) / (span[1] - span[0])) * (box.right - box.left);
+  const length = span[1] - span[0];
+  for (const v of ticks(span, (box.right - box.left) / 70, dated ? clockSteps : undefined)) {
+    let label = String(Number(v.toPrecision(12)));
+    if (dated) {
+      const [day, hour] = stamp(v, true).split(" ");
+      const date = new Date(v * 1000).toLocaleDateString([], { month: "short", day: "numeric", timeZone: "UTC" });
+      label = length > 300 * 86400 ? day : v % 86400 === 0 ? date : hour;
+    }
+    stroke(g, [[x(v), box.top], [x(v), box.bottom + 4]], tone("rule"), 1);
+    write(g, label, x(v), box.bottom + 13, "center");
+  }
+  return x;
+}
+
 /** Draws a grid with its labels, and returns the maps from data to the canvas.
  * @param {CanvasRenderingContext2D} g @param {Box} box @param {Range} xs @param {Range} ys
  * @param {"numbers" | "dates" | "none"} xTicks */

@@ -4,7 +4,7 @@
 import { axes, channels, colourOf, dot, extent, nameOf, short, stroke, tone, write } from "./chart.js";
 
 const manyRows = 5000; // above which a path for each row slows the redraw
-const namedClusters = 12; // the colours of the palette
+const namedClusters = 20; // more would crowd the legend
 
 /** The view widens with the rows and seldom narrows, so that they move and the axes do not.
  * @type {Map<string, Range>} */
@@ -40,53 +40,80 @@ function setPixels({ g, ratio }, xs, ys, colour) {
   g.putImageData(image, 0, 0);
 }
 
-/** @param {Surface} s @param {Points} p @param {string} dataset @returns {Drawing} */
-export function drawPoints(s, p, dataset) {
+/** @param {Surface} s @param {Points} p @param {Record<number, string>} colours
+ * @param {string} dataset @param {string} chosen @returns {Drawing} */
+export function drawPoints(s, p, colours, dataset, chosen) {
   const { g, width, height } = s, box = { left: 50, top: 20, right: width - 12, bottom: height - 36 };
-  const { x, y } = axes(g, box, stableRange(`${dataset} x`, p.x), stableRange(`${dataset} y`, p.y), "numbers");
+  const { x, y } = axes(g, box, stableRange(`${dataset} x ${p.x_label}`, p.x), stableRange(`${dataset} y ${p.y_label}`, p.y), "numbers");
   write(g, p.x_label, (box.left + box.right) / 2, height - 8, "center");
   write(g, p.y_label, 0, 7, "left");
 
   const xs = p.x.map(x), ys = p.y.map(y), { level } = p, [low, high] = extent(level ?? [], 0);
-  const colour = (/** @type {number} */ i) => (level ? heat(Math.round((32 * (level[i] - low)) / (high - low)) / 32) : colourOf(p.cluster[i]));
+  const colour = (/** @type {number} */ i) => (level ? heat(Math.round((32 * (level[i] - low)) / (high - low)) / 32) : colours[Math.abs(p.cluster[i])] ?? colourOf(0));
   if (xs.length > manyRows) {
     setPixels(s, xs, ys, colour);
   } else {
     const r = xs.length > 500 ? 2.5 : 4.5;
     g.globalAlpha = 0.8;
     xs.forEach((px, i) => {
-      if (p.cluster[i] >= 0) return dot(g, px, ys[i], r, colour(i));
+      if (p.cluster[i] >= 0) {
+        dot(g, px, ys[i], r, colour(i));
+        if (p.missing?.[i]) dot(g, px, ys[i], r / 2, tone("card"));
+        return;
+      }
       stroke(g, [[px - r, ys[i] - r], [px + r, ys[i] + r]], colour(i), 2);
       stroke(g, [[px - r, ys[i] + r], [px + r, ys[i] - r]], colour(i), 2);
     });
     g.globalAlpha = 1;
   }
 
-  const largest = p.centres.toSorted((a, b) => b.size - a.size).slice(0, namedClusters).sort((a, b) => a.id - b.id);
-  for (const c of largest) {
+  const largest = p.centres.slice(0, namedClusters).sort((a, b) => a.id - b.id);
+  for (const c of largest.filter(({ size }) => size > 1 || !p.fleet)) {
     const cx = x(c.x), cy = y(c.y), r = 6;
     const diamond = /** @type {[number, number][]} */ ([[cx, cy - r], [cx + r, cy], [cx, cy + r], [cx - r, cy], [cx, cy - r]]);
     stroke(g, diamond, tone("card"), 5);
-    g.fillStyle = colourOf(c.id);
+    g.fillStyle = colours[c.id];
     g.fill();
     stroke(g, diamond, tone("ink"), 1.5);
   }
+  const at = p.fleet ? p.ids.indexOf(chosen) : -1;
+  if (at >= 0) {
+    g.beginPath();
+    g.arc(xs[at], ys[at], 9, 0, 2 * Math.PI);
+    g.strokeStyle = tone("ink");
+    g.lineWidth = 1.5;
+    g.stroke();
+    const leftward = xs[at] > width / 2;
+    write(g, chosen, xs[at] + (leftward ? -13 : 13), ys[at], leftward ? "right" : "left", tone("ink"));
+  }
+
+  const caption = (/** @type {Points["centres"][number]} */ { id, size, about }) =>
+    p.fleet ? `group ${id}, ${size.toLocaleString()} sensor${size === 1 ? "" : "s"}${about ? `: ${about}` : ""}` : `cluster ${id}: ${size.toLocaleString()}`;
   /** @type {Drawing["legend"]} */
   const legend = level ? [[heat(0), `fit ${short(low)}`], [heat(1), `fit ${short(high)}`]]
-    : largest.map((c) => [colourOf(c.id), `cluster ${c.id}: ${c.size.toLocaleString()}`]);
+    : largest.map((c) => [colours[c.id], caption(c)]);
   if (p.centres.length > largest.length) legend.push(["", `and ${p.centres.length - largest.length} smaller`]);
-  if (largest.length) legend.push(["", "◇ centre"]);
+  if (largest.length) legend.push(["", "◇ mean"]);
+  if (p.missing) legend.push(["", "○ lacks a column, and is drawn at its group's mean in it"]);
   if (p.cluster.some((c) => c < 0)) legend.push(["", "× outlier"]);
 
+  /** @param {number} px @param {number} py */
+  function nearest(px, py) {
+    let row = -1, least = 16 ** 2;
+    xs.forEach((rx, i) => {
+      const square = (rx - px) ** 2 + (ys[i] - py) ** 2;
+      if (square < least) [row, least] = [i, square];
+    });
+    return row;
+  }
   return {
     legend,
+    pick: (px, py) => p.ids[nearest(px, py)] ?? "",
     hover(px, py) {
-      let nearest = -1, least = 16 ** 2;
-      xs.forEach((rx, i) => {
-        const square = (rx - px) ** 2 + (ys[i] - py) ** 2;
-        if (square < least) [nearest, least] = [i, square];
-      });
-      return nearest < 0 ? "" : `${p.ids[nearest]}  ${level ? short(level[nearest]) : nameOf(p.cluster[nearest])}`;
+      const i = nearest(px, py);
+      if (i < 0) return "";
+      const place = level ? short(level[i]) : p.fleet ? `group ${Math.abs(p.cluster[i])}` : nameOf(p.cluster[i]);
+      return `${p.ids[i]}  ${place}${p.missing?.[i] ? `\nhas no ${p.missing[i].join(" or ")}` : ""}`;
     },
   };
 }
