@@ -16,6 +16,9 @@ const (
 type Batch struct {
 	// Columns names the numeric keys: never the id, the time or the op.
 	Columns []string
+	// Nested lists the Columns that came from nested JSON. A dataset that does not
+	// use them passes over them.
+	Nested []string
 	// Len is the number of readings.
 	Len int
 	// Values holds Len × len(Columns) cells, a reading after another. NaN is an

@@ -48,7 +48,7 @@ func (b *Batch) CheckColumns(spec models.Spec, features []string) error {
 	for _, name := range b.Columns {
 		if slices.Contains(used, name) {
 			some = true
-		} else if classify(name, &spec).role == roleOpen {
+		} else if classify(name, &spec).role == roleOpen && !slices.Contains(b.Nested, name) {
 			return models.Invalidf("column %q is not among the columns %.200q: correct it, or list it under the spec's columns or ignore", name, strings.Join(used, ", "))
 		}
 	}

@@ -21,11 +21,19 @@ func Decode(payload []byte, spec models.Spec) (*Batch, error) {
 // DecodeNext is Decode for a dataset whose features are settled. If they came
 // from its first delta rather than its spec, another numeric key is an error.
 func DecodeNext(payload []byte, spec models.Spec, features []string) (*Batch, error) {
+	return FlatRules.Decode(payload, spec, features)
+}
+
+// Decode is DecodeNext under these rules. It returns ErrNotFlat for a message in which
+// they, or the spec, may find more than flat JSON.
+func (rules Rules) Decode(payload []byte, spec models.Spec, features []string) (*Batch, error) {
 	d := decoder{
-		scanner: scanner{src: bytes.TrimPrefix(payload, []byte("\ufeff"))},
-		spec:    spec,
-		settled: len(features) > 0,
-		keys:    map[string]*key{},
+		rules:     rules,
+		sentinels: SentinelsOf(spec),
+		scanner:   scanner{src: bytes.TrimPrefix(payload, []byte("\ufeff"))},
+		spec:      spec,
+		settled:   len(features) > 0,
+		keys:      map[string]*key{},
 	}
 	for _, name := range slices.Concat(features, Carried(spec)) {
 		if d.keys[name] == nil {
@@ -38,18 +46,34 @@ func DecodeNext(payload []byte, spec models.Spec, features []string) (*Batch, er
 	d.guess = min(bytes.Count(payload, []byte("{")), len(payload)/max(16, 4*d.stride))
 	d.out.Values = make([]float64, 0, d.guess*d.stride)
 	d.idText, d.idEnds = make([]byte, 0, 12*d.guess), make([]int, 0, d.guess)
-	if err := d.message(); err != nil {
+	if err := d.message(); errors.Is(err, ErrNotFlat) {
+		return nil, ErrNotFlat
+	} else if err != nil {
 		return nil, models.Invalidf("%v", err)
 	}
+	d.sentinels.Blank(d.out.Values)
 	return d.finish(), nil
+}
+
+// CheckJSON refuses a message that is not a run of JSON values.
+func CheckJSON(payload []byte) error {
+	for s := (scanner{src: payload}); !s.done(); {
+		var t token
+		if err := s.value(&t, -1); err != nil {
+			return models.Invalidf("%v", err)
+		}
+	}
+	return nil
 }
 
 type decoder struct {
 	scanner
-	spec    models.Spec
-	settled bool
-	keys    map[string]*key
-	start   key // stands before a reading's first key
+	rules     Rules
+	sentinels Sentinels
+	spec      models.Spec
+	settled   bool
+	keys      map[string]*key
+	start     key // stands before a reading's first key
 
 	out    Batch
 	stride int // cells kept a reading: at least len(out.Columns)
@@ -70,6 +94,7 @@ type reading struct {
 	op               Op
 	known            bool // it has a key that is a column
 	other            *key // its first key that was passed over
+	clues            clue
 }
 
 func (d *decoder) message() error {
@@ -125,9 +150,12 @@ func (d *decoder) reading() error {
 
 func (d *decoder) object(r *reading) error {
 	if !d.take('{') {
+		if d.rules >= DeviceRules && d.peek() == '[' {
+			return ErrNotFlat
+		}
 		return d.expected(`an object such as {"id": "a", "x": 1}`)
 	}
-	if len(d.out.Values)+d.stride > maxCells {
+	if len(d.out.Values)+d.stride > MaxCells {
 		return errTooManyCells
 	}
 	for range d.stride {
@@ -163,11 +191,14 @@ func (d *decoder) object(r *reading) error {
 	}
 }
 
-var errTooManyCells = fmt.Errorf("the message has more than %d cells: send smaller messages", maxCells)
+var errTooManyCells = fmt.Errorf("the message has more than %d cells: send smaller messages", MaxCells)
 
 // keep checks a whole reading and appends it.
 func (d *decoder) keep(r *reading) error {
 	b := &d.out
+	if r.clues != 0 && r.wantsTable() {
+		return ErrNotFlat
+	}
 	if !r.known && r.op != Delete {
 		switch {
 		case !d.settled:

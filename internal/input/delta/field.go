@@ -9,13 +9,21 @@ import (
 
 // field gives the value t of key k its meaning in reading r.
 func (d *decoder) field(r *reading, k *key, t *token) error {
-	if t.kind == kindNull || (t.kind == kindText && len(t.text) == 0) {
+	if t.kind == kindNull || t.kind == kindText && (len(t.text) == 0 || d.sentinels.Words != nil && k.role != roleID && d.sentinels.HasWord(string(t.text))) {
 		// A first delta may name a column before it has a value for it.
 		r.known = r.known || k.role == roleColumn || (k.role == roleOpen && !d.settled)
 		return nil
 	}
+	if d.rules >= DeviceRules && (k.role == roleOpen || k.role == roleOther) {
+		if err := d.weigh(r, k, t); err != nil {
+			return err
+		}
+	}
 	switch k.role {
 	case roleID:
+		if t.kind == kindNested && d.rules >= DeviceRules && k.rank < rankPlain { // as in "device": {"id": 7}
+			return ErrNotFlat
+		}
 		return r.setID(k, t)
 	case roleTime:
 		return d.setTime(r, k, t)
@@ -50,6 +58,9 @@ func describe(t *token) string {
 
 func (d *decoder) setCell(r *reading, k *key, t *token) error {
 	if t.kind != kindNumber {
+		if t.kind == kindText && d.rules >= DeviceRules && mayBeValue(t.text) {
+			return ErrNotFlat
+		}
 		return fmt.Errorf("expected a number, found %s", describe(t))
 	}
 	if tooLarge(t.number) {
@@ -74,7 +85,7 @@ func (d *decoder) addColumn(k *key) error {
 	}
 	if len(b.Columns) == d.stride {
 		stride := d.stride + 1 + d.stride/2
-		if (b.Len+1)*stride > maxCells {
+		if (b.Len+1)*stride > MaxCells {
 			return errTooManyCells
 		}
 		d.restride(b.Len+1, stride)
@@ -107,6 +118,9 @@ func (d *decoder) setTime(r *reading, k *key, t *token) error {
 		return fmt.Errorf("a time is a date or a number, not %s", t.kind)
 	}
 	if !bytes.Equal(t.text, d.timeText) {
+		if d.needsClock(k, t) {
+			return ErrNotFlat
+		}
 		at, dated, err := ParseTime(string(t.text))
 		if err != nil {
 			return err

@@ -38,6 +38,8 @@ type key struct {
 	next *key
 	// misuse is the first value of an open key that was not a number.
 	misuse error
+	clues  clue
+	unseen bool // its first text is yet to be weighed
 }
 
 // lookup returns the key called name, which comes after prev.
@@ -47,10 +49,13 @@ func (d *decoder) lookup(prev *key, name []byte) (*key, error) {
 	}
 	k := d.keys[string(name)]
 	if k == nil {
-		if len(d.keys) >= maxKeys {
-			return nil, fmt.Errorf("the message has more than %d different keys", maxKeys)
+		if len(d.keys) >= MaxKeys {
+			return nil, fmt.Errorf("the message has more than %d different keys", MaxKeys)
 		}
 		k = classify(string(name), &d.spec)
+		if err := d.examine(k); err != nil {
+			return nil, err
+		}
 		d.keys[k.name] = k
 	}
 	prev.next = k

@@ -18,14 +18,19 @@ const (
 	MaxColumns = 4096
 	MaxDepth   = 32        // levels of nesting in a value that is passed over
 	MaxBytes   = 128 << 20 // of a decompressed payload
-	maxCells   = 1 << 24   // readings × columns
-	maxKeys    = 4 * MaxColumns
+	MaxCells   = 1 << 24   // readings × columns
+	MaxKeys    = 4 * MaxColumns
 )
 
 // MaxRows is the most rows in a dataset; a 4K frame fits, pixel by pixel.
 const MaxRows = 1 << 23
 
 var zstdMagic = []byte{0x28, 0xb5, 0x2f, 0xfd}
+
+// IsZstd reports whether data starts with a zstd frame, or with one to skip, as pzstd writes.
+func IsZstd(data []byte) bool {
+	return bytes.HasPrefix(data, zstdMagic) || len(data) >= 4 && data[0]&0xf0 == 0x50 && string(data[1:4]) == "\x2a\x4d\x18"
+}
 
 var zstdDecoder = sync.OnceValues(func() (*zstd.Decoder, error) {
 	return zstd.NewReader(nil, zstd.WithDecoderMaxMemory(MaxBytes))
@@ -37,7 +42,7 @@ func Decompress(payload []byte, encoding string) ([]byte, error) {
 	switch strings.ToLower(strings.TrimSpace(encoding)) {
 	case "zstd":
 	case "", "identity":
-		if !bytes.HasPrefix(payload, zstdMagic) {
+		if !IsZstd(payload) {
 			return payload, nil
 		}
 	default:

@@ -3,6 +3,7 @@ package delta
 import (
 	"slices"
 	"strings"
+	"unicode"
 )
 
 // The usual names of the id and the time, the likeliest first, in lower case
@@ -25,11 +26,14 @@ func IDRank(name string) int { return rank(idNames, name) }
 // TimeRank is IDRank for the time.
 func TimeRank(name string) int { return rank(timeNames, name) }
 
-func rank(names []string, name string) int {
-	return slices.Index(names, strings.Map(func(r rune) rune {
-		if strings.ContainsRune(" _-@", r) {
+func rank(names []string, name string) int { return slices.Index(names, fold(name)) }
+
+// fold returns a name in lower case, and without separators.
+func fold(name string) string {
+	return strings.Map(func(r rune) rune {
+		if r == ' ' || r == '_' || r == '-' || r == '@' {
 			return -1
 		}
-		return r
-	}, strings.ToLower(name)))
+		return unicode.ToLower(r)
+	}, name)
 }

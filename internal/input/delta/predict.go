@@ -24,5 +24,8 @@ func ToPredict(spec models.Spec, features []string) (models.Spec, error) {
 			}
 		}
 	}
-	return models.Spec{ID: spec.ID, Columns: columns}, nil
+	return models.Spec{
+		ID: spec.ID, Columns: columns,
+		Missing: spec.Missing, TimeZone: spec.TimeZone, Dates: spec.Dates, Pivot: spec.Pivot, Wide: spec.Wide,
+	}, nil
 }

@@ -139,3 +139,28 @@ func parseSpelt(s string) (float64, bool) {
 	t, ok := parseLayouts(strings.Join(strings.Fields(strings.ReplaceAll(date, ",", " ")), " "), dateLayouts)
 	return t + seconds, ok
 }
+
+const compactLayout = "20060102150405"
+
+// ParseCompact reads a date of the years 1900 to 2099 that is all digits, as in
+// 20260131, perhaps with an hour, minutes and seconds.
+func ParseCompact(s string) (t float64, ok bool) {
+	if len(s) < len("20060102") || len(s) > len(compactLayout) || len(s)%2 != 0 || s[:2] != "19" && s[:2] != "20" {
+		return 0, false
+	}
+	return parseLayouts(s, []string{compactLayout[:len(s)]})
+}
+
+var compactZone = regexp.MustCompile(`T\d{6}[+-]\d{4}$`)
+
+// HasZone reports whether a date names its zone or its offset.
+func HasZone(s string) bool {
+	switch {
+	case strings.HasSuffix(s, "Z"):
+		return true
+	case len(s) == len(time.DateTime) && s[len(s)-3] == ':' && s[len(s)-6] == ':':
+		return false
+	}
+	m := clock.FindStringSubmatch(strings.ToUpper(s))
+	return m != nil && m[4]+m[5] != "" || compactZone.MatchString(s)
+}

@@ -3,6 +3,7 @@ package table
 import (
 	"errors"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/fusestream/fusestream/models"
@@ -13,10 +14,14 @@ var errShort = errors.New("more text needed")
 
 // A cursor is a place in a text. Copying it saves the place.
 type cursor struct {
-	text    string // what is left
-	eof     bool   // nothing follows text
-	line    int    // where text starts, from 1
-	inArray bool   // inside a JSON array
+	text string // what is left
+	eof  bool   // nothing follows text
+	line int    // where text starts, from 1
+
+	arrays        int      // JSON arrays that are open
+	listed        []record // of the last JSON object, and not yet given out
+	pack          senMLPack
+	header, types []string // of the present table of an InfluxDB query
 }
 
 func (c *cursor) skip(n int) {
@@ -28,8 +33,24 @@ func (c *cursor) skip(n int) {
 type record struct {
 	line  int
 	cells []string // trimmed
-	keys  []string // for JSON: the key of each cell
+	// Where each cell comes with its name, as in JSON:
+	keys   []string
+	traits []trait
 }
+
+func (r *record) reset(line int) {
+	*r = record{line: line, cells: r.cells[:0], keys: r.keys[:0], traits: r.traits[:0]}
+}
+
+func (r *record) add(key, cell string, t trait) {
+	r.keys, r.cells, r.traits = append(r.keys, key), append(r.cells, cell), append(r.traits, t)
+}
+
+func (r *record) extend(other *record) {
+	r.keys, r.cells, r.traits = append(r.keys, other.keys...), append(r.cells, other.cells...), append(r.traits, other.traits...)
+}
+
+func (r *record) get(key string) string { return cellAt(r.cells, slices.Index(r.keys, key)) }
 
 // A syntax cuts text into records.
 type syntax interface {

@@ -24,9 +24,17 @@ func top(c cursor, d delimiter) []record {
 	return recs
 }
 
-// isComment reports whether rec is a remark or a Markdown fence.
+// annotations start the lines that describe the columns of an InfluxDB table.
+var annotations = []string{"#group", "#datatype", "#default", "#constant", "#timezone"}
+
+// isComment reports whether rec is a remark, an annotation or a Markdown fence.
 func isComment(rec record) bool {
-	return rec.cells[0] == "#" || strings.HasPrefix(rec.cells[0], "# ") || strings.HasPrefix(rec.cells[0], "```")
+	first := rec.cells[0]
+	if first == "" || first[0] != '#' {
+		return strings.HasPrefix(first, "```")
+	}
+	word, _, _ := strings.Cut(first, " ")
+	return word == "#" || slices.Contains(annotations, word)
 }
 
 // usualWidth returns the commonest number of cells in a record, the later on a
@@ -115,8 +123,10 @@ func findHeader(recs []record, asked []string) (names []string, skip int) {
 			n = 1
 		}
 		// Of two alike, the upper is a title only if a blank line sets it apart.
-		apart := best >= 0 && data < len(recs) && (rec.line > recs[best].line+1 || width == 1 || namesAKey(rec.cells, asked))
-		if n > most || n == most && apart {
+		apart := best >= 0 && data < len(recs) && (rec.line > recs[best].line+1 || width == 1 || namesAKey(rec.cells, asked) && !namesAKey(recs[best].cells, asked))
+		// The units below a header may be more words than the header has.
+		below := best >= 0 && len(recs[best].cells) == width && namesAKey(recs[best].cells, asked) && !namesAKey(rec.cells, asked) && 2*most > width
+		if n > most && !below || n == most && apart {
 			best, most = i, n
 		}
 	}

@@ -3,15 +3,31 @@ package table
 import (
 	"encoding/json"
 	"io"
+	"slices"
+	"strconv"
 	"strings"
 
+	"github.com/fusestream/fusestream/internal/input/delta"
 	"github.com/fusestream/fusestream/models"
 )
 
-// objects is the syntax of JSON objects, in arrays or one after another.
-type objects struct{}
+// objects is the syntax of JSON objects, in arrays or one after another. A nested
+// value has a dotted name, and an array's values are named by their index.
+type objects struct {
+	flat   bool     // open only the nested values that are asked for
+	asked  []string // the names that the user gave
+	ignore []string
+}
 
-const jsonSpace = " \t\n"
+const (
+	jsonSpace = " \t\n"
+	// maxVector is the longest array of numbers that is taken for channels or axes.
+	// A longer one is a waveform or a raw payload.
+	maxVector = 4
+)
+
+// listNames are the keys under which tools list their readings.
+var listNames = []string{"metrics", "feeds", "readings", "measurements", "records", "results", "rows", "items", "samples", "values", "data"}
 
 func isJSON(text string) bool {
 	for text = strings.TrimLeft(text, jsonSpace); isRemark(text); text = strings.TrimLeft(text, jsonSpace) {
@@ -28,18 +44,27 @@ func isRemark(text string) bool {
 	return strings.HasPrefix(text, "#") || strings.HasPrefix(text, "//") || strings.HasPrefix(text, "```")
 }
 
-func (objects) next(c *cursor, rec *record) error {
+func (o *objects) next(c *cursor, rec *record) error {
 	for {
+		if len(c.listed) > 0 {
+			rec.reset(c.listed[0].line)
+			rec.extend(&c.listed[0])
+			c.listed = c.listed[1:]
+			return nil
+		}
 		c.skip(len(c.text) - len(strings.TrimLeft(c.text, jsonSpace+",")))
 		switch {
 		case c.text == "" && !c.eof:
 			return errShort
-		case c.text == "" && c.inArray:
+		case c.text == "" && c.arrays > 0:
 			return models.Invalidf("line %d: the JSON array is never closed", c.line)
 		case c.text == "":
 			return io.EOF
-		case c.text[0] == '[' && !c.inArray, c.text[0] == ']' && c.inArray:
-			c.inArray = !c.inArray
+		case c.text[0] == '[' && c.arrays < 2: // Home Assistant's history has an array for each entity
+			c.arrays, c.pack = c.arrays+1, senMLPack{}
+			c.skip(1)
+		case c.text[0] == ']' && c.arrays > 0:
+			c.arrays--
 			c.skip(1)
 		case isRemark(c.text):
 			line, _, whole := strings.Cut(c.text, "\n")
@@ -52,50 +77,190 @@ func (objects) next(c *cursor, rec *record) error {
 		case c.text[0] != '{':
 			return models.Invalidf(`line %d: expected a JSON object such as {"id": "a", "x": 1}, found %.20q`, c.line, c.text)
 		default:
-			return readObject(c, rec)
+			if whole, err := o.read(c, rec); whole || err != nil {
+				return err
+			}
 		}
 	}
 }
 
-func readObject(c *cursor, rec *record) error {
-	*rec = record{line: c.line, cells: rec.cells[:0], keys: rec.keys[:0]}
-	s := strings.TrimLeft(c.text[1:], jsonSpace)
-	fail := func(want string) error {
-		if s == "" && !c.eof {
-			return errShort
-		} else if s == "" {
-			return models.Invalidf("line %d: the JSON object is never closed", c.line)
-		}
-		line := c.line + strings.Count(c.text[:len(c.text)-len(s)], "\n")
-		return models.Invalidf("line %d: bad JSON: expected %s, found %.20q", line, want, s)
+// read reads the object at c, and reports whether that is a record in itself.
+func (o *objects) read(c *cursor, rec *record) (whole bool, err error) {
+	rec.reset(c.line)
+	p := objectParser{objects: o, at: c, s: c.text}
+	if err := p.object(rec, "", 0); err != nil {
+		return false, err
 	}
-	var key, cell string
-	var ok bool
-	for !strings.HasPrefix(s, "}") {
-		if !strings.HasPrefix(s, `"`) {
-			return fail("a key in double quotes")
-		}
-		key, s, ok = cutValue(s)
-		if !ok {
-			return fail("a key")
-		}
-		s, ok = strings.CutPrefix(s, ":")
-		if !ok {
-			return fail("a colon")
-		}
-		cell, s, ok = cutValue(strings.TrimLeft(s, jsonSpace))
-		if !ok {
-			return fail("a value")
-		}
-		rec.keys, rec.cells = append(rec.keys, key), append(rec.cells, cell)
-		s, ok = strings.CutPrefix(s, ",")
-		if !ok && !strings.HasPrefix(s, "}") {
-			return fail("a comma or a closing brace")
-		}
-		s = strings.TrimLeft(s, jsonSpace)
+	c.skip(len(c.text) - len(p.s))
+	switch {
+	case o.flat:
+	case len(p.listed) > 0 && onlyWraps(rec):
+		c.listed = inherit(p.listed, rec)
+		return false, nil
+	case c.arrays > 0 && (c.pack.begun || isSenML(rec)):
+		return c.pack.resolve(rec)
 	}
-	c.skip(len(c.text) - len(s) + 1)
+	return true, nil
+}
+
+// onlyWraps reports whether an object that lists readings has no measurement of its own.
+func onlyWraps(outer *record) bool {
+	for i, key := range outer.keys {
+		name := delta.ParseName(key)
+		if outer.traits[i]&nested == 0 && kindOf(outer.cells[i]) == number && !namesRow(name) && name.Counter() == delta.Never && key != "total" {
+			return false
+		}
+	}
+	return true
+}
+
+func namesRow(name delta.Name) bool { return name.DeviceRank() >= 0 || name.StampRank() >= 0 }
+
+// inherit gives the listed readings the id and the time of the object around them.
+func inherit(listed []record, outer *record) []record {
+	for i, key := range outer.keys {
+		if outer.traits[i]&nested != 0 || !namesRow(delta.ParseName(key)) {
+			continue
+		}
+		for k := range listed {
+			if !slices.Contains(listed[k].keys, key) {
+				listed[k].add(key, outer.cells[i], 0)
+			}
+		}
+	}
+	return listed
+}
+
+// An objectParser reads one outermost object.
+type objectParser struct {
+	*objects
+	at     *cursor
+	s      string // what is left
+	listed []record
+}
+
+func (p *objectParser) line() int {
+	return p.at.line + strings.Count(p.at.text[:len(p.at.text)-len(p.s)], "\n")
+}
+
+func (p *objectParser) fail(want string) error {
+	if p.s == "" && !p.at.eof {
+		return errShort
+	} else if p.s == "" {
+		return models.Invalidf("line %d: the JSON object is never closed", p.at.line)
+	}
+	return models.Invalidf("line %d: bad JSON: expected %s, found %.20q", p.line(), want, p.s)
+}
+
+// take consumes b if it comes next, and the space after it.
+func (p *objectParser) take(b byte) bool {
+	if p.s == "" || p.s[0] != b {
+		return false
+	}
+	p.s = trimSpace(p.s[1:])
+	return true
+}
+
+func trimSpace(s string) string {
+	for s != "" && (s[0] == ' ' || s[0] == '\n' || s[0] == '\t') {
+		s = s[1:]
+	}
+	return s
+}
+
+// object adds the values of an object to rec, with the prefix before their names.
+func (p *objectParser) object(rec *record, prefix string, depth int) error {
+	p.take('{')
+	for !p.take('}') {
+		if !strings.HasPrefix(p.s, `"`) {
+			return p.fail("a key in double quotes")
+		}
+		key, rest, ok := cutValue(p.s)
+		p.s = rest
+		if !ok {
+			return p.fail("a key")
+		}
+		if !p.take(':') {
+			return p.fail("a colon")
+		}
+		if err := p.value(rec, prefix+key, prefix != "", depth); err != nil {
+			return err
+		}
+		if !p.take(',') && !strings.HasPrefix(p.s, "}") {
+			return p.fail("a comma or a closing brace")
+		}
+	}
 	return nil
+}
+
+func (p *objectParser) value(rec *record, name string, inner bool, depth int) error {
+	if p.s != "" && (p.s[0] == '{' || p.s[0] == '[') && !containsFold(p.ignore, name) {
+		if depth >= delta.MaxDepth {
+			return models.Invalidf("line %d: nested more than %d levels deep", p.line(), delta.MaxDepth)
+		}
+		// Else a long name would be copied for each of many keys below it.
+		open := len(name) < delta.MaxID && (p.asksBelow(name) || !p.flat && (p.s[0] == '{' || isVector(p.s)))
+		switch {
+		case open && p.s[0] == '{':
+			return p.object(rec, name+".", depth+1)
+		case open:
+			return p.array(func(i int) error { return p.value(rec, name+"."+strconv.Itoa(i), true, depth+1) })
+		case !p.flat && depth == 0 && p.s[0] == '[' && strings.HasPrefix(trimSpace(p.s[1:]), "{") && containsFold(listNames, name):
+			rec.add(name, "[…]", 0)
+			return p.list()
+		}
+	}
+	cell, rest, ok := cutValue(p.s)
+	p.s = rest
+	if !ok {
+		return p.fail("a value")
+	}
+	var t trait
+	if inner {
+		t = nested
+	}
+	rec.add(name, cell, t)
+	return nil
+}
+
+func (o *objects) asksBelow(name string) bool {
+	return slices.ContainsFunc(o.asked, func(asked string) bool {
+		return len(asked) > len(name) && asked[len(name)] == '.' && strings.EqualFold(asked[:len(name)], name)
+	})
+}
+
+// isVector reports whether s starts with a short array of numbers.
+func isVector(s string) bool {
+	end := strings.IndexAny(s[1:], `]["{`) + 1
+	return end > 0 && s[end] == ']' && strings.Count(s[:end], ",") < maxVector
+}
+
+func (p *objectParser) array(item func(i int) error) error {
+	p.take('[')
+	for i := 0; !p.take(']'); i++ {
+		if err := item(i); err != nil {
+			return err
+		}
+		if !p.take(',') && !strings.HasPrefix(p.s, "]") {
+			return p.fail("a comma or a closing bracket")
+		}
+	}
+	return nil
+}
+
+// list reads an array of objects, each as a record of its own.
+func (p *objectParser) list() error {
+	line, from := p.line(), p.s
+	return p.array(func(int) error {
+		line, from = line+strings.Count(from[:len(from)-len(p.s)], "\n"), p.s
+		rec := record{line: line}
+		if !strings.HasPrefix(p.s, "{") {
+			return p.value(&rec, "", false, 1)
+		}
+		err := p.object(&rec, "", 1)
+		p.listed = append(p.listed, rec)
+		return err
+	})
 }
 
 // cutValue returns the value that s starts with, as a cell, and what follows
@@ -122,7 +287,7 @@ func cutValue(s string) (cell, rest string, ok bool) {
 		}
 		cell = unescaped
 	}
-	return strings.TrimSpace(cell), strings.TrimLeft(s[n:], jsonSpace), true
+	return strings.TrimSpace(cell), trimSpace(s[n:]), true
 }
 
 // valueLen returns the length of the value that s starts with, or −1 if s ends

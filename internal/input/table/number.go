@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/fusestream/fusestream/internal/input/delta"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -16,19 +17,6 @@ var (
 	errAmbiguous = errors.New("could hold a decimal mark or a thousands mark; write numbers with a decimal point and no grouping")
 	errTooLarge  = fmt.Errorf("is too large: the limit is %g", models.MaxMagnitude)
 )
-
-// isMissing reports whether a cell is one of the spellings of no value.
-func isMissing(cell string) bool {
-	if len(cell) > len("missing") {
-		return false
-	}
-	switch strings.ToLower(cell) {
-	case "", "na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "-nan", "nat", "null", "(null)", "none", "nil", "missing",
-		`\n`, "?", ".", "-", "--", "–", "—":
-		return true
-	}
-	return false
-}
 
 // A notation is what a table has shown of how it writes numbers. It settles
 // 1,234 and 1.234; any other number speaks for itself.
@@ -132,7 +120,7 @@ func (n notation) read(cell string) (float64, notation, error) {
 		}
 		shown, err = notation{}, errText
 	}
-	if isMissing(cell) {
+	if delta.NoValue(cell) {
 		return math.NaN(), notation{}, nil
 	}
 	return 0, shown, err

@@ -9,40 +9,53 @@ import (
 	"github.com/fusestream/fusestream/models"
 )
 
+// idSeparator stands between the parts of an id of several columns.
+const idSeparator = "/"
+
 // roles says what each column of a sheet is for. An index of −1 is no column.
 type roles struct {
-	id, time, op int
-	date         int      // holds the day, where time holds only the time of day
-	names        []string // the batch's columns
-	values       []int    // where each of those is in the sheet
-	leftOut      []int    // not numeric so far
-	unasked      []int    // not among the spec's columns
-	absent       []string // named by the spec, and not in the sheet
+	id, spare []int // the parts of the id, and of the one for rows that lack it
+	time, op  int
+	date      int    // holds the day, where time holds only the time of day
+	taken     []bool // the columns that are keys, or named by the spec
+
+	names       []string // the batch's columns
+	values      []int    // where each of those is in the sheet
+	nested      []string // those of them that are nested
+	leftOut     []int    // not numeric so far
+	unasked     []int    // not among the spec's columns
+	counters    []int
+	bookkeeping []int    // of the network or the agent that carried the readings
+	absent      []string // named by the spec, and not in the sheet
 }
 
-// keyRoles finds the id, time and op, and returns which columns are spoken for.
-func keyRoles(s *sheet, spec models.Spec) (roles, []bool) {
-	var r roles
-	taken := make([]bool, len(s.columns))
+// keyRoles finds the id, time and op.
+func (r *Reader) keyRoles() roles {
+	s, spec := r.sheet, &r.spec
+	keys := roles{taken: make([]bool, len(s.columns)), spare: r.guesses.spare}
 	take := func(i int) int {
 		if i >= 0 {
-			taken[i] = true
+			keys.taken[i] = true
 		}
 		return i
 	}
-	for _, name := range askedNames(spec) {
-		if take(s.find(name)) < 0 {
-			r.absent = append(r.absent, name)
+	id := []string{spec.ID}
+	if s.find(spec.ID) < 0 {
+		id = delta.IDParts(spec.ID)
+	}
+	for _, name := range slices.Concat(id, []string{spec.Time}, spec.Columns, delta.Carried(*spec), spec.Ignore) {
+		if name != "" && take(s.find(name)) < 0 {
+			keys.absent = append(keys.absent, name)
 		}
 	}
-	pick := func(name string, rank func(string) int) int {
-		if name != "" {
-			return s.find(name)
-		}
-		best := -1
-		for i, c := range s.columns {
-			if n := rank(c.name); n >= 0 && !taken[i] && (best < 0 || n < rank(s.columns[best].name)) {
-				best = i
+	pick := func(rank func(string) int) int {
+		best, bestRank := -1, 0
+		for i := range s.columns {
+			if keys.taken[i] || s.columns[i].traits&(spent|metric) != 0 {
+				continue
+			}
+			if n := rank(s.columns[i].name); n >= 0 && (best < 0 || n < bestRank) {
+				best, bestRank = i, n
 			}
 		}
 		return take(best)
@@ -50,52 +63,126 @@ func keyRoles(s *sheet, spec models.Spec) (roles, []bool) {
 	named := func(want string) func(string) int {
 		return func(name string) int { return slices.Index([]string{want}, strings.ToLower(name)) }
 	}
-	r.id, r.time, r.op, r.date = pick(spec.ID, delta.IDRank), pick(spec.Time, delta.TimeRank), pick("", named("op")), -1
-	if r.time >= 0 && isTimeOfDay(s.columns[r.time].example) {
-		r.date = pick("", named("date"))
+
+	switch {
+	case len(r.guesses.id) > 0:
+		keys.id = slices.Clone(r.guesses.id)
+	case spec.ID == "":
+		keys.id = []int{pick(delta.IDRank)}
+	default:
+		for _, name := range id {
+			keys.id = append(keys.id, s.find(name))
+		}
+		if r.message && slices.Max(keys.id) < 0 { // the plain names hold in any delta
+			keys.id = []int{pick(named("id"))}
+		}
 	}
-	return r, taken
+	keys.id = slices.DeleteFunc(keys.id, func(i int) bool { return take(i) < 0 })
+
+	switch {
+	case r.guesses.time >= 0:
+		keys.time = take(r.guesses.time)
+	case spec.Time == "":
+		keys.time = pick(delta.TimeRank)
+	case r.message && s.find(spec.Time) < 0:
+		keys.time = pick(named("time"))
+	default:
+		keys.time = s.find(spec.Time)
+	}
+	keys.op, keys.date = pick(named("op")), take(r.guesses.date)
+	if keys.date < 0 && keys.time >= 0 && isTimeOfDay(s.columns[keys.time].example) {
+		keys.date = pick(named("date"))
+	}
+	return keys
+}
+
+// idOf returns the id in a row, or "" if there is none.
+func (r *roles) idOf(cells []string) string {
+	if len(r.id) == 1 && r.spare == nil {
+		return cellAt(cells, r.id[0])
+	}
+	join := func(columns []int) string {
+		var parts []string
+		for _, i := range columns {
+			if cell := cellAt(cells, i); cell != "" {
+				parts = append(parts, cell)
+			}
+		}
+		return strings.Join(parts, idSeparator)
+	}
+	if id := join(r.id); id != "" {
+		return id
+	}
+	return join(r.spare)
 }
 
 func isTimeOfDay(cell string) bool {
+	if colon := strings.IndexByte(cell, ':'); colon < 1 || colon > len("15") {
+		return false
+	}
 	_, dated, err := delta.ParseTime(cell)
-	return err == nil && !dated && strings.Contains(cell, ":")
+	return err == nil && !dated
 }
 
 func askedNames(spec models.Spec) []string {
-	names := slices.Concat([]string{spec.ID, spec.Time}, spec.Columns, delta.Carried(spec), spec.Ignore)
+	names := slices.Concat([]string{spec.ID, spec.Time}, delta.IDParts(spec.ID), spec.Columns, delta.Carried(spec), spec.Ignore)
 	return slices.DeleteFunc(names, func(name string) bool { return name == "" })
 }
 
 // assign gives every column its role, by the spec and the cells seen so far.
-func assign(s *sheet, spec models.Spec) roles {
-	r, taken := keyRoles(s, spec)
-	for i, c := range s.columns {
-		switch {
-		case taken[i]:
+func (r *Reader) assign() roles {
+	s, spec, ro := r.sheet, &r.spec, r.keyRoles()
+	guessing := r.rules >= delta.DeviceRules && len(spec.Columns) == 0
+	var body string
+	if guessing {
+		body = s.body()
+	}
+	for i := range s.columns {
+		switch c := &s.columns[i]; {
+		case ro.taken[i] || c.traits&spent != 0:
 		case len(spec.Columns) > 0 || i == 0 && c.unnamed && s.header != nil: // the latter is a row index
-			r.unasked = append(r.unasked, i)
-		case c.numeric():
-			r.names, r.values = append(r.names, c.name), append(r.values, i)
+			ro.unasked = append(ro.unasked, i)
+		case !c.numeric():
+			ro.leftOut = append(ro.leftOut, i)
+		case guessing && r.isCounter(i, ro):
+			ro.counters = append(ro.counters, i)
+		case guessing && c.isBookkeeping(body):
+			ro.bookkeeping = append(ro.bookkeeping, i)
 		default:
-			r.leftOut = append(r.leftOut, i)
+			ro.values = append(ro.values, i)
 		}
 	}
-	for _, name := range slices.Concat(spec.Columns, delta.Carried(spec)) {
-		if !slices.Contains(r.names, name) {
-			r.names, r.values = append(r.names, name), append(r.values, s.find(name))
+	// A count that is all there is must be what was measured.
+	if len(ro.values) == 0 && len(ro.counters) == 1 && len(ro.bookkeeping) == 0 && !r.src.live {
+		ro.values, ro.counters = ro.counters, nil
+	}
+	isNested := func(i int) bool { return s.columns[i].traits&nested != 0 }
+	if r.flatFirst && !every(ro.values, isNested) {
+		ro.values = slices.DeleteFunc(ro.values, isNested)
+	}
+	ro.names = s.names(ro.values)
+	for _, i := range ro.values {
+		if isNested(i) {
+			ro.nested = append(ro.nested, s.columns[i].name)
 		}
 	}
-	return r
+	for _, name := range slices.Concat(spec.Columns, delta.Carried(*spec)) {
+		if !slices.Contains(ro.names, name) {
+			ro.names, ro.values = append(ro.names, name), append(ro.values, s.find(name))
+		}
+	}
+	return ro
 }
 
 // check refuses roles that cannot be what the user meant. A part of a stream
 // may carry only some of a dataset's columns; a whole table must have them all.
-func (r roles) check(s *sheet, spec models.Spec, whole bool) error {
-	for _, name := range r.absent {
+func (r *Reader) check(whole bool) error {
+	s, ro := r.sheet, &r.roles
+	for _, name := range ro.absent {
 		// With columns to spare, a missing one is more likely misspelt.
-		misspelt := s.keys == nil && len(r.unasked) > 0 && !slices.Contains(spec.Ignore, name)
-		if whole || misspelt || name == spec.ID {
+		misspelt := !s.grows() && !r.settled && len(ro.unasked) > 0 && !slices.Contains(r.spec.Ignore, name)
+		isID := slices.Contains(delta.IDParts(r.spec.ID), name) && r.id == "" && (len(ro.id) == 0 || s.keys == nil)
+		if whole || misspelt || isID {
 			return models.Invalidf("there is no column %q; the columns are %s", name, s.list(nil))
 		}
 	}
@@ -103,15 +190,23 @@ func (r roles) check(s *sheet, spec models.Spec, whole bool) error {
 	for _, c := range s.columns {
 		uses[c.name]++
 	}
-	for _, i := range append([]int{r.id, r.time, r.op}, r.values...) {
+	for _, i := range slices.Concat(ro.id, []int{ro.time, ro.op}, ro.values) {
 		if i >= 0 && uses[s.columns[i].name] > 1 {
 			return models.Invalidf("two columns are named %q; rename one", s.columns[i].name)
 		}
 	}
-	if r.op >= 0 && !whole || slices.ContainsFunc(r.values, func(i int) bool { return i >= 0 }) {
+	if ro.op >= 0 && !whole || slices.ContainsFunc(ro.values, func(i int) bool { return i >= 0 }) {
 		return nil
 	}
-	for _, i := range r.leftOut {
+	switch {
+	case r.message && len(r.spec.Columns) > 0:
+		return models.Invalidf("no known key: the columns are %.200q, and the message has %s", strings.Join(ro.names, ", "), s.list(nil))
+	case !r.message && !whole && s.grows() && len(r.spec.Columns) > 0 && !s.at.eof: // they may be still to come
+		return nil
+	case len(ro.counters)+len(ro.bookkeeping) > 0:
+		return models.Invalidf("no measurement to use: %s tell only of the message; --columns takes them all the same", s.list(slices.Sorted(slices.Values(slices.Concat(ro.counters, ro.bookkeeping)))))
+	}
+	for _, i := range ro.leftOut {
 		if c := s.columns[i]; c.texts > 0 {
 			return models.Invalidf("no numeric column to use: line %d, column %q holds %.40q", c.exampleLine, c.name, c.example)
 		}
@@ -119,11 +214,27 @@ func (r roles) check(s *sheet, spec models.Spec, whole bool) error {
 	return models.Invalidf("no numeric column to use among %s", s.list(nil))
 }
 
-func (r roles) notes(s *sheet, spec models.Spec) []string {
+// guessed tells what was guessed of the features.
+func (r *roles) guessed(s *sheet) (notes []string) {
+	if len(r.counters) > 0 {
+		notes = append(notes, "left out as a counter: "+s.list(r.counters)+"; --columns names the features")
+	}
+	if len(r.bookkeeping) > 0 {
+		notes = append(notes, "left out as telling of the message or its sender: "+s.list(r.bookkeeping)+"; --columns names the features")
+	}
+	for _, i := range r.values {
+		if i >= 0 && s.columns[i].hasUnit() {
+			notes = append(notes, fmt.Sprintf("read %.60q as numbers in %q; --ignore leaves it out", s.columns[i].name, s.columns[i].unit.name))
+		}
+	}
+	return notes
+}
+
+func (r *roles) notes(s *sheet, spec models.Spec) []string {
 	var notes []string
 	// A "device" might be a category, whose rows would then overwrite each other.
-	if r.id >= 0 && spec.ID == "" && delta.IDRank(s.columns[r.id].name) > 0 {
-		notes = append(notes, fmt.Sprintf("took column %q as the id", s.columns[r.id].name))
+	if len(r.id) == 1 && spec.ID == "" && delta.IDRank(s.columns[r.id[0]].name) > 0 {
+		notes = append(notes, fmt.Sprintf("took column %q as the id", s.columns[r.id[0]].name))
 	}
 	var texts, empty, unasked []int
 	for _, i := range r.leftOut {
@@ -165,4 +276,11 @@ func (s *sheet) list(columns []int) string {
 		names = append(names[:most], fmt.Sprintf("and %d more", len(names)-most))
 	}
 	return strings.Join(names, ", ")
+}
+
+func (s *sheet) names(columns []int) (names []string) {
+	for _, i := range columns {
+		names = append(names, s.columns[i].name)
+	}
+	return names
 }

@@ -23,8 +23,11 @@ func (r *Reader) review(cells []string) (changed bool, err error) {
 	}
 	for _, i := range watched {
 		c, cell := &s.columns[i], cellAt(cells, i)
-		c.tally(kindOf(cell), cell, s.rec.line)
-		if c.numeric() && c.texts > 0 {
+		if c.traits&spent != 0 {
+			continue
+		}
+		r.tally(i, cell)
+		if c.numeric() && c.texts > c.unit.cells && !r.src.live {
 			return false, models.Invalidf("line %d, column %q: %.40q %v%s", c.exampleLine, c.name, c.example, errText, mendHint)
 		}
 		changed = changed || c.numeric()
@@ -33,17 +36,17 @@ func (r *Reader) review(cells []string) (changed bool, err error) {
 		return false, nil
 	}
 	old := r.roles
-	r.roles, r.known = assign(s, r.spec), len(s.columns)
-	if r.roles.id != old.id {
-		return false, s.blame(r.roles.id, "the rows above have no such id")
+	r.roles, r.known = r.assign(), len(s.columns)
+	if len(r.roles.id) > 0 && !slices.Equal(r.roles.id, old.id) && (r.spec.ID == "" || len(old.id) == 0) {
+		return false, s.blame(r.roles.id[0], "the rows above have no such id")
 	}
 	if r.roles.time != old.time && old.time >= 0 {
 		return false, s.blame(r.roles.time, "the rows above are timed by %q", s.columns[old.time].name)
 	}
-	return r.roles.time != old.time || !slices.Equal(r.roles.names, old.names), r.roles.check(s, r.spec, false)
+	return r.roles.time != old.time || !slices.Equal(r.roles.names, old.names), r.check(false)
 }
 
-const mendHint = "; mend the cell, or ignore the column"
+const mendHint = "; mend the cell, list it under --missing, or ignore the column"
 
 func cellAt(cells []string, i int) string {
 	if i < 0 || i >= len(cells) {
@@ -62,40 +65,51 @@ func (r *Reader) add(b *delta.Batch, cells []string) error {
 	if !ok {
 		return s.blame(roles.op, "%.40q is not set, add or delete", cells[roles.op])
 	}
-	if n := len(cells); n < len(s.columns) && op != delta.Delete && (s.header == nil || n < len(trimRight(s.header))) {
+	if s.isShort(cells) && op != delta.Delete {
 		return s.ragged(cells)
 	}
-	id := toUTF8(cellAt(cells, roles.id))
-	if roles.id < 0 {
+	written := roles.idOf(cells)
+	id, numbered := toUTF8(written), len(roles.id) == 0 && r.id == ""
+	switch {
+	case r.id != "":
+		id, written = r.id, r.id
+	case numbered:
 		id = strconv.Itoa(r.rows + 1)
-	} else if id == "" {
-		return s.blame(roles.id, "the id is empty")
+	case id == "":
+		return s.blame(roles.id[0], "the id is empty")
 	}
-	stamp := cellAt(cells, roles.time)
-	if roles.date >= 0 && !isMissing(stamp) {
-		stamp = cellAt(cells, roles.date) + " " + stamp
-	}
-	t, err := r.clock.read(stamp, r.notation)
-	if err != nil {
-		return s.blame(roles.time, "%v, or ignore the column", err)
+	t := math.NaN()
+	if roles.time >= 0 {
+		var err error
+		t, err = r.timeOf(cells, written)
+		if err != nil {
+			return s.blame(roles.time, "%v, or ignore the column", err)
+		}
 	}
 	values := grow(b.Values, len(roles.values))
 	for _, i := range roles.values {
-		v, _, err := r.notation.read(cellAt(cells, i))
-		if err != nil && errors.Is(err, errText) {
-			return s.blame(i, "%.40q %v%s", toUTF8(cells[i]), err, mendHint)
-		} else if err != nil {
-			return s.blame(i, "%.40q %v", toUTF8(cells[i]), err)
+		v, err := r.value(i, cellAt(cells, i))
+		if err != nil {
+			if err := r.badCell(i, cells[i], err); err != nil {
+				return err
+			}
+			v = math.NaN()
+		}
+		if isSentinel(v) {
+			r.noteSentinel(i, v)
 		}
 		values = append(values, v)
 	}
 
 	r.totals.add(roles.values, values[len(b.Values):])
-	if !r.legacy && roles.id >= 0 && id != cells[roles.id] {
+	if !r.legacy && !numbered && id != written {
 		r.legacy = true
 		s.notes = append(s.notes, fmt.Sprintf("line %d is not UTF-8, and its id is read as Windows-1252: %.40q; if that is wrong, save the file as UTF-8", s.rec.line, id))
 	}
-	b.Columns, b.Values, b.IDs, b.Numbered = roles.names, values, append(grow(b.IDs, 1), id), roles.id < 0
+	if b.Len == 0 {
+		b.Columns, b.Nested, b.Numbered = roles.names, roles.nested, numbered
+	}
+	b.Values, b.IDs = values, append(grow(b.IDs, 1), id)
 	if roles.time >= 0 {
 		b.Times, b.Dated = append(grow(b.Times, 1), t), r.clock.dated
 	}
@@ -108,6 +122,74 @@ func (r *Reader) add(b *delta.Batch, cells []string) error {
 	b.Len++
 	r.rows++
 	return nil
+}
+
+// timeOf returns the time of a row that has this id.
+func (r *Reader) timeOf(cells []string, id string) (float64, error) {
+	stamp := cellAt(cells, r.roles.time)
+	if r.roles.date >= 0 && !delta.NoValue(stamp) {
+		stamp = cellAt(cells, r.roles.date) + " " + stamp
+	}
+	t, err := r.clock.read(stamp, r.notation)
+	switch {
+	case err != nil || math.IsNaN(t):
+	case r.clock.wall && r.sheet.pivot != nil:
+		t = r.clock.place(t, id, cellAt(cells, r.sheet.pivot.name))
+	case r.clock.wall:
+		t = r.clock.place(t, id, "")
+	default:
+		r.noteClockChange(id, t)
+	}
+	return t, err
+}
+
+// value reads a feature's cell: a number, perhaps with the column's unit.
+func (r *Reader) value(col int, cell string) (float64, error) {
+	v, _, err := r.notation.read(cell)
+	if err != nil && r.rules >= delta.DeviceRules {
+		if digits, unit, ok := cutUnit(cell); ok {
+			v, err = r.measure(&r.sheet.columns[col], digits, unit)
+		}
+	}
+	if r.sentinels.Numbers != nil && slices.Contains(r.sentinels.Numbers, v) && err == nil {
+		return math.NaN(), nil
+	}
+	return v, err
+}
+
+func (r *Reader) measure(c *column, digits, unit string) (float64, error) {
+	if c.numbers+c.texts == 0 { // a named column, which was empty until now
+		c.texts++
+		c.unit.tally(unit)
+	}
+	if !c.hasUnit() {
+		return 0, errText
+	}
+	v, _, err := r.notation.read(digits)
+	if err != nil || slices.Contains(r.sentinels.Numbers, v) {
+		return v, err
+	}
+	v, ok := c.unit.convert(v, unit)
+	switch {
+	case !ok:
+		return 0, fmt.Errorf("is not in %q, as the rest of the column is", c.unit.name)
+	case math.Abs(v) > models.MaxMagnitude:
+		return 0, errTooLarge
+	}
+	return v, nil
+}
+
+// badCell returns the error for a feature's cell, or nil if a live table passes it over.
+func (r *Reader) badCell(col int, cell string, cause error) error {
+	s := r.sheet
+	err := s.blame(col, "%.40q %v", toUTF8(cell), cause)
+	switch {
+	case s.passOver(lineError{err}):
+		return nil
+	case errors.Is(cause, errText):
+		return fmt.Errorf("%w%s", err, mendHint)
+	}
+	return err
 }
 
 // grow makes room for n more by doubling: append alone would copy a large table
@@ -128,48 +210,5 @@ func parseOp(cell string) (op delta.Op, ok bool) {
 	case "delete":
 		return delta.Delete, true
 	}
-	return delta.Set, isMissing(cell)
-}
-
-// A clock reads the time stamps of one table.
-type clock struct {
-	order delta.DateOrder
-	open  bool // a date was seen that needs the order
-
-	last  string // many readings share a stamp
-	value float64
-	dated bool
-}
-
-func (c *clock) learn(cell string) {
-	if c.order == delta.UnknownOrder {
-		var open bool
-		c.order, open = delta.OrderOf(cell)
-		c.open = c.open || open
-	}
-}
-
-func (c *clock) unsettled() bool { return c.open && c.order == delta.UnknownOrder }
-
-// read returns NaN for a missing time.
-func (c *clock) read(cell string, n notation) (float64, error) {
-	if isMissing(cell) {
-		return math.NaN(), nil
-	}
-	if cell == c.last {
-		return c.value, nil
-	}
-	t, _, err := n.read(cell)
-	dated := false
-	if err != nil {
-		t, dated, err = c.order.ParseTime(cell)
-		if err != nil {
-			return 0, err
-		}
-	}
-	if c.last != "" && dated != c.dated {
-		return 0, models.Invalidf("%.40q and %.40q above are not both dates or both numbers; mend the cell", cell, c.last)
-	}
-	c.last, c.value, c.dated = cell, t, dated
-	return t, nil
+	return delta.Set, delta.NoValue(cell)
 }

@@ -17,6 +17,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
+	"github.com/fusestream/fusestream/internal/input/delta"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -53,6 +54,11 @@ func newSource(r io.Reader, live bool) *source {
 	return s
 }
 
+// textSource returns a source that has all arrived.
+func textSource(text string) *source {
+	return &source{text: strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n"), eof: true, stop: func() {}}
+}
+
 // A meter counts bytes, and tells a failure to read from damage in what was read.
 type meter struct {
 	r    io.Reader
@@ -71,14 +77,18 @@ func (m *meter) Read(p []byte) (int, error) {
 
 func (s *source) pump(raw io.Reader) error {
 	in := bufio.NewReader(raw)
-	switch magic, _ := in.Peek(2); string(magic) {
-	case "\x1f\x8b":
+	magic, _ := in.Peek(2)
+	if len(magic) == 2 && magic[1] == '*' { // only then is a pipe waited on for more
+		magic, _ = in.Peek(4)
+	}
+	switch {
+	case string(magic) == "\x1f\x8b":
 		z, err := gzip.NewReader(in)
 		if err != nil {
 			return err
 		}
 		in = bufio.NewReader(z)
-	case "\x28\xb5":
+	case string(magic) == "\x28\xb5" || delta.IsZstd(magic):
 		z, err := zstd.NewReader(in, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxZstdWindow))
 		if err != nil {
 			return err

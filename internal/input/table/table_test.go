@@ -192,7 +192,7 @@ func TestAssumedCodePageIsNoted(t *testing.T) {
 
 func TestLateColumnIsAFeature(t *testing.T) {
 	const n = 4 * firstSample / 8
-	r, err := NewReader(strings.NewReader("x,y\n"+strings.Repeat(",123456\n", n)+"5,6\n"), false, models.Spec{})
+	r, err := NewReader(strings.NewReader("x,y\n"+strings.Repeat(",123456\n", n)+"5,6\n"), false, Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -210,7 +210,7 @@ func TestPipeGivesWhatHasArrived(t *testing.T) {
 	pr, pw := io.Pipe()
 	send := func(text string) { go func() { _, _ = io.WriteString(pw, text) }() }
 	send("id,x,y\na,1,\nb,2")
-	r, err := NewReader(pr, true, models.Spec{})
+	r, err := NewReader(pr, true, Options{Rules: delta.CurrentRules})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -220,11 +220,11 @@ func TestPipeGivesWhatHasArrived(t *testing.T) {
 		t.Fatalf("got %v, %v", b, err)
 	}
 	send("5,3\nc,oops,4\n")
-	if b, err := r.Next(100); err != nil || show(b) != "[x y] [b] [25 3]" {
+	if b, err := r.Next(100); err != nil || show(b) != "[x y] [b c] [25 3 NaN 4]" {
 		t.Fatalf("got %v, %v", b, err)
 	}
-	if _, err := r.Next(100); !errors.Is(err, models.ErrInvalid) {
-		t.Fatalf("got %v", err)
+	if got := fmt.Sprint(r.Faults()); got != `[passed over line 4, column "x": "oops" is not a number]` {
+		t.Fatalf("got %s", got)
 	}
 }
 
@@ -234,7 +234,14 @@ func TestReadLinks(t *testing.T) {
 		"Weight;To;From\n0,5;b;a\n":       "[{a b 0.5}]",
 		"a,b,2\nb,c,3\n":                  "[{a b 2} {b c 3}]",
 		"source,target\na,b\n":            "[{a b 1}]",
-		"from,to,weight\n":                "[]",
+		"from,to,weight\n":                "lists no edges",
+		"[]":                              "lists no edges",
+		"":                                "lists no edges",
+		"from,weight\na,2\n":              `no column "to"`,
+		"from,weight\n1,2\n":              `no column "to"`,
+		"node,cost\na,2\n":                `no column "to"`,
+		"a,0.5\nb,0.7\n":                  `no column "to"`,
+		"to,site,weight\na,b,1\n":         `no column "from"`,
 		`[{"from":"a","to":"b","w":0.5}]`: "[{a b 0.5}]",
 		"from,to,weight\na,b,-1\n":        `line 2, column "weight"`,
 		"from,to,wieght\na,b,2\n":         `"wieght" is not`,

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/fusestream/fusestream/internal/input/delta"
 )
 
 // totalSlack allows for cells that were rounded after they were summed.
@@ -33,12 +35,15 @@ func (t *totals) add(columns []int, values []float64) {
 // row that is labelled as such. A row with a time is a reading: a main meter's
 // is the sum of the others too.
 func (r *Reader) passTotals(cells []string) bool {
+	if r.message {
+		return false
+	}
 	label := strings.TrimSuffix(cellAt(cells, 0), ":")
 	if !slices.ContainsFunc(totalLabels, func(l string) bool { return len(l) == len(label) && strings.EqualFold(l, label) }) {
 		return false
 	}
 	s := r.sheet
-	timed := r.roles.time > 0 && !isMissing(cellAt(cells, r.roles.time))
+	timed := r.roles.time > 0 && !delta.NoValue(cellAt(cells, r.roles.time))
 	if s.keys == nil && !timed && r.rows > 1 && r.addsUp(cells) {
 		s.notes = append(s.notes, fmt.Sprintf("left out line %d, which totals the rows above", s.rec.line))
 		return true
@@ -53,7 +58,7 @@ func (r *Reader) passTotals(cells []string) bool {
 // addsUp reports whether the row has numbers, each the sum of its column.
 func (r *Reader) addsUp(cells []string) (some bool) {
 	for _, i := range r.roles.values {
-		if i <= 0 || isMissing(cellAt(cells, i)) {
+		if i <= 0 || delta.NoValue(cellAt(cells, i)) {
 			continue
 		}
 		v, _, err := r.notation.read(cells[i])
