@@ -66,6 +66,12 @@ type Status struct {
 	Rejected uint64 `json:"rejected"`
 	// Late counts readings that were older than their row.
 	Late uint64 `json:"late"`
+	// Notes name the rows whose readings were late or clashed, and say what was
+	// guessed in reading deltas.
+	Notes []string `json:"notes,omitempty"`
+	// Rules is the version of the rules by which deltas are read. It is 0 for a
+	// dataset that reads flat JSON alone.
+	Rules int `json:"rules,omitempty"`
 	// DeltaF and Bound measure the change since the published model.
 	DeltaF float64 `json:"delta_f"`
 	Bound  float64 `json:"bound"`

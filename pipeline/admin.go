@@ -13,6 +13,7 @@ import (
 
 	"github.com/fusestream/fusestream/client"
 	"github.com/fusestream/fusestream/internal/dataset"
+	"github.com/fusestream/fusestream/internal/input/delta"
 	"github.com/fusestream/fusestream/internal/wire"
 	"github.com/fusestream/fusestream/models"
 )
@@ -33,6 +34,9 @@ func (w *Worker) create(c *call) (any, error) {
 	}
 	spec, err := models.ParseSpec(def.Spec)
 	if err != nil {
+		return nil, err
+	}
+	if err := dataset.CheckNames(spec); err != nil {
 		return nil, err
 	}
 	if _, err := dataset.New(c.name, spec, def.Edges); err != nil {
@@ -67,7 +71,7 @@ func (w *Worker) establish(ctx context.Context, name, id string, spec models.Spe
 			return err
 		}
 		// The swap from an empty log decides between workers that create at once.
-		holder, err = id, newJournal(w.store, name, id).define(ctx, specRecord{Created: true, Spec: spec}, edges)
+		holder, err = id, newJournal(w.store, name, id).define(ctx, specRecord{Created: true, Spec: spec, Rules: delta.CurrentRules}, edges)
 		if errors.Is(err, errFenced) {
 			holder, err = w.vacate(ctx, name)
 		}

@@ -59,6 +59,12 @@ func (s *session) claim() (jetstream.Stream, error) {
 	if err != nil {
 		return nil, fmt.Errorf("opening the input: %w", err)
 	}
+	input, err = persist(s.ctx, s.store, func(ctx context.Context) (jetstream.Stream, error) {
+		return s.store.takeRows(ctx, input, s.name)
+	})
+	if err != nil {
+		return nil, err
+	}
 	s.setQuota(input.CachedInfo().Config.MaxBytes)
 	return input, nil
 }

@@ -101,6 +101,7 @@ func (s *session) showLocked(state client.State) {
 		Name: s.name, State: state, Task: s.spec.WithDefaults().Task, Columns: d.Columns,
 		Rows: d.Rows, Incomplete: d.Incomplete, Applied: s.applied,
 		Solves: d.Solves, Skips: s.skips(), Rejected: d.Rejected, Late: d.Late,
+		Notes: d.Notes, Rules: int(d.Rules),
 		// JSON has no infinity.
 		DeltaF: min(d.DeltaF, math.MaxFloat64), Bound: min(d.Bound, math.MaxFloat64),
 		Version: head.Version, Lambda: head.Lambda, Choice: head.Choice,

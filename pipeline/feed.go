@@ -22,6 +22,7 @@ type arrival struct {
 	time     time.Time
 	encoding string
 	payload  []byte
+	subject  string
 
 	id          string // the same on each try to publish it
 	headerBytes int
@@ -58,7 +59,7 @@ func (f *feed) close() {
 }
 
 func arrivalOf(msg jetstream.Msg, meta *jetstream.MsgMetadata) arrival {
-	a := arrival{seq: meta.Sequence.Stream, pending: meta.NumPending, time: meta.Timestamp, payload: msg.Data()}
+	a := arrival{seq: meta.Sequence.Stream, pending: meta.NumPending, time: meta.Timestamp, payload: msg.Data(), subject: msg.Subject()}
 	a.id = cmp.Or(msg.Headers().Get(wire.HeaderDelta), msg.Headers().Get(jetstream.MsgIDHeader))
 	for key, values := range msg.Headers() {
 		for _, v := range values {

@@ -27,7 +27,7 @@ const quotaWarning = time.Minute
 func (w *Worker) createInput(ctx context.Context, name, id string) error {
 	cfg := jetstream.StreamConfig{
 		Name:     w.store.inputName(name, id),
-		Subjects: []string{w.store.prefix.In(name)},
+		Subjects: []string{w.store.prefix.In(name), w.store.prefix.InRows(name)},
 		Discard:  jetstream.DiscardNew,
 		MaxBytes: cmp.Or(w.cfg.Quota, startQuota),
 	}

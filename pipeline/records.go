@@ -7,6 +7,7 @@ import (
 
 	"github.com/nats-io/nats.go/jetstream"
 
+	"github.com/fusestream/fusestream/internal/input/delta"
 	"github.com/fusestream/fusestream/internal/wire"
 	"github.com/fusestream/fusestream/models"
 )
@@ -36,6 +37,8 @@ type specRecord struct {
 	Seq   uint64      `json:"seq"`
 	Spec  models.Spec `json:"spec"`
 	Edges *wire.Blob  `json:"edges,omitempty"`
+	// Rules says how the dataset that is created reads its deltas.
+	Rules delta.Rules `json:"rules,omitempty"`
 	// LastChunk bounds the chunks that a deletion removes.
 	LastChunk uint64 `json:"last_chunk,omitempty"`
 }

@@ -157,6 +157,9 @@ func (s *session) replaySpec(rec *record) (err error) {
 	}
 	if def.Created {
 		s.data, err = dataset.New(s.name, def.Spec, edges)
+		if err == nil {
+			err = s.data.SetRules(def.Rules)
+		}
 	} else {
 		if err := s.replayInput(def.Seq); err != nil {
 			return err

@@ -239,7 +239,7 @@ func (s *session) apply(a arrival) (err error) {
 	if s.w.cfg.beforeApply != nil {
 		s.w.cfg.beforeApply(a.payload)
 	}
-	if cause := s.data.Ingest(a.seq, time.Now(), a.payload, a.encoding); cause != nil {
+	if cause := s.data.IngestRow(a.seq, time.Now(), s.store.prefix.RowOf(s.name, a.subject), a.payload, a.encoding); cause != nil {
 		return s.reject(a, cause)
 	}
 	if s.oldest.IsZero() {
@@ -325,6 +325,9 @@ func (s *session) reconfigure(def wire.Definition) error {
 		return err
 	}
 	spec, err := s.data.Spec().Merge(def.Spec)
+	if err == nil {
+		err = dataset.CheckNames(spec)
+	}
 	if err == nil {
 		err = s.data.Reconfigure(spec, def.Edges)
 	}

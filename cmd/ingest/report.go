@@ -52,6 +52,9 @@ func (r *report) finish(dataset string, t ingest.Totals) {
 	if t.Deltas > 0 {
 		fmt.Fprintf(r.w, "Sent %s to %s in %s, in %.2f s.\n", amount(t), dataset, text.Count(t.Deltas, "delta"), t.Elapsed.Seconds())
 	}
+	if t.Faults > 0 {
+		fmt.Fprintf(r.w, "Bad cells or lines passed over: %d.\n", t.Faults)
+	}
 }
 
 func amount(t ingest.Totals) string {

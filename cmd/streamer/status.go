@@ -92,6 +92,9 @@ func writeStatus(w io.Writer, s *client.Status, rejections []client.Rejection) e
 	}
 	line("rows", "%d, and %d incomplete", s.Rows, s.Incomplete)
 	line("input", "applied to seq %d, lag %d, %s", s.Applied, s.Lag, text.Count(s.Late, "late reading"))
+	for _, note := range s.Notes {
+		line("note", "%s", note)
+	}
 	line("decisions", "%s, %s", text.Count(s.Solves, "solve"), text.Count(s.Skips, "skip"))
 	if c := s.Certificate; c != nil {
 		line("model", "v%d, %s at λ = %.4g", s.Version, contents(s), s.Lambda)

@@ -42,6 +42,8 @@ type header struct {
 	Owed    string      `json:"owed,omitempty"`
 	Adopted bool        `json:"adopted,omitempty"`
 	Engine  bool        `json:"engine"`
+	Rules   delta.Rules `json:"rules,omitempty"`
+	Guesses []string    `json:"guesses,omitempty"`
 }
 
 // Encode writes a checkpoint: all of the dataset, its warm state included.
@@ -52,6 +54,7 @@ func (d *Dataset) Encode(w io.Writer) error {
 	e.JSON(header{
 		Name: d.name, Spec: d.spec, Applied: d.applied, Changed: d.changed, Since: d.since,
 		Counts: d.counts, Owed: d.owed, Adopted: d.adopted, Engine: d.engine != nil,
+		Rules: d.rules, Guesses: d.guesses,
 	})
 	encodeLinks(e, d.links)
 	d.rows.Encode(e)
@@ -109,7 +112,10 @@ func decodeSections(in *codec.Decoder) (*Dataset, error) {
 		return nil, err
 	}
 	d.applied, d.changed, d.since, d.counts = h.Applied, h.Changed, h.Since, h.Counts
-	d.owed, d.adopted = h.Owed, h.Adopted
+	d.owed, d.adopted, d.guesses = h.Owed, h.Adopted, h.Guesses
+	if err := d.SetRules(h.Rules); err != nil {
+		return nil, err
+	}
 	d.rows.Decode(in, delta.Carried(h.Spec))
 	d.model.Decode(in, &d.rows.Table)
 	in.Require(h.Engine || d.adopted || d.owed != "" || d.model.Clusters() == 0, "the model has no solver")

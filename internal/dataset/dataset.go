@@ -25,6 +25,9 @@ type Dataset struct {
 	name  string
 	spec  models.Spec
 	links []models.Link
+	// rules say how deltas are read, and guesses what was assumed in reading them.
+	rules   delta.Rules
+	guesses []string
 
 	rows   *rows.Store
 	engine engine.Engine // nil until there is something to solve
@@ -63,7 +66,9 @@ type Status struct {
 	Version    uint64   `json:"version"`
 	Seq        uint64   `json:"seq"` // of the published model
 	// Notes tell of readings that were not taken as their senders meant, and name the rows.
-	Notes []string `json:"notes,omitempty"`
+	// They also say what was guessed in reading deltas.
+	Notes []string    `json:"notes,omitempty"`
+	Rules delta.Rules `json:"rules,omitempty"`
 	Counts
 	drift.Measure
 }
@@ -73,7 +78,7 @@ func New(name string, spec models.Spec, links []models.Link) (*Dataset, error) {
 	if err := validate(spec, links); err != nil {
 		return nil, err
 	}
-	d := &Dataset{name: name, spec: spec, links: links, rows: rows.NewStore(), model: published.New()}
+	d := &Dataset{name: name, spec: spec, links: links, rules: delta.CurrentRules, rows: rows.NewStore(), model: published.New()}
 	d.rows.SetColumns(spec.Columns, delta.Carried(spec))
 	return d, nil
 }
@@ -111,6 +116,6 @@ func (d *Dataset) Status() Status {
 		Rows: d.rows.Len(), Incomplete: d.rows.Counts().Incomplete, Columns: d.rows.Features(),
 		Clusters: d.model.Clusters(), Applied: d.applied,
 		Version: d.model.Head().Version, Seq: d.model.Head().Seq,
-		Notes: d.rows.Notes(), Counts: d.counts, Measure: d.measure(),
+		Notes: slices.Concat(d.guesses, d.rows.Notes()), Rules: d.rules, Counts: d.counts, Measure: d.measure(),
 	}
 }

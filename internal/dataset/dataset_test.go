@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/fusestream/fusestream/drift"
+	"github.com/fusestream/fusestream/internal/input/delta"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -74,7 +75,7 @@ func TestRowsWithoutIDsAreCounted(t *testing.T) {
 
 func TestBatchKeepsFileOrderAndTellsWhatItLeftOut(t *testing.T) {
 	s := newStream(t, unfused)
-	b := must(s.decode([]byte(`{"id":"z","x":1,"y":1}{"id":"gap","x":1}{"id":"a","x":2,"y":2}{"id":"z","x":3}`), ""))
+	b := must(delta.Decode([]byte(`{"id":"z","x":1,"y":1}{"id":"gap","x":1}{"id":"a","x":2,"y":2}{"id":"z","x":3}`), s.spec))
 	m := must(SolveBatch(t.Context(), unfused, nil, b))
 	if len(m.Rows) != 2 || m.Rows[0].ID != "z" || m.Rows[0].X[0] != 3 || m.Version != 0 || m.Trigger != nil ||
 		!strings.Contains(strings.Join(m.Notes, " "), `row "gap" has no "y"`) {

@@ -15,12 +15,21 @@ import (
 // perhaps compressed. It is applied whole, or rejected whole with an error that
 // tells why. Either way the dataset has then dealt with seq.
 func (d *Dataset) Ingest(seq uint64, now time.Time, payload []byte, encoding string) error {
-	b, err := d.decode(payload, encoding)
+	return d.IngestRow(seq, now, "", payload, encoding)
+}
+
+// IngestRow is Ingest for a message whose subject may give the id of its readings.
+func (d *Dataset) IngestRow(seq uint64, now time.Time, row string, payload []byte, encoding string) error {
+	b, guesses, err := d.decode(row, payload, encoding)
 	if err != nil {
 		d.Pass(seq, true)
 		return err
 	}
-	return d.Apply(seq, now, b)
+	if err := d.Apply(seq, now, b); err != nil {
+		return err
+	}
+	d.noteGuesses(guesses)
+	return nil
 }
 
 // Apply is Ingest for readings in memory. It passes over columns that it does not use.
@@ -47,7 +56,7 @@ func (d *Dataset) Pass(seq uint64, rejected bool) {
 }
 
 // decode changes nothing, so a decoder's panic is the fault of this payload alone.
-func (d *Dataset) decode(payload []byte, encoding string) (_ *delta.Batch, err error) {
+func (d *Dataset) decode(row string, payload []byte, encoding string) (_ *delta.Batch, guesses []string, err error) {
 	defer func() {
 		if p := recover(); p != nil {
 			err = models.Invalidf("the decoder failed on this payload: %v", p)
@@ -55,13 +64,14 @@ func (d *Dataset) decode(payload []byte, encoding string) (_ *delta.Batch, err e
 	}()
 	payload, err = delta.Decompress(payload, encoding)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	if frame.Is(payload) {
 		spec := d.spec.WithDefaults()
-		return frame.Decode(payload, spec.Block, spec.Color)
+		b, err := frame.Decode(payload, spec.Block, spec.Color)
+		return b, nil, err
 	}
-	return delta.DecodeNext(payload, d.spec, d.rows.Features())
+	return d.readMessage(row, payload)
 }
 
 // apply checks all of b, and only then changes anything.

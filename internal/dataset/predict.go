@@ -11,13 +11,17 @@ import (
 	"github.com/fusestream/fusestream/drift"
 	"github.com/fusestream/fusestream/internal/engine"
 	"github.com/fusestream/fusestream/internal/input/delta"
+	"github.com/fusestream/fusestream/internal/input/table"
 	"github.com/fusestream/fusestream/models"
 )
 
 // Predict applies the published model to JSON readings, as new rows. The result
 // has the model's head and a row for each reading. The dataset does not change.
 func (d *Dataset) Predict(ctx context.Context, payload []byte) (*models.Model, error) {
-	return d.PredictFrom(ctx, func(spec models.Spec) (*delta.Batch, error) { return delta.Decode(payload, spec) })
+	return d.PredictFrom(ctx, func(spec models.Spec) (*delta.Batch, error) {
+		b, _, err := table.ReadMessage(table.Message{Payload: payload}, table.Options{Spec: spec, Rules: d.rules, Features: spec.Columns})
+		return b, err
+	})
 }
 
 // PredictFrom is Predict for what read returns, given the spec of the columns needed.

@@ -54,7 +54,7 @@ func (d *Dataset) Reconfigure(spec models.Spec, links []models.Link) error {
 			return err
 		}
 	}
-	d.spec, d.links = spec, links
+	d.spec, d.links, d.guesses = spec, links, nil
 	trimmed := s.Relayout(layout)
 	d.record(trimmed)
 	if reshaped {

@@ -51,6 +51,19 @@ func (p Prefix) Stream(words ...string) string {
 // In is the subject of a dataset's deltas.
 func (p Prefix) In(name string) string { return p.Subject("in", name) }
 
+// InRows matches the subjects of the deltas that name their row.
+func (p Prefix) InRows(name string) string { return p.Subject("in", name, ">") }
+
+// RowOf returns the id that a delta's subject gives, or "" if it gives none. The server
+// writes a dot in an MQTT topic as two slashes.
+func (p Prefix) RowOf(name, subject string) string {
+	row, ok := strings.CutPrefix(subject, p.In(name)+".")
+	if !ok {
+		return ""
+	}
+	return strings.ReplaceAll(row, "//", ".")
+}
+
 // Model is the subject of a dataset's committed updates.
 func (p Prefix) Model(name string) string { return p.Subject("model", name) }
 

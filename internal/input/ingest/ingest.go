@@ -3,12 +3,14 @@ package ingest
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"sync"
 	"time"
 
 	"github.com/fusestream/fusestream/client"
+	"github.com/fusestream/fusestream/internal/input/delta"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -23,6 +25,8 @@ type Job struct {
 	Patch []byte
 	// Rate limits frames, time stamps, or untimed readings a second; 0 is no limit.
 	Rate float64
+	// IDFromFile takes each file's name as the id of its readings, or puts it before theirs.
+	IDFromFile bool
 
 	Note     func(text string)
 	Progress func(Totals)
@@ -33,6 +37,8 @@ type Totals struct {
 	Readings, Frames, Deltas int
 	// Rejected counts the deltas that the service stored, then refused.
 	Rejected int
+	// Faults counts the bad cells and lines of a pipe, which were passed over.
+	Faults int
 	// Done is the share of the input that was read, or 0 where its size is unknown.
 	Done    float64
 	Elapsed time.Duration
@@ -49,7 +55,7 @@ func Run(ctx context.Context, c *client.Client, job Job) (Totals, error) {
 	if err != nil {
 		return Totals{}, err
 	}
-	s := &sender{client: c, job: job, target: target, files: len(paths), pace: pacer{rate: job.Rate}}
+	s := &sender{client: c, job: job, target: target, files: len(paths), ids: fileIDs(paths), pace: pacer{rate: job.Rate}}
 	stopAudit := s.auditInBackground(ctx)
 	start := time.Now()
 	for i, path := range paths {
@@ -59,9 +65,11 @@ func Run(ctx context.Context, c *client.Client, job Job) (Totals, error) {
 			break
 		}
 	}
+	err = errors.Join(err, s.sendHeld(ctx))
 	s.totals.Elapsed = time.Since(start)
 	stopAudit()
 	s.finishAudit(ctx)
+	s.noteStatus(ctx)
 	switch {
 	case err != nil:
 		return s.totals, err
@@ -83,6 +91,12 @@ type sender struct {
 	fileDone    float64 // the share of this file that was read
 	waitNoted   time.Time
 	waitCause   string
+	faultNoted  time.Time
+
+	ids       []string // of the files
+	spans     []span
+	held      []*delta.Batch // to be sorted
+	heldNames []string
 
 	mu       sync.Mutex // guards what follows, and the job's functions
 	totals   Totals

@@ -72,11 +72,16 @@ func (s *sender) sendPath(ctx context.Context, path string) error {
 			return err
 		}
 	}
+	if !s.holds(src) {
+		if err := s.sendHeld(ctx); err != nil {
+			return err
+		}
+	}
 	s.fileDone = 0
 	if src.frames {
 		return s.sendFrames(ctx, src)
 	}
-	r, err := table.NewReader(src, src.size == 0, s.target.spec)
+	r, err := table.NewReader(src, src.size == 0, s.target.options())
 	if err != nil {
 		return fmt.Errorf("%s: %w", src.name, err)
 	}

@@ -21,10 +21,11 @@ const (
 
 // A piece is what one read of a table gave.
 type piece struct {
-	batch *delta.Batch
-	notes []string
-	read  int64
-	err   error
+	batch  *delta.Batch
+	notes  []string
+	faults []string
+	read   int64
+	err    error
 }
 
 // readPieces reads on a goroutine of its own, so that a silent pipe cannot hold
@@ -37,7 +38,7 @@ func readPieces(ctx context.Context, r *table.Reader) <-chan piece {
 			var p piece
 			p.batch, p.err = r.Next(readAhead)
 			p.read = r.Progress()
-			p.notes = r.Notes()
+			p.notes, p.faults = r.Notes(), r.Faults()
 			select {
 			case pieces <- p:
 			case <-ctx.Done():
@@ -51,17 +52,22 @@ func readPieces(ctx context.Context, r *table.Reader) <-chan piece {
 	return pieces
 }
 
-func (s *sender) sendTable(ctx context.Context, r *table.Reader, src *source) error {
-	ctx, cancel := context.WithCancel(ctx)
-	defer cancel()
+// newPacker returns a packer that sends, and names its messages after their source.
+func (s *sender) newPacker(ctx context.Context, name string) *packer {
 	sent := 0
 	pack := &packer{spec: s.target.spec, limit: s.client.MaxPayload(), rate: s.job.Rate}
 	pack.emit = func(payload []byte, readings, units int) error {
-		origin := fmt.Sprintf("%s, readings %d to %d", src.name, sent+1, sent+readings)
+		origin := fmt.Sprintf("%s, readings %d to %d", name, sent+1, sent+readings)
 		sent += readings
 		return s.send(ctx, message{payload, origin, readings, units})
 	}
+	return pack
+}
 
+func (s *sender) sendTable(ctx context.Context, r *table.Reader, src *source) error {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	pack := s.newPacker(ctx, src.name)
 	feed := feed{pieces: readPieces(ctx, r), pack: pack, live: src.size == 0}
 	noted := map[string]bool{}
 	noteOnce := func(notes []string) {
@@ -78,15 +84,16 @@ func (s *sender) sendTable(ctx context.Context, r *table.Reader, src *source) er
 			return err
 		}
 		noteOnce(p.notes)
+		s.noteFaults(src, p.faults)
 		if b := p.batch; b != nil && b.Len > 0 {
 			if err := s.create(ctx, b.Columns); err != nil {
 				return err
 			}
 			noteOnce(s.target.passedOver(b.Columns))
-			if b.Numbered && s.target.isSeries() {
-				b.IDs = nil // the lines are one series
-			}
-			if err := pack.add(b); err != nil {
+			s.name(b, src)
+			if s.holds(src) {
+				s.held, s.heldNames = append(s.held, b), append(s.heldNames, src.name)
+			} else if err := pack.add(b); err != nil {
 				return err
 			}
 			if src.size >= largeTable {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/fusestream/fusestream/client"
 	"github.com/fusestream/fusestream/internal/input/delta"
+	"github.com/fusestream/fusestream/internal/input/table"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -19,12 +20,36 @@ import (
 type target struct {
 	spec   models.Spec
 	exists bool
+	// From the dataset's status when the job began:
+	rules           delta.Rules
+	features, notes []string
+}
+
+// options returns how to read a table as the dataset would read its deltas.
+func (t *target) options() table.Options {
+	o := table.Options{Spec: t.spec, Rules: t.rules}
+	if t.rules >= delta.DeviceRules {
+		o.Features = t.features
+	}
+	return o
+}
+
+// learn asks for the dataset's status. A login may lack the right to, and still send.
+func (t *target) learn(ctx context.Context, c *client.Client, name string) {
+	ctx, cancel := context.WithTimeout(ctx, auditPatience)
+	defer cancel()
+	status, err := c.Status(ctx, name)
+	if err == nil && status.Task != "" { // which it lacks until it is restored
+		t.rules, t.features, t.notes = delta.Rules(status.Rules), status.Columns, status.Notes
+	}
 }
 
 func findTarget(ctx context.Context, c *client.Client, name string, patch []byte) (*target, error) {
 	spec, err := c.Spec(ctx, name)
 	if err == nil {
-		return &target{spec, true}, nil
+		t := &target{spec: spec, exists: true, rules: delta.CurrentRules}
+		t.learn(ctx, c, name)
+		return t, nil
 	}
 	if !errors.Is(err, client.ErrNotFound) {
 		return nil, err
@@ -33,7 +58,7 @@ func findTarget(ctx context.Context, c *client.Client, name string, patch []byte
 	if err != nil {
 		return nil, err
 	}
-	return &target{spec: spec}, spec.Validate()
+	return &target{spec: spec, rules: delta.CurrentRules}, spec.Validate()
 }
 
 func (t *target) isSeries() bool {
