@@ -106,6 +106,7 @@ func (s *session) showLocked(state client.State) {
 		DeltaF: min(d.DeltaF, math.MaxFloat64), Bound: min(d.Bound, math.MaxFloat64),
 		Version: head.Version, Lambda: head.Lambda, Choice: head.Choice,
 		Clusters: counts.Clusters, Outliers: counts.Outliers, Knots: counts.Knots, Nonzero: counts.Nonzero,
+		Changes: head.ChangeCount,
 	}
 	if head.Version > 0 {
 		s.status.Certificate = &head.Certificate

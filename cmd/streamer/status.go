@@ -54,6 +54,9 @@ func contents(s *client.Status) string {
 		return "none yet"
 	}
 	counts := models.Counts{Clusters: s.Clusters, Outliers: s.Outliers, Knots: s.Knots, Nonzero: s.Nonzero}
+	if s.Changes != nil {
+		counts.InTime, counts.Changes = true, *s.Changes
+	}
 	return describe.Counts{Counts: counts, Task: s.Task, Rows: s.Rows, Columns: len(s.Columns)}.Brief()
 }
 

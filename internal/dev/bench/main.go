@@ -41,6 +41,7 @@ var scenarios = []scenario{
 	{"series-levels", speedTable, seriesLevels},
 	{"series-cold", speedTable, seriesBesideGlmgen},
 	{"series-slide", speedTable, seriesSlide},
+	{"series-reading", speedTable, seriesReading},
 	{"flat", memoryTable, endurance},
 	{"latency", detailTable, latency},
 	{"kernel", detailTable, bandwidth},
@@ -64,7 +65,7 @@ func main() {
 	ccmm := flag.String("ccmm", "", "the `command` that runs CCMM")
 	proxtv := flag.String("proxtv", "", "the `command` that runs proxTV")
 	glmgen := flag.String("glmgen", "", "the `command` that runs glmgen, given the order as its first argument")
-	study := flag.String("study", "", "print the table of docs/methods.md or docs/clusters.md with this `name`, and nothing else")
+	study := flag.String("study", "", "print the table of docs/ with this `name`, and nothing else")
 	flag.Parse()
 
 	chosen, err := choose(*only)

@@ -9,11 +9,13 @@ import (
 
 // studies compare methods. Each returns the rows of a table in docs/, the header first.
 var studies = map[string]func(*bench) [][]string{
-	"gdga":    gdgaStudy,
-	"sco":     deadBandStudy,
-	"sieving": sievingStudy,
-	"quality": qualityStudy,
-	"slin":    slinStudy,
+	"changes":        changesStudy,
+	"changes-stream": streamedChangesStudy,
+	"gdga":           gdgaStudy,
+	"sco":            deadBandStudy,
+	"sieving":        sievingStudy,
+	"quality":        qualityStudy,
+	"slin":           slinStudy,
 }
 
 func (b *bench) runStudy(name string) error {

@@ -15,7 +15,7 @@ const Fleet = "fleet"
 // Story tells the viewer what will happen.
 const Story = `fleet    60 pumps in three groups. Their noise needs no solve; every 15 s eight run hot, split off, and rejoin.
 scene    A camera, with three objects that move.
-signal   A tank's level, whose slope changes every few seconds.`
+signal   The depth in a tank, whose level or slope changes every 10 s.`
 
 const tick = 100 * time.Millisecond
 

@@ -20,6 +20,7 @@ func say(e *models.Event, format string, args ...any) Sentence {
 }
 
 // sentences says how each type of event is told. Users' text in the result is escaped later.
+// An empty result leaves the event untold.
 type sentences map[string]func(story, models.Event) string
 
 // A story is an update, with what its sentences need to know of the model before.
@@ -48,13 +49,15 @@ func (s story) isOutlier(id int) bool {
 func (s story) tellEvents(k kind) []Sentence {
 	table := maps.Clone(clusterSentences)
 	maps.Copy(table, k.events())
-	told := make([]Sentence, len(s.update.Events))
-	for i, e := range s.update.Events {
+	told := make([]Sentence, 0, len(s.update.Events))
+	for _, e := range s.update.Events {
 		sentence, known := table[e.Type]
 		if !known {
 			sentence = story.unknown
 		}
-		told[i] = say(&e, "%s", sentence(s, e))
+		if words := sentence(s, e); words != "" {
+			told = append(told, say(&e, "%s", words))
+		}
 	}
 	return told
 }

@@ -38,7 +38,7 @@ var kinds = []struct {
 	{models.TaskCluster, func(c Counts) bool { return c.fleet }, fleet{}},
 	{models.TaskCluster, nil, clusters{}},
 	{models.TaskRegress, nil, regress{}},
-	{models.TaskTrend, func(c Counts) bool { return c.inTime }, series{}},
+	{models.TaskTrend, func(c Counts) bool { return c.inTime || c.InTime }, series{}},
 	{models.TaskTrend, func(c Counts) bool { return c.Clusters+c.Outliers > 0 }, graphLevels{}},
 	{models.TaskTrend, nil, graphTrend{}},
 	{models.TaskLasso, nil, lasso{}},

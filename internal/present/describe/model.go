@@ -26,6 +26,9 @@ func Heading(m *models.Model) []string {
 	if m.Choice == nil {
 		return []string{line}
 	}
+	if len(m.Lambdas) > 1 {
+		return []string{line, "That λ is the median: each series and column has its own, chosen " + Chosen(m.Choice) + "."}
+	}
 	return []string{line, "λ was chosen " + Chosen(m.Choice) + "."}
 }
 

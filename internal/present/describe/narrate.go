@@ -56,11 +56,14 @@ func (n *Narrator) Tell(u *models.Update) Report {
 	if len(u.Rows) > 0 {
 		n.inTime = u.Task == models.TaskTrend && inTime(u.Rows)
 	}
-	if u.Choice != nil && (!n.started || u.Lambda != n.lambda) {
+	// The λ of a trend in time follows its readings, which is no news.
+	if u.Choice != nil && (!n.started || u.Lambda != n.lambda && u.ChangeCount == nil) {
 		r.Sentences = append(r.Sentences, say(nil, "λ = %.4g was chosen %s.", u.Lambda, Chosen(u.Choice)))
 	}
 	if n.started {
 		r.Sentences = append(r.Sentences, n.changes(u)...)
+	} else {
+		r.Sentences = append(r.Sentences, changesSoFar(u)...)
 	}
 	n.tally.apply(u)
 	r.Counts = n.counts(&u.Head)

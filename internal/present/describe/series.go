@@ -17,6 +17,13 @@ type series struct{ graphTrend }
 
 func inTime(rows []models.Row) bool { return len(rows) > 0 && rows[0].Reading != nil }
 
+func (k series) brief(c Counts) string {
+	if !c.InTime { // a model from before there were changes
+		return k.graphTrend.brief(c)
+	}
+	return text.Count(c.Changes, "change") + " and " + k.graphTrend.brief(c)
+}
+
 func (k series) contents(c Counts) string {
 	readings := text.Count(c.Rows, "reading")
 	if c.model != nil {
@@ -33,21 +40,20 @@ func (series) events() sentences {
 	return sentences{models.EventChange: story.change, models.EventKnot: story.knot}
 }
 
-func (s story) change(e models.Event) string {
-	name, when := splitReading(e.Row)
-	return fmt.Sprintf("The %s of %s changed by %.3g at %s.", e.Kind, strings.TrimSpace(name+" "+e.Column), e.Change, when)
-}
-
+// knot says nothing of the knots of a chosen λ. They are many, they come and go with the
+// choice, and the changes tell what matters.
 func (s story) knot(e models.Event) string {
 	name, when := splitReading(e.Row)
-	subject, verb := e.Column, "rose"
-	if name != "" {
-		subject += " in " + name
+	sentence := fmt.Sprintf("The %s of %s %s by %.3g at %s.",
+		quantity(s.update.Order), subject(models.Line{Series: name, Column: e.Column}), roseOrFell(e.Change), math.Abs(e.Change), when)
+	switch {
+	case s.update.ChangeCount == nil: // from a service that knows no changes
+		return sentence
+	case s.update.Choice != nil:
+		return ""
+	default:
+		return "Knot: " + sentence
 	}
-	if e.Change < 0 {
-		verb = "fell"
-	}
-	return fmt.Sprintf("The %s of %s %s by %.3g at %s.", quantity(s.update.Order), subject, verb, math.Abs(e.Change), when)
 }
 
 // quantity names what jumps at a knot.
@@ -66,7 +72,12 @@ func splitReading(id string) (name, when string) {
 }
 
 func (series) summary(t *text.Table, m *models.Model) {
-	listKnots(t, m)
+	if m.ChangeCount != nil {
+		listChanges(t, m)
+	}
+	if m.ChangeCount == nil || m.Choice == nil { // one who sets λ has the fit in mind
+		listKnots(t, m)
+	}
 	t.Paragraph(everyRow)
 }
 
@@ -97,7 +108,7 @@ func listKnots(t *text.Table, m *models.Model) {
 	shown := first(knots, summaryLines)
 	slices.SortStableFunc(shown, func(a, b knot) int { return cmp.Compare(a.row.Time, b.row.Time) })
 	t.Row()
-	t.Row("TIME", "SERIES", "FIT", "CHANGE IN "+strings.ToUpper(quantity(m.Order)))
+	t.Row("KNOT AT", "SERIES", "FIT", "CHANGE IN "+strings.ToUpper(quantity(m.Order)))
 	for _, k := range shown {
 		name, when := splitReading(k.row.ID)
 		t.Text(when, strings.TrimSpace(name+" "+m.Columns[k.column]))

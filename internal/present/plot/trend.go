@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"image/color"
 	"math"
+	"slices"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
@@ -41,7 +42,7 @@ func trendFigure(m *models.Model, s *scene.Trend, brief string) *Figure {
 			stack[k][0].Draw(tile[0])
 		}
 	}
-	caption := "Readings are grey, and rings on the fit are knots."
+	caption := "Readings are grey, red lines are changes, and dots on the fit are knots."
 	if s.More > 0 {
 		caption += fmt.Sprintf(" The first %d of %d lines.", len(stack), len(stack)+s.More)
 	}
@@ -56,6 +57,9 @@ func lineChart(l scene.Line, colour color.NRGBA) chart {
 	cover(&c.Y, l.Reading...)
 	cover(&c.Y, l.Fit...)
 	pad(&c.Y, 0.07)
+	if len(l.Changes) > 0 {
+		c.Y.Max += 0.12 * (c.Y.Max - c.Y.Min) // room for their labels
+	}
 	c.paint(func(p pen) {
 		if readings := p.series(l.Time, l.Reading); len(readings) > mostApart {
 			p.StrokeLines(stroke(pale(grey, 0.8), 0.6), envelope(readings))
@@ -65,19 +69,40 @@ func lineChart(l scene.Line, colour color.NRGBA) chart {
 			}
 		}
 		p.StrokeLines(stroke(colour, 1.6), envelope(p.series(l.Time, l.Fit)))
-		radius, last := vg.Length(3.4), vg.Length(math.Inf(-1))
-		if len(l.Knots) > 50 {
-			radius = 2
-		}
+		last := vg.Length(math.Inf(-1))
 		for _, i := range l.Knots {
 			if at := p.at(l.Time[i], l.Fit[i]); at.X-last >= 1 {
-				p.dot(at, radius, ink)
-				p.dot(at, 0.6*radius, color.White)
+				p.dot(at, 1.8, blend(colour, ink, 0.5))
 				last = at.X
 			}
 		}
+		p.changes(l.Changes)
 	})
 	return c
+}
+
+// changes draws a line at each change, and its label where there is room: in one of two
+// rows, and to the left of a line that is near the right edge.
+func (p pen) changes(changes []scene.Change) {
+	const gap, rowHeight = 3, 11
+	red := color.NRGBA{0xdc, 0x26, 0x26, 0xff}
+	style, taken := lettering(9, red), [2]vg.Length{p.Min.X, p.Min.X}
+	for _, change := range changes {
+		x := p.x(change.Time)
+		p.StrokeLine2(stroke(pale(red, 0.8), 0.9), x, p.Min.Y, x, p.Max.Y)
+	}
+	for _, change := range changes {
+		x, width := p.x(change.Time)+gap, style.Width(change.Label)
+		if x+width > p.Max.X {
+			x -= width + 2*gap
+		}
+		if row := slices.IndexFunc(taken[:], func(end vg.Length) bool { return end <= x }); row >= 0 {
+			y := p.Max.Y - rowHeight*(vg.Length(row)+0.5)
+			p.FillPolygon(color.White, []vg.Point{{X: x, Y: y - rowHeight/2}, {X: x + width, Y: y - rowHeight/2}, {X: x + width, Y: y + rowHeight/2}, {X: x, Y: y + rowHeight/2}})
+			p.FillText(style, vg.Point{X: x, Y: y}, change.Label)
+			taken[row] = x + width + gap
+		}
+	}
 }
 
 // series places the values that are not gaps.

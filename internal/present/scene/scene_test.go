@@ -22,8 +22,9 @@ func TestScenes(t *testing.T) {
 			models.Readings{Columns: []string{"t", "lat", "lon"}, Position: []string{"lat", "lon"}, IDs: []string{"b", "a"}, Values: []float64{9, 52, 5, 8, 50, 3}},
 			OfPoints,
 		},
-		`{"trend":{"dated":false,"lines":[{"name":"s y","time":[1,2],"reading":[null,4],"fit":[3,4],"knots":[1]}],"more":0}}`: {
-			`{"columns":["y"],"rows":[{"id":"s@2","series":"s","time":2,"x":[4],"knot":[1]},{"id":"s@1","series":"s","time":1,"x":[3]}]}`,
+		`{"trend":{"dated":false,"lines":[{"name":"s y","time":[1,2],"reading":[null,4],"fit":[3,4],"knots":[1],"changes":[{"time":2,"label":"slope +1.5"}]}],"more":0}}`: {
+			`{"columns":["y"],"changes":[{"series":"s","column":"y","time":2,"kind":"slope","size":1.5},{"series":"t","column":"y"}],
+			  "rows":[{"id":"s@2","series":"s","time":2,"x":[4],"knot":[1]},{"id":"s@1","series":"s","time":1,"x":[3]}]}`,
 			models.Readings{Columns: []string{"y"}, IDs: []string{"s@1", "s@2"}, Values: []float64{nan, 4}},
 			OfSeries,
 		},

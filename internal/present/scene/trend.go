@@ -2,6 +2,8 @@ package scene
 
 import (
 	"cmp"
+	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -26,6 +28,40 @@ type Line struct {
 	Reading models.Cells `json:"reading"` // NaN in a gap
 	Fit     models.Cells `json:"fit"`
 	Knots   []int        `json:"knots"` // indices
+	Changes []Change     `json:"changes,omitempty"`
+}
+
+// A Change is marked at a time, with its size in a few words: "+4.1" or "slope −2 an hour".
+type Change struct {
+	Time  float64 `json:"time"`
+	Label string  `json:"label"`
+}
+
+// ChangeSize returns a change's size as people read it. A slope between dates is for the
+// shortest span in which it comes to a tenth or more, and per names that: " an hour".
+func ChangeSize(c models.Change, dated bool) (size float64, per string) {
+	if c.Kind != models.ChangeSlope || !dated {
+		return c.Size, ""
+	}
+	for _, span := range []struct {
+		per     string
+		seconds float64
+	}{{" a second", 1}, {" a minute", 60}, {" an hour", 60 * 60}, {" a day", 24 * 60 * 60}} {
+		size, per = c.Size*span.seconds, span.per
+		if math.Abs(size) >= 0.1 {
+			break
+		}
+	}
+	return size, per
+}
+
+func markChange(c models.Change, dated bool) Change {
+	size, per := ChangeSize(c, dated)
+	label := fmt.Sprintf("%+.3g%s", size, per)
+	if c.Kind != models.ChangeLevel {
+		label = c.Kind + " " + label
+	}
+	return Change{c.Time, label}
 }
 
 // OfSeries returns the lines of a model whose rows are readings in time.
@@ -47,7 +83,13 @@ func OfSeries(m *models.Model, r *models.Readings) *Scene {
 			case len(t.Lines) == maxLines:
 				t.More++
 			default:
-				t.Lines = append(t.Lines, newLine(strings.TrimSpace(rows[0].Series+" "+column), rows[:end], c))
+				line := newLine(strings.TrimSpace(rows[0].Series+" "+column), rows[:end], c)
+				for _, change := range m.Changes {
+					if change.Series == rows[0].Series && change.Column == column {
+						line.Changes = append(line.Changes, markChange(change, t.Dated))
+					}
+				}
+				t.Lines = append(t.Lines, line)
 			}
 		}
 		rows = rows[end:]

@@ -14,7 +14,8 @@
 /** @typedef {{id: string, cluster: number, beside: number, about: string, times: number[], dated: boolean,
  *   traces: ({column: string} & Record<"own" | "mean" | "low" | "high", (number | null)[]>)[]}} Sensor */
 /** @typedef {{rows: number, cols: number, picture: string, fit: string, cluster: number[]}} Frame */
-/** @typedef {{name: string, time: number[], reading: (number | null)[], fit: number[], knots: number[]}} Line */
+/** @typedef {{name: string, time: number[], reading: (number | null)[], fit: number[], knots: number[],
+ *   changes?: {time: number, label: string}[]}} Line */
 /** @typedef {{dated: boolean, lines: Line[], more: number}} Trend */
 /** @typedef {{names: string[], values: number[]}} Bars */
 /** @typedef {{points?: Points, frame?: Frame, trend?: Trend, bars?: Bars,
