@@ -22,7 +22,7 @@ const (
 	// failover is how long a request is tried again while workers or servers change.
 	failover = 30 * time.Second
 	// rejoin is how long workers, and the client, get to find another server of a cluster.
-	rejoin = wire.MoveAfter + 3*time.Second
+	rejoin = 2 * wire.MoveAfter
 )
 
 var errSilence = errors.New("no answer")

@@ -19,14 +19,17 @@ const (
 	// retryWindow lies inside the two minutes for which a stream remembers a
 	// message's id, so that a retry is never stored twice.
 	retryWindow = 90 * time.Second
-	ackWait     = wire.MoveAfter        // so a server that loses one try is left
-	ackPoll     = 50 * time.Millisecond // small beside a reconnection, which it looks for
+	// A try lasts ackWait, so that a server that loses one is left, and as long as
+	// the delta takes on a slowLink, in bytes a second.
+	ackWait  = wire.MoveAfter
+	slowLink = 256 << 10
+	ackPoll  = 50 * time.Millisecond // small beside a reconnection, which it looks for
 	// slowAck is when a publisher starts to wonder whether the dataset is there.
 	slowAck = time.Second
 	// askWait bounds a question to the service that only explains a failure.
-	askWait = 2 * time.Second
+	askWait = time.Second
 	// longestPause is the most time between two tries.
-	longestPause = time.Second
+	longestPause = 500 * time.Millisecond
 )
 
 var errOffline = errors.New("not connected to NATS")
@@ -73,9 +76,15 @@ func (c *Client) store(ctx context.Context, name string, msg *nats.Msg, note fun
 			doubt, outage = true, true
 		case errors.Is(err, jetstream.ErrNoStreamResponse):
 			// A server that has just come back may be ahead of its service.
-			absent := c.checkPresent(ctx, name)
+			status, absent := c.briefStatus(ctx, name)
 			if errors.Is(absent, ErrNotFound) || errors.Is(absent, ErrNoService) && !outage && pause > 100*time.Millisecond {
 				return 0, absent
+			}
+			if absent == nil && status.Stall == StallStoreFull { // a full cluster elects no leader
+				why = fmt.Sprintf("waiting for room in dataset %q (%s); nothing is dropped", name, status.Error)
+				if !doubt {
+					deadline = now().Add(retryWindow)
+				}
 			}
 		default:
 			return 0, fmt.Errorf("publishing to %q: %w", name, err)
@@ -117,7 +126,7 @@ func (c *Client) storeOnce(ctx context.Context, name string, msg *nats.Msg) (uin
 	if c.nc.IsReconnecting() {
 		return 0, errOffline
 	}
-	ctx, stop := context.WithTimeout(ctx, ackWait)
+	ctx, stop := context.WithTimeout(ctx, ackWait+time.Duration(len(msg.Data))*time.Second/slowLink)
 	defer stop()
 	ctx, giveUp := context.WithCancelCause(ctx)
 	defer giveUp(nil)
@@ -139,7 +148,10 @@ func (c *Client) storeOnce(ctx context.Context, name string, msg *nats.Msg) (uin
 func (c *Client) awaitFutility(ctx context.Context, name string, reconnects uint64) error {
 	began, presence := time.Now(), make(chan error, 1)
 	ask := sync.OnceFunc(func() {
-		go func() { presence <- c.checkPresent(ctx, name) }()
+		go func() {
+			_, err := c.briefStatus(ctx, name)
+			presence <- err
+		}()
 	})
 	for c.nc.Stats().Reconnects == reconnects {
 		select {
@@ -158,19 +170,16 @@ func (c *Client) awaitFutility(ctx context.Context, name string, reconnects uint
 	return nats.ErrDisconnected
 }
 
-func (c *Client) checkPresent(ctx context.Context, name string) error {
+func (c *Client) briefStatus(ctx context.Context, name string) (*Status, error) {
 	ctx, cancel := context.WithTimeout(ctx, askWait)
 	defer cancel()
-	_, err := c.Spec(ctx, name)
-	return err
+	return c.Status(ctx, name)
 }
 
 // checkDraining says why a full backlog will never shrink, if it will not. A
 // worker that is away may come back.
 func (c *Client) checkDraining(ctx context.Context, name string) error {
-	ctx, cancel := context.WithTimeout(ctx, askWait)
-	defer cancel()
-	status, err := c.Status(ctx, name)
+	status, err := c.briefStatus(ctx, name)
 	if err == nil && status.State == StateHalted {
 		return fmt.Errorf("it is halted: %s", status.Error)
 	}

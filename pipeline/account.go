@@ -96,7 +96,7 @@ func (s *store) enlarge(ctx context.Context, stream jetstream.Stream) bool {
 		return false
 	}
 	info, err := s.led(stream).Info(ctx)
-	if err != nil || !isCrowded(info, s.js.Conn().MaxPayload()) {
+	if err != nil || int64(info.State.Bytes)+2*s.js.Conn().MaxPayload() < info.Config.MaxBytes {
 		return false
 	}
 	cfg := info.Config

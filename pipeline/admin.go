@@ -167,6 +167,13 @@ func (w *Worker) update(c *call) (any, error) {
 
 func (w *Worker) delete(c *call) (any, error) {
 	defer w.lock(c.name)()
+	// A full cluster has no leader to read the log from, until something is deleted.
+	if r, err := w.runner(c.name); err == nil && w.alarm.trouble().stall == client.StallStoreFull {
+		r.retire("dataset stopped")
+		if err := w.store.dropInput(w.alive, c.name, r.id); err != nil {
+			return nil, err
+		}
+	}
 	id, err := w.vacate(w.alive, c.name)
 	if err != nil {
 		return nil, err

@@ -8,13 +8,8 @@ import (
 	"github.com/fusestream/fusestream/client"
 )
 
-const (
-	// alarmDelay is how long failures must go on to count. One slow answer is no stall.
-	alarmDelay = 2 * time.Second
-	// A full server of a cluster resigns each time that it refuses a write. The
-	// elections of the next fullMemory are put down to that.
-	fullMemory = 10 * time.Second
-)
+// alarmDelay is how long failures must go on to count. One slow answer is no stall.
+const alarmDelay = 2 * time.Second
 
 // A trouble is a stall and its cause in words. The zero trouble is none.
 type trouble struct {
@@ -29,7 +24,7 @@ func storeTrouble(err error) trouble {
 			"): remove a dataset, or give it more room on the disk, in --max-store or in the account"}
 	}
 	return trouble{client.StallUnreachable, "JetStream does not answer (" + err.Error() +
-		"): its servers may be down, cut from each other or out of disk"}
+		"): its servers may be down, cut from each other, or full"}
 }
 
 // An alarm holds one source's trouble, and logs its beginning and its end.
@@ -39,7 +34,6 @@ type alarm struct {
 	mu      sync.Mutex
 	current trouble
 	since   time.Time // the first failure since the last success
-	fullAt  time.Time
 }
 
 // raise notes a failure.
@@ -50,9 +44,8 @@ func (a *alarm) raise(t trouble) {
 	if a.since.IsZero() {
 		a.since = now
 	}
-	if t.stall == client.StallStoreFull {
-		a.fullAt = now
-	} else if now.Sub(a.since) < alarmDelay || now.Sub(a.fullAt) < fullMemory {
+	// A full server of a cluster says so once, then resigns and stands in no election.
+	if t.stall != client.StallStoreFull && (now.Sub(a.since) < alarmDelay || a.current.stall == client.StallStoreFull) {
 		return
 	}
 	if t.stall != a.current.stall {
@@ -68,7 +61,7 @@ func (a *alarm) clear() {
 	if a.current.stall != "" {
 		a.log.Info("going on", "stall", a.current.stall, "after", time.Since(a.since).Round(time.Millisecond))
 	}
-	a.current, a.since, a.fullAt = trouble{}, time.Time{}, time.Time{}
+	a.current, a.since = trouble{}, time.Time{}
 }
 
 func (a *alarm) trouble() trouble {

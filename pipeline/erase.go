@@ -32,11 +32,19 @@ func (s *store) erase(ctx context.Context, name string, deletion *record) error 
 	return s.eraseThrough(ctx, name, deletion, def.LastChunk)
 }
 
-func (s *store) eraseThrough(ctx context.Context, name string, last *record, lastChunk uint64) error {
+func (s *store) dropInput(ctx context.Context, name, id string) error {
 	_, err := persist(ctx, s, func(ctx context.Context) (any, error) {
-		return nil, s.js.DeleteStream(ctx, s.inputName(name, last.Header.Get(wire.HeaderID)))
+		return nil, s.js.DeleteStream(ctx, s.inputName(name, id))
 	})
-	if err == nil || errors.Is(err, jetstream.ErrStreamNotFound) {
+	if errors.Is(err, jetstream.ErrStreamNotFound) {
+		return nil
+	}
+	return err
+}
+
+func (s *store) eraseThrough(ctx context.Context, name string, last *record, lastChunk uint64) error {
+	err := s.dropInput(ctx, name, last.Header.Get(wire.HeaderID))
+	if err == nil {
 		err = s.trim(ctx, s.blob, s.blobSubject(anyKind, name), lastChunk+1)
 	}
 	if err == nil {

@@ -19,7 +19,7 @@ import (
 // writing a small probe, which also shows it alive to workers that cannot hear it.
 const (
 	probeInterval = beatInterval
-	probeTimeout  = 2 * time.Second
+	probeTimeout  = wire.MoveAfter - probeInterval
 )
 
 // probeSubject starts its last token as no dataset's name can.
@@ -44,7 +44,11 @@ func (w *Worker) watchStore() {
 			w.alarm.raise(storeTrouble(err))
 			patience.Reset()
 		default:
-			w.alarm.raise(storeTrouble(err))
+			t := storeTrouble(err)
+			if cause := w.membership.heardFull(); cause != "" {
+				t = trouble{client.StallStoreFull, cause} // only the first to write was told
+			}
+			w.alarm.raise(t)
 			w.store.unanswered(patience, err)
 			wait = retryPause
 		}

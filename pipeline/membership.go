@@ -23,6 +23,8 @@ type member struct {
 	Name    string `json:"name"`
 	Started int64  `json:"started"`
 	Leaving bool   `json:"leaving,omitempty"`
+	// Full is the cause, if a server has told this worker that the store is full.
+	Full string `json:"full,omitempty"`
 	// Round counts the timed beats. A beat that only brings news repeats it.
 	Round uint64 `json:"round"`
 }
@@ -106,6 +108,18 @@ func (ms *membership) knows(id string) bool {
 	defer ms.mu.Unlock()
 	_, ok := ms.peers[id]
 	return ok
+}
+
+// heardFull returns the cause, if a peer has found the store full.
+func (ms *membership) heardFull() string {
+	ms.mu.Lock()
+	defer ms.mu.Unlock()
+	for _, p := range ms.peers {
+		if p.Full != "" {
+			return p.Full
+		}
+	}
+	return ""
 }
 
 // alone reports whether no other worker could take this one's place.

@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go"
+
+	"github.com/fusestream/fusestream/client"
 )
 
 // Workers talk over core NATS, which keeps going while JetStream elects a leader.
@@ -41,7 +43,14 @@ func (w *Worker) join(ctx context.Context) error {
 	}
 	w.background.Go(func() {
 		for live := true; live; live = pause(w.alive, beatInterval) {
-			w.announce(func(m *member) { m.Round++ })
+			store := w.alarm.trouble()
+			w.announce(func(m *member) {
+				m.Round++
+				m.Full = ""
+				if store.stall == client.StallStoreFull {
+					m.Full = store.cause
+				}
+			})
 		}
 	})
 	if !first && !pause(ctx, greetWait) {

@@ -52,7 +52,7 @@ func TestAnIDIsForgottenAfterTheWindow(t *testing.T) {
 	}
 }
 
-func TestEveryRejectionOfAFloodIsKept(t *testing.T) {
+func TestRejectionsAreListedInPages(t *testing.T) {
 	const flood = 2*pageRejections + 50
 	r := newRig(t, Config{})
 	r.create("a", exact)

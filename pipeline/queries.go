@@ -46,7 +46,7 @@ func (r *runner) report(ctx context.Context, patience time.Time) client.Status {
 	}
 	r.awaitCommit(ctx, statusWait/2)
 	status := r.snapshot()
-	ctx, cancel := context.WithTimeout(ctx, statusWait)
+	ctx, cancel := r.briefly(ctx)
 	defer cancel()
 	t := r.trouble()
 	input, err := r.w.store.js.Stream(ctx, r.w.store.inputName(r.name, r.id))
@@ -66,9 +66,17 @@ func (r *runner) report(ctx context.Context, patience time.Time) client.Status {
 	return status
 }
 
+// briefly bounds a status's question to JetStream, and more so if that is known to be unwell.
+func (r *runner) briefly(ctx context.Context) (context.Context, context.CancelFunc) {
+	if r.w.alarm.trouble().stall != "" {
+		return context.WithTimeout(ctx, statusWait/4)
+	}
+	return context.WithTimeout(ctx, statusWait)
+}
+
 // seemsOwner is confirm for a status, which is needed most when the log is out of reach.
 func (r *runner) seemsOwner(ctx context.Context) bool {
-	ctx, cancel := context.WithTimeout(ctx, statusWait)
+	ctx, cancel := r.briefly(ctx)
 	defer cancel()
 	return !errors.Is(r.confirm(ctx), errMoving)
 }

@@ -23,7 +23,10 @@ import (
 	"github.com/fusestream/fusestream/models"
 )
 
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+func TestMain(m *testing.M) {
+	natstest.ServeIfAsked()
+	goleak.VerifyTestMain(m)
+}
 
 // A rig is a real server, a worker and a client.
 type rig struct {
@@ -46,9 +49,15 @@ func must[T any](v T, err error) T {
 }
 
 func newRig(t testing.TB, cfg Config) *rig {
+	dir := t.TempDir()
+	r := newRigOn(t, cfg, startServer(t, dir, "127.0.0.1:0"))
+	r.dir = dir
+	return r
+}
+
+func newRigOn(t testing.TB, cfg Config, server testServer) *rig {
 	ctx, cancel := context.WithTimeout(context.Background(), 2*time.Minute)
-	r := &rig{TB: t, ctx: ctx, cfg: cfg, dir: t.TempDir()}
-	r.server = startServer(t, r.dir, "127.0.0.1:0")
+	r := &rig{TB: t, ctx: ctx, cfg: cfg, server: server}
 	r.nc = r.connect()
 	r.js, r.c = must(jetstream.New(r.nc)), must(client.New(r.nc, client.WithPrefix(cfg.Prefix)))
 	r.start()
@@ -68,8 +77,8 @@ type testServer interface {
 
 // startServer embeds a server, unless natstest.ProgramVar names another to test with.
 func startServer(t testing.TB, dir, addr string) testServer {
-	if program := os.Getenv(natstest.ProgramVar); program != "" {
-		return natstest.Start(t, program, fmt.Sprintf("listen: %q, jetstream {store_dir: %q, max_file_store: 1TB}", strings.Replace(addr, ":0", ":-1", 1), dir))
+	if os.Getenv(natstest.ProgramVar) != "" {
+		return natstest.Run(t, fmt.Sprintf("listen: %q, jetstream {store_dir: %q, max_file_store: 1TB}", strings.Replace(addr, ":0", ":-1", 1), dir))
 	}
 	return must(Embed(ServerConfig{Store: dir, Listen: addr}))
 }

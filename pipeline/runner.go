@@ -195,6 +195,9 @@ func (r *runner) noteWrite(err error) {
 		return
 	}
 	r.writing.raise(storeTrouble(err))
+	if wire.HasCode(err, wire.ServerFull) {
+		r.w.alarm.raise(storeTrouble(err))
+	}
 	if isFull(err) {
 		r.settle() // no request should wait for room
 	}

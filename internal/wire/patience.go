@@ -7,9 +7,9 @@ import (
 )
 
 // MoveAfter is how long JetStream may stay out of reach through one server of a
-// cluster before another is tried. It is the least that an election takes, and
-// lets three servers be tried in turn well within 20 s.
-const MoveAfter = 4 * time.Second
+// cluster before another is tried. A client that has moved to the cut server
+// during an election, of up to 9 s, so leaves it again well within 20 s.
+const MoveAfter = 3 * time.Second
 
 // A Patience moves a connection away from a server that is cut from its peers.
 // Such a server keeps its clients and answers their pings, so only their failures

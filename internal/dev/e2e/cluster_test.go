@@ -35,7 +35,7 @@ type cluster struct {
 }
 
 // clusterStore is the size of each server's store: small enough to fill often.
-const clusterStore = 40 << 20
+const clusterStore = 24 << 20
 
 func (cl *cluster) ok(err error) {
 	cl.Helper()
@@ -60,7 +60,7 @@ func newCluster(t *testing.T) *cluster {
 		}
 		addr := natstest.Address()
 		cl.urls = append(cl.urls, "nats://"+addr)
-		cl.configs[i] = fmt.Sprintf(`server_name: n%d, listen: %q
+		cl.configs[i] = fmt.Sprintf(`server_name: n%d, listen: %q, logtime: true
 			jetstream {store_dir: %q, max_file_store: %d}
 			cluster {name: test, listen: %q, advertise: %q, routes: [%s]}`,
 			i, addr, filepath.Join(cl.dir, fmt.Sprint("n", i)), clusterStore, listens[i], nowhere.Addr(), strings.Join(routes, ", "))

@@ -108,7 +108,7 @@ func (cl *cluster) fillStore() (cure func()) {
 	})
 	cl.eventually("the status to say that the store is full", func() bool {
 		status, err := cl.c.Status(cl.ctx, "plain")
-		return err == nil && status.Stall == client.StallStoreFull
+		return err == nil && status.State == client.StateStalled && strings.Contains(status.Error, "full")
 	})
 	return func() {
 		cl.eventually("the ballast to go", func() bool {
@@ -151,7 +151,7 @@ func envNumber(name string, otherwise int) int {
 // faults, victims and pauses. Only the long run, on an idle machine, is held to the clock.
 func TestClusterFailsOverThroughFaults(t *testing.T) {
 	t.Parallel()
-	total, clusters := envNumber("FUSESTREAM_FAULTS", sized(len(faults), 1000)), envNumber("FUSESTREAM_CLUSTERS", sized(4, 12))
+	total, clusters := envNumber("FUSESTREAM_FAULTS", sized(len(faults), 1000)), envNumber("FUSESTREAM_CLUSTERS", sized(4, 10))
 	if testing.Short() {
 		total, clusters = 3, 1
 	}

@@ -33,48 +33,33 @@ const (
 	Whole Link = iota
 	// Silent holds everything back and tells neither end, as a pulled cable does.
 	Silent
-	// Refused closes connections, old and new, as a firewall may.
+	// Refused closes the connections and takes no new one, as a firewall may.
 	Refused
 )
 
 // A Proxy passes TCP connections on to one address.
 type Proxy struct {
-	listener net.Listener
-	target   string
+	t            testing.TB
+	addr, target string
 
-	mu      sync.Mutex
-	changed *sync.Cond
-	link    Link
-	conns   map[net.Conn]bool
+	mu       sync.Mutex
+	changed  *sync.Cond
+	link     Link
+	listener net.Listener // nil while it refuses
+	conns    map[net.Conn]bool
 }
 
 // NewProxy serves until the end of the test.
 func NewProxy(t testing.TB, target string) *Proxy {
-	t.Helper()
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	if err != nil {
-		t.Fatal(err)
-	}
-	p := &Proxy{listener: listener, target: target, conns: map[net.Conn]bool{}}
+	p := &Proxy{t: t, addr: Address(), target: target, conns: map[net.Conn]bool{}}
 	p.changed = sync.NewCond(&p.mu)
-	t.Cleanup(func() {
-		_ = listener.Close()
-		p.Set(Refused)
-	})
-	go func() {
-		for {
-			conn, err := listener.Accept()
-			if err != nil {
-				return
-			}
-			go p.serve(conn)
-		}
-	}()
+	p.Set(Whole)
+	t.Cleanup(func() { p.Set(Refused) })
 	return p
 }
 
 // Addr returns the host and port to connect to.
-func (p *Proxy) Addr() string { return p.listener.Addr().String() }
+func (p *Proxy) Addr() string { return p.addr }
 
 // Set changes the state.
 func (p *Proxy) Set(link Link) {
@@ -82,10 +67,30 @@ func (p *Proxy) Set(link Link) {
 	defer p.mu.Unlock()
 	p.link = link
 	p.changed.Broadcast()
-	if link == Refused {
+	switch {
+	case link == Refused && p.listener != nil:
+		_ = p.listener.Close()
+		p.listener = nil
 		for conn := range p.conns {
 			_ = conn.Close()
 		}
+	case link != Refused && p.listener == nil:
+		listener, err := net.Listen("tcp", p.addr)
+		if err != nil {
+			p.t.Fatal(err)
+		}
+		p.listener = listener
+		go p.accept(listener)
+	}
+}
+
+func (p *Proxy) accept(listener net.Listener) {
+	for {
+		conn, err := listener.Accept()
+		if err != nil {
+			return
+		}
+		go p.serve(conn)
 	}
 }
 
