@@ -32,7 +32,7 @@ type Spec struct {
 	Norm     Norm     `json:"norm,omitempty" help:"norm of the penalty: 2, 1 or inf (default 2)"`
 
 	Graph   Graph    `json:"graph,omitempty" help:"how rows are joined: knn, grid, chain or edges (default knn; grid for images; chain for trend; edges when edges are given)"`
-	K       int      `json:"k,omitempty" help:"neighbours of a row in a knn graph (default 10)"`
+	K       int      `json:"k,omitempty" help:"neighbours of a row in a knn graph (default 10; up to 8 under half_life)"`
 	Weights Weights  `json:"weights,omitempty" help:"edge weights: tapered, local, gaussian, inverse or uniform (default for knn: tapered if the clusters are chosen, else local)"`
 	Phi     *float64 `json:"phi,omitempty" help:"rate at which gaussian weights fall (default: chosen from the data)"`
 	Relink  *bool    `json:"relink,omitempty" help:"bring edges and weights up to date at each solve (default true)"`
@@ -80,7 +80,7 @@ func (s Spec) WithDefaults() Spec {
 	s.Task = cmp.Or(s.Task, TaskCluster)
 	s.Scale = cmp.Or(s.Scale, ScaleNone)
 	s.Norm = cmp.Or(s.Norm, tasks[s.Task].norms.first())
-	if s.mayBeKNN() {
+	if s.mayBeKNN() && s.HalfLife == "" { // a fleet takes k from its size
 		s.K = cmp.Or(s.K, 10)
 	}
 	if s.takes("relink") {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/fusestream/fusestream/internal/codec"
+	"github.com/fusestream/fusestream/internal/dataset/memory"
 	"github.com/fusestream/fusestream/internal/input/delta"
 	"github.com/fusestream/fusestream/models"
 )
@@ -21,6 +22,7 @@ type storeHeader struct {
 	Incidents incidents `json:"incidents,omitzero"`
 	Away      []int32   `json:"away,omitempty"`
 	Earlier   bool      `json:"earlier,omitempty"` // a section of those times follows
+	Memory    bool      `json:"memory,omitempty"`  // and then the fleet's
 }
 
 // Encode writes the solved values of the touched slots only: elsewhere they are
@@ -28,7 +30,7 @@ type storeHeader struct {
 func (s *Store) Encode(e *codec.Encoder) {
 	e.JSON(storeHeader{
 		Features: s.Features(), Frame: s.frame, Numbered: s.numbered, Series: s.series != nil,
-		Clock: s.clock, Incidents: s.incidents, Away: slices.Sorted(maps.Keys(s.away)), Earlier: s.earlier != nil,
+		Clock: s.clock, Incidents: s.incidents, Away: slices.Sorted(maps.Keys(s.away)), Earlier: s.earlier != nil, Memory: s.memory != nil,
 	})
 	e.Strings(s.ids)
 	codec.WriteArray(e, s.states, 1, func(p []byte, st state) []byte { return append(p, byte(st)) })
@@ -42,6 +44,9 @@ func (s *Store) Encode(e *codec.Encoder) {
 	e.Floats(solved)
 	if s.earlier != nil {
 		e.Floats(s.earlier)
+	}
+	if s.memory != nil {
+		s.memory.Encode(e)
 	}
 }
 
@@ -65,6 +70,9 @@ func (s *Store) Decode(d *codec.Decoder, carried []string) {
 	solved, n, width := d.Floats(), len(s.ids), len(s.columns)
 	if h.Earlier {
 		s.earlier = d.Floats()
+	}
+	if h.Memory {
+		s.memory = memory.Decode(d, width, int32(n))
 	}
 	if !d.Require(len(s.states) == n && len(s.times) == n && len(s.values) == n*width && len(solved) == len(s.touched)*width,
 		"the rows' arrays differ in length") {

@@ -69,6 +69,14 @@ func (c clock) check(b *delta.Batch, key string, span models.Span) error {
 	}
 }
 
+// checkSpan is check for the rows that the store has already.
+func (s *Store) checkSpan(key string, span models.Span) error {
+	if s.counts.Present() == 0 || s.frame != nil {
+		return nil
+	}
+	return s.clock.check(new(delta.Batch), key, span)
+}
+
 // length returns a span in the unit of the times, or 0 if it has none.
 func (c *clock) length(span models.Span) float64 {
 	length, isDuration := span.Length()
@@ -103,6 +111,9 @@ func (s *Store) standInTime(slot int32) float64 {
 	c.InRound++
 	return c.Round
 }
+
+// Timed reports whether any reading has had a time.
+func (t *Table) Timed() bool { return t.clock.Timed }
 
 // Dated reports whether times are dates, in Unix seconds.
 func (t *Table) Dated() bool { return t.clock.Dated }

@@ -30,7 +30,7 @@ func (Frames) Growth(s *Store, b *delta.Batch) int { return b.Len - s.counts.Pre
 func (Frames) apply(w *writer) {
 	b := w.batch
 	if w.frame == nil {
-		w.frame, w.series = new(models.Frame(*b.Grid)), nil
+		w.frame, w.series, w.memory = new(models.Frame(*b.Grid)), nil, nil
 	}
 	if w.blocks == nil {
 		w.blocks = make([]int32, b.Len)

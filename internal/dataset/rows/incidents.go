@@ -67,6 +67,8 @@ func (s *Store) lateNotes() []string {
 	than := "an earlier one of their row"
 	if s.HasSeries() {
 		than = "a full window"
+	} else if s.memory != nil {
+		than = "the last 256 rounds of the fleet's readings"
 	}
 	return []string{fmt.Sprintf("readings left out as older than %s: %d (such as %s)", than, n.Count, n.names())}
 }

@@ -63,11 +63,12 @@ func (k Keyed) Accepts(s *Store) error {
 			return models.Invalidf(`graph is grid, and the row %q has no id such as "3,4"`, id)
 		}
 	}
-	return nil
+	return s.checkSpan("max_silence", k.MaxSilence)
 }
 
 func (k Keyed) takeOver(w *writer) {
 	w.series = nil
+	w.dropMemory()
 	w.review(k.MaxSilence)
 }
 

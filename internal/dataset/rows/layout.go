@@ -9,7 +9,7 @@ import (
 )
 
 // A Layout says what a row is, and so how a reading finds its own. The layouts
-// are Keyed, Frames and Series.
+// are Keyed, Fleet, Frames and Series.
 type Layout interface {
 	// Check refuses a batch that cannot be applied whole.
 	Check(s *Store, b *delta.Batch) error

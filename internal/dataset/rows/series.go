@@ -61,6 +61,7 @@ func (Series) Accepts(s *Store) error {
 
 // takeOver cuts every series to the window.
 func (l Series) takeOver(w *writer) {
+	w.memory = nil
 	for _, name := range w.SeriesNames() {
 		w.dropReadings(name, 0, len(w.series[name])-l.window(w.Store))
 	}
@@ -86,14 +87,10 @@ func (l Series) apply(w *writer) {
 // arrival returns the order in which to apply a batch. A file that is kept whole
 // is sorted, or one that lists its latest readings first would take quadratic time.
 func arrival(b *delta.Batch, window int) []int {
-	order := make([]int, b.Len)
-	for i := range order {
-		order[i] = i
+	if window == math.MaxInt {
+		return byTime(b)
 	}
-	if window == math.MaxInt && b.Times != nil && !slices.ContainsFunc(b.Times, math.IsNaN) && !slices.IsSorted(b.Times) {
-		slices.SortFunc(order, func(i, j int) int { return cmp.Or(cmp.Compare(stampOf(b, i).time, stampOf(b, j).time), i-j) })
-	}
-	return order
+	return inTurn(b)
 }
 
 // insertReading applies reading i, and returns the slot that it wrote, or None.

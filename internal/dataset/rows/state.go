@@ -5,12 +5,12 @@ type state uint8
 
 const (
 	present   state = 1 << iota // a row lives here
-	complete                    // it has every column or, as a reading of a series, any
+	complete                    // it has every column or, in a series or a fleet, any
 	published                   // the published model lists it
 	held                        // the engine may know it, so the slot cannot be reused yet
 	touched                     // it is in Table.touched
 	differs                     // complete and published, with other values than at the last solve
-	filled                      // a reading that differs by a column that it lacked, which counts as turnover
+	filled                      // it differs by a column that it lacks or lacked, which counts as turnover
 	silent                      // it has had no reading for too long, and is not complete until it has
 )
 

@@ -40,6 +40,9 @@ func (s *Store) slot(id string) int32 {
 			s.values, s.solved = append(s.values, math.NaN()), append(s.solved, 0)
 		}
 	}
+	if s.memory != nil {
+		s.memory.Grow(s.Slots())
+	}
 	id = strings.Clone(id) // or it would pin the whole message
 	s.ids[slot], s.index[id] = id, slot
 	return slot
@@ -85,6 +88,9 @@ func (s *Store) remove(slot int32) {
 	s.times[slot] = math.NaN()
 	s.setEarlier(slot, math.NaN())
 	delete(s.away, slot)
+	if s.memory != nil {
+		s.memory.Forget(slot)
+	}
 	s.refresh(slot, s.states[slot]&^(present|silent))
 }
 
@@ -146,12 +152,17 @@ func (s *Store) SetColumns(features, carried []string) {
 		}
 	}
 	values := slices.Repeat([]float64{math.NaN()}, len(s.ids)*len(columns))
+	from := make([]int, len(columns))
 	for c, name := range columns {
-		if old := slices.Index(s.columns, name); old >= 0 {
+		from[c] = slices.Index(s.columns, name)
+		if from[c] >= 0 {
 			for slot := range s.ids {
-				values[slot*len(columns)+c] = s.values[slot*len(s.columns)+old]
+				values[slot*len(columns)+c] = s.values[slot*len(s.columns)+from[c]]
 			}
 		}
+	}
+	if s.memory != nil {
+		s.memory.SetColumns(from)
 	}
 	s.columns, s.dim, s.values, s.solved = columns, len(features), values, slices.Clone(values)
 	for slot, st := range s.states {

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/fusestream/fusestream/internal/dataset/memory"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -34,7 +35,8 @@ type Table struct {
 	series map[string][]int32
 	frame  *models.Frame
 	// file says that no slot is reused, so that slots are in order of arrival.
-	file bool
+	file   bool
+	memory *memory.Fleet // nil unless the rows remember their readings
 
 	clock clock
 	away  map[int32]bool // the rows that left the published model by falling silent
@@ -128,12 +130,16 @@ func (t *Table) present(id string) (int32, bool) {
 	return slot, ok && t.states[slot].has(present)
 }
 
+// mayLack says that one feature is enough for a row.
+func (t *Table) mayLack() bool { return t.series != nil || t.memory != nil }
+
 // whole says that a slot has the values that a row of the model needs.
 func (t *Table) whole(slot int32) bool {
-	if t.series != nil {
-		return slices.ContainsFunc(t.Row(slot), func(v float64) bool { return !math.IsNaN(v) })
+	row, needed := t.Row(slot), 0 // the columns from there on
+	if t.mayLack() {
+		needed = t.dim
 	}
-	return !slices.ContainsFunc(t.Row(slot), math.IsNaN)
+	return slices.ContainsFunc(row[:t.dim], func(v float64) bool { return !math.IsNaN(v) }) && !slices.ContainsFunc(row[needed:], math.IsNaN)
 }
 
 // difference compares a slot's values with those of the last solve.
@@ -141,7 +147,7 @@ func (t *Table) difference(slot int32) (st state) {
 	for c, was := range t.SolvedRow(slot) {
 		switch now := t.Row(slot)[c]; {
 		case now == was || math.IsNaN(now) && math.IsNaN(was):
-		case t.series != nil && (math.IsNaN(now) || math.IsNaN(was)):
+		case t.mayLack() && (math.IsNaN(now) || math.IsNaN(was)):
 			return differs | filled
 		default:
 			st = differs

@@ -5,6 +5,7 @@ package tasks
 import (
 	"github.com/fusestream/fusestream/internal/engine"
 	"github.com/fusestream/fusestream/internal/engine/cluster"
+	"github.com/fusestream/fusestream/internal/engine/fleet"
 	"github.com/fusestream/fusestream/internal/engine/graphtrend"
 	"github.com/fusestream/fusestream/internal/engine/lasso"
 	"github.com/fusestream/fusestream/internal/engine/regress"
@@ -13,7 +14,7 @@ import (
 )
 
 var kinds = map[models.Task]func(models.Spec) engine.Kind{
-	models.TaskCluster: cluster.Kind,
+	models.TaskCluster: clustering,
 	models.TaskRegress: regress.Kind,
 	models.TaskTrend:   trend,
 	models.TaskLasso:   lasso.Kind,
@@ -21,6 +22,13 @@ var kinds = map[models.Task]func(models.Spec) engine.Kind{
 
 // For returns the kind of engine for a valid spec that has its defaults and its graph.
 func For(spec models.Spec) engine.Kind { return kinds[spec.Task](spec) }
+
+func clustering(spec models.Spec) engine.Kind {
+	if spec.HalfLife != "" && spec.Graph != models.GraphGrid {
+		return fleet.Kind(spec)
+	}
+	return cluster.Kind(spec)
+}
 
 func trend(spec models.Spec) engine.Kind {
 	switch {
