@@ -27,6 +27,12 @@ func writeJSON(w io.Writer, m *models.Model) error {
 	if err := writeItems(w, "rows", m.Rows); err != nil {
 		return err
 	}
+	if err := writeItems(w, "changes", m.Changes); err != nil {
+		return err
+	}
+	if err := writeItems(w, "lambdas", m.Lambdas); err != nil {
+		return err
+	}
 	_, err := io.WriteString(w, "}\n")
 	return err
 }

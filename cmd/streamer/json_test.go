@@ -18,6 +18,10 @@ func TestModelInPiecesEqualsModelAtOnce(t *testing.T) {
 			m.Clusters = append(m.Clusters, models.Cluster{ID: i + 1, Size: 1, Center: x})
 			m.Rows = append(m.Rows, models.Row{ID: fmt.Sprint(`"&]`, i), Cluster: i + 1, X: x})
 		}
+		m.Changes = make([]models.Change, n/2)
+		if n%2 == 1 {
+			m.Lambdas = []models.LineLambda{{Lambda: 2}}
+		}
 		var got, want bytes.Buffer
 		if err := errors.Join(writeJSON(&got, m), text.JSON(&want, m)); err != nil || got.String() != want.String() {
 			t.Errorf("%d rows: error %v, and %d bytes that differ from the %d expected", n, err, got.Len(), want.Len())

@@ -124,6 +124,33 @@ func TestNoChangeIsToldAgainAfterACrash(t *testing.T) {
 	}
 }
 
+// The stored checkpoint has one change listed, and one withdrawn by a low sensitivity.
+func TestStoredChangesAreNotToldAgain(t *testing.T) {
+	const path = "testdata/format2-series-changes.checkpoint"
+	s, spec := newStream(t, trendSpec(1, 0)), trendSpec(1, 0)
+	if _, err := os.Stat(path); err != nil && *addStored {
+		s.publish(signal(1, 150, "a", func(i int) float64 { return stepAt(50, 40)(i) + stepAt(100, 5)(i) })...)
+		quiet := spec
+		quiet.Sensitivity = 0.25
+		if err := s.Reconfigure(quiet, nil); err != nil {
+			t.Fatal(err)
+		}
+		s.publish()
+		if err := os.WriteFile(path, s.checkpoint(), 0o644); err != nil {
+			t.Fatal(err)
+		}
+	}
+	s.restore(must(os.ReadFile(path)))
+	opened := s.Model()
+	s.subscriber = models.NewView(opened)
+	if err := s.Reconfigure(spec, nil); err != nil {
+		t.Fatal(err)
+	}
+	if u := s.publish(); len(opened.Changes) != 1 || len(opened.Lambdas) != 1 || *u.ChangeCount != 2 || len(u.Events) > 0 {
+		t.Errorf("opened with %v, and went on to %v with the events %s", opened.Findings, s.Model().Changes, asJSON(u.Events))
+	}
+}
+
 func TestAChangeOutlastsANewSpec(t *testing.T) {
 	s := newStream(t, trendSpec(1, 0))
 	first := s.publish(signal(1, 300, "a", stepAt(150, 5))...).Changes

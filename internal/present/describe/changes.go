@@ -3,7 +3,6 @@ package describe
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -19,7 +18,7 @@ func (s story) change(e models.Event) string {
 
 func changeSentence(c models.Change, when string, dated bool) string {
 	size, per := scene.ChangeSize(c, dated)
-	return fmt.Sprintf("The %s of %s %s by %.3g%s at %s.", c.Kind, subject(c.Line), roseOrFell(size), math.Abs(size), per, when)
+	return fmt.Sprintf("The %s of %s %s by %s%s at %s.", c.Kind, subject(c.Line), roseOrFell(size), scene.Signed(size)[1:], per, when)
 }
 
 func subject(l models.Line) string {
@@ -63,7 +62,7 @@ func listChanges(t *text.Table, m *models.Model) {
 	for _, c := range shown {
 		t.Text(Time(c.Time, m.Dated), strings.TrimSpace(c.Series+" "+c.Column), c.Kind)
 		size, per := scene.ChangeSize(c, m.Dated)
-		t.Row(fmt.Sprintf("%+.3g%s", size, per))
+		t.Row(scene.Signed(size) + per)
 	}
 	t.More(len(m.Changes)-len(shown), "earlier change")
 	t.Paragraph("For more changes or fewer, set --sensitivity above or below 1.")

@@ -42,7 +42,7 @@ func trendFigure(m *models.Model, s *scene.Trend, brief string) *Figure {
 			stack[k][0].Draw(tile[0])
 		}
 	}
-	caption := "Readings are grey, red lines are changes, and dots on the fit are knots."
+	caption := "Readings are grey, upright lines are changes, and dots on the fit are knots."
 	if s.More > 0 {
 		caption += fmt.Sprintf(" The first %d of %d lines.", len(stack), len(stack)+s.More)
 	}
@@ -85,11 +85,10 @@ func lineChart(l scene.Line, colour color.NRGBA) chart {
 // rows, and to the left of a line that is near the right edge.
 func (p pen) changes(changes []scene.Change) {
 	const gap, rowHeight = 3, 11
-	red := color.NRGBA{0xdc, 0x26, 0x26, 0xff}
-	style, taken := lettering(9, red), [2]vg.Length{p.Min.X, p.Min.X}
+	style, taken := lettering(9, ink), [2]vg.Length{p.Min.X, p.Min.X}
 	for _, change := range changes {
 		x := p.x(change.Time)
-		p.StrokeLine2(stroke(pale(red, 0.8), 0.9), x, p.Min.Y, x, p.Max.Y)
+		p.StrokeLine2(stroke(ink, 0.8), x, p.Min.Y, x, p.Max.Y)
 	}
 	for _, change := range changes {
 		x, width := p.x(change.Time)+gap, style.Width(change.Label)

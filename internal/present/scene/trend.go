@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/fusestream/fusestream/models"
@@ -55,9 +56,15 @@ func ChangeSize(c models.Change, dated bool) (size float64, per string) {
 	return size, per
 }
 
+// Signed writes a size with its sign, to three digits, and with no exponent below a thousand million.
+func Signed(size float64) string {
+	size, _ = strconv.ParseFloat(strconv.FormatFloat(size, 'g', 3, 64), 64) // what was formatted parses
+	return fmt.Sprintf("%+.9g", size)
+}
+
 func markChange(c models.Change, dated bool) Change {
 	size, per := ChangeSize(c, dated)
-	label := fmt.Sprintf("%+.3g%s", size, per)
+	label := Signed(size) + per
 	if c.Kind != models.ChangeLevel {
 		label = c.Kind + " " + label
 	}

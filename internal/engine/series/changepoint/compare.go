@@ -83,7 +83,7 @@ func (s *series) compare(from, at, to int) *comparison {
 	}
 	multiply(&c.steps, col, n-1)
 	c.floor = c.n*s.floor + rounding*c.values[termValue][termValue]
-	c.louder = louder(col[termValue][:n-1], at-from-1, s.floor)
+	c.louder = s.louder(col[termValue][:n-1], at-from-1)
 	return c
 }
 
@@ -98,16 +98,17 @@ func multiply(p *products, columns *[terms][]float64, n int) {
 
 // louder returns how many times the mean square of all the steps is exceeded by that of
 // either side of the step at the break, or of the few next to it.
-func louder(steps []float64, at int, floor float64) float64 {
+func (s *series) louder(steps []float64, at int) float64 {
 	const near = 4 * confirming
 	meanSquare := func(v []float64) float64 { return floats.Dot(v, v) / float64(len(v)) }
 	left, right := steps[:at], steps[at+1:]
 	mean := (floats.Dot(left, left) + floats.Dot(right, right)) / float64(len(steps)-1)
 	most := max(meanSquare(left), meanSquare(right), meanSquare(left[max(at-near, 0):]), meanSquare(right[:min(near, len(right))]))
-	if min(len(left), len(right)) >= near { // long sides bear some unevenness, which all real series have
+	// All real series are somewhat uneven. That is borne, unless a side is brief enough to be a burst.
+	if min(len(left), len(right)) >= min(near, 2*len(s.y)/brief) {
 		most /= 2
 	}
-	return max(1, most/max(mean, 2*floor))
+	return max(1, most/max(mean, 2*s.floor))
 }
 
 // fit returns the squared error of a shape in noise with the correlation ρ, and the
@@ -178,12 +179,12 @@ func (c *comparison) evidence() float64 {
 func (c *comparison) sharpness() float64 { return c.ratio(curve) }
 
 // bends reports whether the break is one of slope: a corner fits it better than a step, and
-// the jump between two free lines is lost among the readings' own scatter.
+// either far better, or the jump between two free lines is lost in the readings' scatter.
 func (c *comparison) bends() bool {
 	corner, _ := c.fit(cornered, 0)
 	step, _ := c.fit(stepped, 0)
 	misfit, jump := c.fit(stepLast, 0)
-	return corner < step && jump*jump < 2*misfit/c.n
+	return corner < step && (3*(corner-misfit) < step-misfit || jump*jump < 2*misfit/c.n)
 }
 
 // size returns the change in the slope, or else in the level. The other is taken to be
