@@ -36,6 +36,7 @@ type Sweep struct {
 // Forward visits the edges lo … hi−1. Those before mid must come in whole
 // Blocks whose edges share no node.
 func (s *Sweep) Forward(lo, mid, hi int) {
+	mid = s.vectorEnd(mid, hi)
 	if lo < mid && s.vector(lo, mid, 1) {
 		lo = mid
 	}
@@ -44,10 +45,20 @@ func (s *Sweep) Forward(lo, mid, hi int) {
 
 // Backward visits the same edges as Forward, in reverse.
 func (s *Sweep) Backward(lo, mid, hi int) {
+	mid = s.vectorEnd(mid, hi)
 	s.plain(hi-1, mid-1, -1)
 	if lo < mid && !s.vector(lo, mid, -1) {
 		s.plain(mid-1, lo-1, -1)
 	}
+}
+
+// vectorEnd returns where the edges for the vector loops end. The wide loops take one
+// edge at a time, and need no blocks.
+func (s *Sweep) vectorEnd(mid, hi int) int {
+	if s.Stride > 2 {
+		return hi
+	}
+	return mid
 }
 
 func (s *Sweep) gains(e int) (gi, gj float64) {

@@ -314,3 +314,124 @@ move:
 	JNE  loop
 	VZEROUPPER
 	RET
+
+// TOTAL sums the lanes of y into the lowest.
+#define TOTAL(y, x) \
+	VEXTRACTF128 $1, y, X7; \
+	VADDPD       X7, x, x;  \
+	VUNPCKHPD    x, x, X7;  \
+	VADDSD       X7, x, x
+
+// Just below 1, so that rounding never lifts θ to the largest |t|.
+DATA  belowOne<>+0(SB)/8, $0x3feffffffffffe00
+GLOBL belowOne<>(SB), RODATA|NOPTR, $8
+
+// A Newton step of less than this share of θ is that margin, or rounding error.
+DATA  settled<>+0(SB)/8, $0x3d50000000000000
+GLOBL settled<>(SB), RODATA|NOPTR, $8
+
+// The ball of the 1-norm, as in projectDiamond. Any set S of columns gives
+// θ ≥ (Σ_S |t| − radius) / |S|. Those that the old flow used mostly give θ itself, so
+// one pass confirms it. Y9 holds θ, Y12 clears a sign, and Y14 is 0.
+//
+// func sweepWideDiamond(s *Sweep, at, end, by int)
+TEXT ·sweepWideDiamond(SB), NOSPLIT, $0-32
+	MOVQ     s+0(FP), R8
+	MOVQ     at+8(FP), CX
+	WIDESETUP
+	VPCMPEQQ Y12, Y12, Y12
+	VPSRLQ   $1, Y12, Y12
+	VXORPD   Y14, Y14, Y14
+
+loop:
+	WIDEEDGE
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+
+guess:
+	// Y4 sums |t|; Y5 and Y6 sum and count it over S.
+	WIDETRIAL
+	VANDPD   Y12, Y3, Y3
+	VADDPD   Y3, Y4, Y4
+	VCMPPD   $4, Y14, Y2, Y2
+	VANDPD   Y2, Y3, Y3
+	VANDPD   Y2, Y13, Y2
+	VADDPD   Y3, Y5, Y5
+	VADDPD   Y2, Y6, Y6
+	ADDQ     $32, R11
+	CMPQ     R11, R12
+	JNE      guess
+	TOTAL(Y4, X4)
+	VUCOMISD X8, X4
+	JA       outside
+	XORQ     R11, R11
+
+inside:
+	WIDETRIAL
+	WIDESTORE
+	JNE inside
+	JMP next
+
+outside:
+	TOTAL(Y5, X5)
+	TOTAL(Y6, X6)
+	VSUBSD X8, X5, X5
+	VDIVSD X6, X5, X9
+	VMAXSD X14, X9, X9 // also turns 0/0 into 0
+
+newton:
+	VMULSD       belowOne<>(SB), X9, X9
+	VBROADCASTSD X9, Y9
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y6, Y6, Y6
+	XORQ         R11, R11
+
+excess:
+	// Y4 and Y6 sum and count |t| − θ where it is positive.
+	WIDETRIAL
+	VANDPD   Y12, Y3, Y3
+	VSUBPD   Y9, Y3, Y3
+	VCMPPD   $14, Y14, Y3, Y2
+	VANDPD   Y2, Y3, Y3
+	VANDPD   Y2, Y13, Y2
+	VADDPD   Y3, Y4, Y4
+	VADDPD   Y2, Y6, Y6
+	ADDQ     $32, R11
+	CMPQ     R11, R12
+	JNE      excess
+	TOTAL(Y4, X4)
+	TOTAL(Y6, X6)
+	VSUBSD   X8, X4, X5
+	VDIVSD   X6, X5, X5
+	VMULSD   settled<>(SB), X9, X6
+	VUCOMISD X6, X5
+	JBE      found
+	VADDSD   X5, X9, X9
+	JMP      newton
+
+found:
+	// Scaling by radius / excess lands on the surface. An excess of 0 leaves u = 0.
+	VDIVSD       X4, X8, X5
+	VCMPSD       $14, X14, X4, X4
+	VANDPD       X5, X4, X4
+	VBROADCASTSD X4, Y4
+	XORQ         R11, R11
+
+move:
+	WIDETRIAL
+	VANDNPD Y3, Y12, Y5
+	VANDPD  Y12, Y3, Y3
+	VSUBPD  Y9, Y3, Y3
+	VMAXPD  Y14, Y3, Y3
+	VMULPD  Y4, Y3, Y3
+	VORPD   Y5, Y3, Y3
+	WIDESTORE
+	JNE     move
+
+next:
+	ADDQ by+24(FP), CX
+	CMPQ CX, end+16(FP)
+	JNE  loop
+	VZEROUPPER
+	RET

@@ -29,11 +29,14 @@ func sweepWideBall(s *Sweep, at, end, by int)
 func sweepWideBox(s *Sweep, at, end, by int)
 
 //go:noescape
+func sweepWideDiamond(s *Sweep, at, end, by int)
+
+//go:noescape
 func extrapolate(x, prev *float64, n int, beta float64)
 
 // vector sweeps the edges lo … hi−1 in the direction dir, if it can.
 func (s *Sweep) vector(lo, hi, dir int) bool {
-	if s.Plain || !hasAVX2 || (s.Ball == models.Norm1 && s.Stride > 1) {
+	if s.Plain || !hasAVX2 || (s.Ball == models.Norm1 && s.Stride == 2) {
 		return false
 	}
 	_, _, _ = s.U[hi*s.Stride-1], s.Ends[2*hi-1], s.Weight[hi-1]
@@ -53,6 +56,8 @@ func (s *Sweep) vector(lo, hi, dir int) bool {
 		sweepTwoBox(s, at, end, by)
 	case s.Stride == 2:
 		sweepTwoBall(s, at, end, by)
+	case s.Ball == models.Norm1:
+		sweepWideDiamond(s, at, end, by)
 	case box:
 		sweepWideBox(s, at, end, by)
 	default:
