@@ -13,7 +13,8 @@ import (
 )
 
 // A Hierarchy is the merge tree of the rows as λ grows. It is a map of the path,
-// not a proof: its heights are up to 20% too high, and it leaves out the splits
+// not a proof: its heights are up to 20% too high (44% among thousands of
+// clusters that merge slowly), and it leaves out the splits
 // that the exact path now and then has.
 type Hierarchy struct {
 	// Leaf gives each row index its cluster in Levels[0], or −1 if there is no such row.

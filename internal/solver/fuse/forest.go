@@ -12,11 +12,13 @@ import (
 // slowRounds are more than sweeps take on a graph of small diameter.
 const slowRounds = 500
 
-// suitsForest reports whether the choice of method is free, and the graph is so near
-// to a forest that two in three edges can lie on one.
+// suitsForest reports whether the choice of method is free, and the graph is near to a forest.
 func (r *Run) suitsForest(p *Problem) bool {
-	return r.choosesMethod() && 2*p.Edges() <= 3*p.Nodes()
+	return r.choosesMethod() && p.nearForest()
 }
+
+// nearForest reports whether two in three edges can lie on a forest.
+func (p *Problem) nearForest() bool { return 2*p.Edges() <= 3*p.Nodes() }
 
 // sieveForest is adaptive sieving along a spanning forest. Sweeps carry flow about
 // one edge per round, which takes too long in a deep tree; but there the flows

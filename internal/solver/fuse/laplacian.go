@@ -43,7 +43,7 @@ func (r *Run) suitsLaplacian(p *Problem, parts Partition, phases, rounds int, ex
 		decay = 2.5
 	}
 	toGo := float64(rounds) * (math.Pow(excess, 1/decay) - 1)
-	if !r.choosesMethod() || r.suitsForest(p) || phases == maxPhases || rounds < max(firstRounds, phases*cost/2) || min(toGo, float64(r.Left())) < float64(cost) {
+	if !r.choosesMethod() || phases == maxPhases || rounds < max(firstRounds, phases*cost/2) || min(toGo, float64(r.Left())) < float64(cost) {
 		return false
 	}
 	sizes := make([]float64, parts.Parts)

@@ -22,10 +22,8 @@ func (r *Run) TracePath(p *Problem, visit func(lambda float64, merged Partition)
 		visit(0, Partition{})
 		return
 	}
-	// Only the partitions matter, and a rough solve finds those. The first λ is one
-	// at which few edges are fused, since the very first merges tell nothing.
-	const rounds, firstShare = 150, 0.05
-	goal := Goal{Relative: 1e-5, Steps: 20}
+	// The first λ is one at which few edges are fused, since the very first merges tell nothing.
+	const firstShare = 0.05
 
 	// Equal neighbours are fused from the start.
 	equal := p.Clusters(r.Team, Point{Z: p.A})
@@ -34,15 +32,58 @@ func (r *Run) TracePath(p *Problem, visit func(lambda float64, merged Partition)
 	clear(level.U)
 	level.Lambda = 0
 
+	var skipped float64 // the λ that a long step passes over, or 0
 	for lambda := level.firstFusions(firstShare); level.Edges() > 0 && r.Reached() == "" && lambda < models.MaxMagnitude; {
 		level.SetLambda(lambda)
-		pt, _ := r.Auxiliary(rounds).direct(level, goal)
-		if merged := level.Clusters(r.Team, pt); merged.Parts < level.Nodes() {
-			visit(lambda, merged)
-			level = level.contract(r.Team, merged, level.cutEdges(merged)).Problem
+		next, merged := r.pathStep(level)
+		quiet := float64(merged.Parts) > quietShare*float64(level.Nodes())
+		if skipped > 0 && !quiet {
+			lambda, skipped = skipped, 0
+			continue
 		}
-		lambda = max(PathRatio*lambda, level.firstFusions(0))
+		if merged.Parts < level.Nodes() {
+			visit(lambda, merged)
+		}
+		level = next
+		lambda, skipped = max(PathRatio*lambda, level.firstFusions(0)), 0
+		if quiet && level.Nodes() > largeLevel {
+			lambda, skipped = PathRatio*lambda, lambda
+		}
 	}
+}
+
+// Among more than largeLevel parts, a merge is of a few rows that lie close, and a later
+// step makes up for one that is missed. So such a level is solved more roughly, and
+// takes two steps in one as long as quietShare of its parts remain.
+const (
+	largeLevel = 8000
+	quietShare = 0.7
+)
+
+// pathStep solves a level roughly, since only its partition matters, and contracts that.
+func (r *Run) pathStep(level *Problem) (next *Problem, merged Partition) {
+	const smallRounds, largeRounds = 150, 16
+	var pt Point
+	if level.Nodes() > largeLevel {
+		pt = r.Auxiliary(largeRounds).SweepAndRecover(level, largeRounds)
+	} else {
+		pt, _ = r.Auxiliary(smallRounds).direct(level, Goal{Relative: 1e-5, Steps: 20})
+	}
+	next, merged = level, level.Clusters(r.Team, pt)
+	if merged.Parts < level.Nodes() {
+		next = level.contract(r.Team, merged, level.cutEdges(merged)).Problem
+	}
+	// In a deep tree, so few rounds leave most of the merges undone.
+	if next.Nodes() > smallRounds && next.nearForest() {
+		if pooled := next.poolViolators(); pooled.Parts < next.Nodes() {
+			next = next.contract(r.Team, pooled, next.cutEdges(pooled)).Problem
+			for i, part := range merged.Of {
+				merged.Of[i] = pooled.Of[part]
+			}
+			merged.Parts = pooled.Parts
+		}
+	}
+	return next, merged
 }
 
 // cutEdges returns the edges between parts.

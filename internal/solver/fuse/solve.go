@@ -150,9 +150,9 @@ func (r *Run) direct(p *Problem, goal Goal) (Point, models.Status) {
 			it, cleared = methods[r.Method](r, p), true
 		case !sieved && done >= slowRounds && r.suitsForest(p):
 			r.sieveForest(p, goal.Limit(dual)/8) // its own error should be a small part
-			it, sieved, steps = methods[r.Method](r, p), true, firstSteps
+			it, sieved, since, steps = methods[r.Method](r, p), true, done, firstSteps
 			continue
-		case r.suitsLaplacian(p, rec.parts, phases, done-since, excess):
+		case (sieved || !p.nearForest()) && r.suitsLaplacian(p, rec.parts, phases, done-since, excess):
 			a := it.(*ascent)
 			r.laplacianPhase(p, pt, a.prevU) // the momentum is dropped, so its memory is free
 			a.reload(r.Team)
