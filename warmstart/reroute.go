@@ -1,11 +1,11 @@
 package warmstart
 
 import (
-	"container/heap"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/fusestream/fusestream/internal/numeric/frontier"
 	"github.com/fusestream/fusestream/internal/numeric/unionfind"
 	"github.com/fusestream/fusestream/internal/solver/fuse"
 )
@@ -115,9 +115,10 @@ func (s *Solver) pathWithSlack(from, to int32) (path []int32) {
 	goal := p.At(p.A, to)
 	need := ball.Of(floats.SubTo(make([]float64, p.Stride), goal, s.clusters.z(to)))
 	previous := map[int32]int32{from: none}
-	queue := &nearestFirst{{node: from}}
+	var queue frontier.Queue
+	queue.Push(from, 0)
 	for visits := 0; visits < maxVisits && queue.Len() > 0; visits++ {
-		n := heap.Pop(queue).(candidate).node
+		n, _ := queue.Pop()
 		for e, j := range s.edgesAt(n) {
 			if _, seen := previous[j]; seen || label[j] != label[n] || p.Lambda*p.Weight[e]-ball.Of(p.At(p.U, e)) < need {
 				continue
@@ -129,26 +130,8 @@ func (s *Solver) pathWithSlack(from, to int32) (path []int32) {
 				}
 				return path
 			}
-			heap.Push(queue, candidate{j, floats.Distance(p.At(p.A, j), goal, 1)})
+			queue.Push(j, floats.Distance(p.At(p.A, j), goal, 1))
 		}
 	}
 	return nil
-}
-
-type candidate struct {
-	node     int32
-	distance float64
-}
-
-type nearestFirst []candidate
-
-func (q nearestFirst) Len() int           { return len(q) }
-func (q nearestFirst) Less(i, j int) bool { return q[i].distance < q[j].distance }
-func (q nearestFirst) Swap(i, j int)      { q[i], q[j] = q[j], q[i] }
-func (q *nearestFirst) Push(c any)        { *q = append(*q, c.(candidate)) }
-
-func (q *nearestFirst) Pop() any {
-	last := (*q)[len(*q)-1]
-	*q = (*q)[:len(*q)-1]
-	return last
 }

@@ -80,6 +80,7 @@ func (l *lagrangian) move(length float64) {
 // descent sets g = −∇f(x) − Bᵀu.
 func (l *lagrangian) descent(g, u []float64) {
 	clear(g)
+	copy(g, l.held)
 	kernel.AddFlows(g, u, l.sys.edges, l.d)
 	for i := range l.n {
 		a, y := l.row(i)

@@ -93,6 +93,7 @@ func (s *newtonState) value(length float64) float64 {
 	m := s.graphPart()
 	moved := floats.Distance(x[:len(s.anchor)], s.anchor, 2)
 	sum := (dot(s.next[:m], s.t)+(dot(s.next[m:], s.next[m:])-dot(s.next[:m], s.next))/2)/s.sigma + s.sys.proximal*moved*moved/2
+	sum += dot(s.held, x)
 	for i := range s.n {
 		sum += s.loss().Value(at(x, s.sys.lossAt+i, s.d), at(s.data, i, s.d+1))
 	}

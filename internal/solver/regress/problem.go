@@ -2,6 +2,7 @@ package regress
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -18,6 +19,8 @@ type problem struct {
 	data   []float64
 	edges  edgeList
 	radius []float64 // λ w_e, the radius of an edge's dual ball
+	// held is each row's net flow along edges that are not the problem's, or nil.
+	held []float64
 }
 
 // An edgeList holds the two nodes of each edge in turn.
@@ -88,9 +91,10 @@ func (p *problem) project(u []float64) {
 // An edge with a negligible radius carries no flow.
 const negligible = kernel.TinyRadius
 
-// flow sets v = Bᵀu.
+// flow sets v = Bᵀu, with the held flows.
 func (p *problem) flow(v, u []float64) {
 	clear(v)
+	copy(v, p.held)
 	kernel.AddFlows(v, u, p.edges, p.d)
 }
 
@@ -144,6 +148,22 @@ func (p *problem) contract(z, u []float64) {
 	}
 }
 
+// clusters returns the components of the edges with z_i = z_j.
+func (p *problem) clusters(z []float64) [][]int32 {
+	return p.edges.components(p.n, func(e int) bool {
+		i, j := p.edges.ends(e)
+		return slices.Equal(at(z, i, p.d), at(z, j, p.d))
+	})
+}
+
+// edgeTerms returns an edge's share of the objective and of the gap. diff is scratch.
+func (p *problem) edgeTerms(pt *point, e int, diff []float64) (penalty, gap float64) {
+	i, j := p.edges.ends(e)
+	floats.SubTo(diff, at(pt.z, i, p.d), at(pt.z, j, p.d))
+	penalty = p.radius[e] * p.Norm.Of(diff)
+	return penalty, max(0, penalty-dot(at(pt.u, e, p.d), diff))
+}
+
 // measure makes pt.x feasible, and sums the gap as terms that are not negative:
 //
 //	Σ_i [f_i(x_i) + f_i*(−v_i) + ⟨x_i, v_i⟩] + Σ_e [λw_e ‖(BZ)_e‖_p − ⟨u_e, (BZ)_e⟩] + [β‖V‖_s − ⟨M, V⟩]
@@ -167,13 +187,11 @@ func (p *problem) measure(pt *point, v []float64) {
 		pt.gap += p.loss().Gap(x, at(v, i, d), row)
 	}
 	diff := make([]float64, d)
-	for e, radius := range p.radius {
-		i, j := p.edges.ends(e)
-		floats.SubTo(diff, at(pt.z, i, d), at(pt.z, j, d))
-		penalty := radius * p.Norm.Of(diff)
+	for e := range p.radius {
+		penalty, gap := p.edgeTerms(pt, e, diff)
 		pt.objective += penalty
 		pt.coupling += penalty
-		pt.gap += max(0, penalty-dot(at(pt.u, e, d), diff))
+		pt.gap += gap
 	}
 	if math.IsNaN(pt.gap) {
 		pt.gap = math.Inf(1)

@@ -15,6 +15,8 @@ type run struct {
 	stall optim.Stall
 	start *point
 	warm  bool
+	// regionSize is that of a repair's first region: about what the last one needed.
+	regionSize int
 
 	status      models.Status
 	best, trial *point
@@ -47,7 +49,9 @@ func (r *run) offer(u, z, x []float64) {
 	if r.Iterations > 0 { // the first steps may lose a warm start's small gap
 		r.stall.Observe(r.Iterations, pt.gap)
 	}
-	progress.Note(r.Ctx, r.Iterations, r.best.gap, r.best.objective)
+	if r.held == nil { // a region's gap is not the model's
+		progress.Note(r.Ctx, r.Iterations, r.best.gap, r.best.objective)
+	}
 	r.status = r.Reached()
 	switch {
 	case optimal:

@@ -42,6 +42,8 @@ type Solver struct {
 
 	labels        []int32 // by slot
 	firsts, sizes []int32 // by label: one of its slots, and how many it has
+
+	regionSize int // a run's, kept for the next
 }
 
 type state uint8
@@ -170,7 +172,7 @@ type Result struct {
 }
 
 var methods = map[models.Method]func(*run) error{
-	models.MethodAuto:     newton,
+	models.MethodAuto:     automatic,
 	models.MethodADMM:     admm,
 	models.MethodDualADMM: dualADMM,
 	models.MethodGDGA:     gdga,
@@ -190,6 +192,7 @@ func (s *Solver) Solve(ctx context.Context, opt Options) (Result, error) {
 	p, start, slots := s.gather(opt)
 	r := newRun(p, start, limits)
 	r.warm = slices.Contains(s.states, solved)
+	r.regionSize = s.regionSize
 	r.offer(start.u, start.z, start.x)
 	if r.status == "" {
 		err = methods[opt.Method](r)
@@ -202,6 +205,7 @@ func (s *Solver) Solve(ctx context.Context, opt Options) (Result, error) {
 	if sum := c.Objective + *c.ErrorBound; math.IsNaN(sum) || math.IsInf(sum, 0) {
 		return Result{}, models.Invalidf("the values are too large for gamma %g: set scale to standard, or raise gamma", opt.Gamma)
 	}
+	s.regionSize = r.regionSize
 	s.scatter(p, best, slots)
 	effort := models.Effort{Name: opt.Method, Warm: r.warm, Iterations: r.Iterations, Seconds: time.Since(began).Seconds()}
 	if opt.Method == models.MethodAuto {
@@ -260,11 +264,7 @@ func (s *Solver) scatter(p *problem, pt *point, slots []int32) {
 	s.u, s.labels, s.firsts, s.sizes = pt.u, make([]int32, len(s.states)), nil, nil
 	v := make([]float64, p.n*d)
 	p.flow(v, pt.u)
-	groups := p.edges.components(p.n, func(e int) bool {
-		i, j := p.edges.ends(e)
-		return slices.Equal(at(pt.z, i, d), at(pt.z, j, d))
-	})
-	for label, members := range groups {
+	for label, members := range p.clusters(pt.z) {
 		s.firsts, s.sizes = append(s.firsts, slots[members[0]]), append(s.sizes, int32(len(members)))
 		for _, i := range members {
 			slot := slots[i]
