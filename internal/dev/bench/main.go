@@ -27,6 +27,12 @@ type scenario struct {
 var scenarios = []scenario{
 	{"memory-2", memoryTable, peakMemory(2)},
 	{"memory-7", memoryTable, peakMemory(7)},
+	{"default-1M", memoryTable, noSettingAtScale},
+	{"default", speedTable, noSetting},
+	{"update-default", speedTable, updatesWithNoSetting},
+	{"update-default-1M", memoryTable, updatesWithNoSettingAtScale},
+	{"wide", speedTable, wideClusters},
+	{"norm-inf", speedTable, maxNorm},
 	{"cold-10k", speedTable, coldMoons(10_000)},
 	{"cold-100k", speedTable, coldMoons(100_000)},
 	{"certified", speedTable, certifiedMoons},
@@ -48,6 +54,7 @@ var scenarios = []scenario{
 	{"plain", detailTable, tunedBesidePlain},
 	{"warm", detailTable, warmBesideCold},
 	{"regress", detailTable, regressWarmBesideCold},
+	{"regress-10k", detailTable, regressAtScale},
 }
 
 // A bench is what the scenarios of one run share.

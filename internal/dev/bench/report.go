@@ -62,6 +62,11 @@ func speedup(ours, theirs float64, remark string) string {
 	return fmt.Sprintf("**%.2f×**: %s against %s; %s", theirs/ours, duration(ours), duration(theirs), remark)
 }
 
+// slowdown is the figure for taking ours seconds where easier work takes theirs.
+func slowdown(ours, theirs float64, remark string) string {
+	return fmt.Sprintf("**%.2f×** the time: %s against %s; %s", ours/theirs, duration(ours), duration(theirs), remark)
+}
+
 // duration prints three digits. It changes unit just below 1, where rounding would give 1e+03.
 func duration(seconds float64) string {
 	switch {

@@ -20,19 +20,25 @@ func timeUpdates(f *fleet, update func(payload []byte) time.Duration) (times []f
 	return times
 }
 
+// timeStep times a delta that must call for an update.
+func (d *localDataset) timeStep(payload []byte) time.Duration {
+	began := time.Now()
+	if d.step(payload) == nil {
+		check(errors.New("an update was skipped"))
+	}
+	return time.Since(began)
+}
+
+func updatesRemark(times []float64) string {
+	return fmt.Sprintf("mean of %d, median %s, longest %s", len(times), duration(quantile(0.5, times)), duration(slices.Max(times)))
+}
+
 func smallUpdates(relink bool) func(*bench) []result {
 	return func(b *bench) []result {
 		f := newFleet(100_000)
 		d, cold := b.newLocal(moonsSpec(1, relink, models.RuleAlways), f.noiseless())
-		times := timeUpdates(f, func(payload []byte) time.Duration {
-			began := time.Now()
-			if d.step(payload) == nil {
-				check(errors.New("an update was skipped"))
-			}
-			return time.Since(began)
-		})
-		remark := fmt.Sprintf("mean of %d, median %s, longest %s", len(times), duration(quantile(0.5, times)), duration(slices.Max(times)))
+		times := timeUpdates(f, d.timeStep)
 		work := fmt.Sprintf("10 rows of 100k moved, `relink: %t`", relink)
-		return []result{{work, speedup(stat.Mean(times, nil), cold.Solver.Seconds, remark)}}
+		return []result{{work, speedup(stat.Mean(times, nil), cold.Solver.Seconds, updatesRemark(times))}}
 	}
 }
