@@ -27,11 +27,7 @@ func endurance(b *bench) []result {
 		d.step(payload)
 		spent += time.Since(began)
 		if n%tenth == 0 {
-			var stats runtime.MemStats
-			runtime.GC()
-			runtime.GC() // the second empties the pools
-			runtime.ReadMemStats(&stats)
-			each, heap, spent = append(each, spent.Seconds()/tenth), append(heap, float64(stats.HeapAlloc)/1e6), 0
+			each, heap, spent = append(each, spent.Seconds()/tenth), append(heap, liveHeap()), 0
 		}
 	}
 	last := len(each) - 1
@@ -40,4 +36,13 @@ func endurance(b *bench) []result {
 		{work + "time a delta", fmt.Sprintf("%s, then %s; %d solves in all", duration(each[0]), duration(each[last]), d.Status().Solves)},
 		{work + "live heap", fmt.Sprintf("%.2f MB, then %.2f MB", heap[0], heap[last])},
 	}
+}
+
+// liveHeap returns the megabytes in use.
+func liveHeap() float64 {
+	var stats runtime.MemStats
+	runtime.GC()
+	runtime.GC() // the second empties the pools
+	runtime.ReadMemStats(&stats)
+	return float64(stats.HeapAlloc) / 1e6
 }

@@ -25,6 +25,24 @@ type service struct {
 
 // serve calls use with a service whose one dataset holds the fleet's true points, solved.
 func (b *bench) serve(f *fleet, spec models.Spec, use func(*service)) {
+	// The rows wait for a third column until all have come, so that the graph is
+	// built once, on all of them.
+	const perMessage = 10_000 // rows: well under the 1 MiB of a message
+	spec.Columns = []string{"x", "y", "wait"}
+	b.serveEmpty(spec, func(s *service) {
+		var last uint64
+		for lo := 0; lo < f.rows; lo += perMessage {
+			last = s.publish(f.span(lo, min(lo+perMessage, f.rows), 0))
+		}
+		s.await(func(st *client.Status) bool { return st.Applied == last })
+		check(s.Update(s.ctx, datasetName, must(json.Marshal(models.Spec{Columns: spec.Columns[:2]})), nil))
+		s.await(func(st *client.Status) bool { return st.Rows == f.rows && st.Clusters > 0 })
+		use(s)
+	})
+}
+
+// serveEmpty calls use with a service whose one dataset has no rows yet.
+func (b *bench) serveEmpty(spec models.Spec, use func(*service)) {
 	ctx, cancel := context.WithTimeout(b.ctx, 5*time.Minute)
 	defer cancel()
 	store := must(os.MkdirTemp(b.dir, "store"))
@@ -38,22 +56,11 @@ func (b *bench) serve(f *fleet, spec models.Spec, use func(*service)) {
 	s := &service{must(client.New(clientConn)), ctx, must(pipeline.Start(ctx, workerConn, pipeline.Config{}))}
 	defer s.stopWorker()
 
-	// The rows wait for a third column until all have come, so that the graph is
-	// built once, on all of them.
-	const perMessage = 10_000 // rows: well under the 1 MiB of a message
-	spec.Columns = []string{"x", "y", "wait"}
 	check(s.Create(ctx, datasetName, spec, nil))
-	var last uint64
-	for lo := 0; lo < f.rows; lo += perMessage {
-		last = s.publish(f.span(lo, min(lo+perMessage, f.rows), 0))
-	}
-	s.await(func(st *client.Status) bool { return st.Applied == last })
-	check(s.Update(ctx, datasetName, must(json.Marshal(models.Spec{Columns: spec.Columns[:2]})), nil))
-	s.await(func(st *client.Status) bool { return st.Rows == f.rows && st.Clusters > 0 })
 	use(s)
 }
 
-// stopWorker does not wait for a checkpoint, since the store is recovered away.
+// stopWorker does not wait for a checkpoint, since the store is thrown away.
 func (s *service) stopWorker() {
 	if s.worker != nil {
 		now, cancel := context.WithCancel(s.ctx)

@@ -11,6 +11,7 @@ import (
 var studies = map[string]func(*bench) [][]string{
 	"changes":        changesStudy,
 	"changes-stream": streamedChangesStudy,
+	"fleets":         fleetStudy,
 	"gdga":           gdgaStudy,
 	"sco":            deadBandStudy,
 	"sieving":        sievingStudy,
