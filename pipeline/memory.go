@@ -17,10 +17,10 @@ import (
 const datasetShare = 0.75
 
 // ProcessMemory returns the bytes that this process may use: the least of its
-// cgroup's limit, GOMEMLIMIT and the machine's memory.
+// cgroup's limit, its ulimit, GOMEMLIMIT and the machine's memory.
 func ProcessMemory() int64 {
 	least := debug.SetMemoryLimit(-1)
-	for _, find := range []memlimit.Provider{memlimit.FromCgroup, memlimit.FromSystem} {
+	for _, find := range []memlimit.Provider{memlimit.FromCgroup, memlimit.FromSystem, fromUlimit} {
 		if bytes, err := find(); err == nil && bytes > 0 {
 			least = min(least, int64(min(bytes, math.MaxInt64)))
 		}

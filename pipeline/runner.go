@@ -149,6 +149,8 @@ func (r *runner) attempt() (err error) {
 	defer cancel()
 
 	s := &session{runner: r, ctx: ctx, store: r.w.store, savedAt: time.Now(), endProbation: func() {}}
+	s.share.of = r.w.memory
+	defer s.share.set(0)
 	defer func() { s.endProbation() }()
 	input, err := s.claim()
 	if err != nil {
@@ -170,6 +172,8 @@ func (r *runner) attempt() (err error) {
 		return err
 	}
 	r.restoring.clear()
+	s.share.set(s.data.Footprint())
+	s.data.SetBudget(&s.share)
 	if err := s.drain(); err != nil { // a short backlog, so that the first status is whole
 		return err
 	}

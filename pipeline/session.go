@@ -40,6 +40,7 @@ type session struct {
 	store *store
 	data  *dataset.Dataset
 	feed  *feed
+	share share
 
 	history *history.History
 
@@ -130,6 +131,7 @@ func (s *session) step() error {
 	if err := s.drain(); err != nil {
 		return err
 	}
+	s.share.set(s.data.Footprint()) // a delta may have taken less than was set aside for it
 	before := s.data.Status()
 	now := time.Now()
 	tightens := s.data.NeedsTightening(now)

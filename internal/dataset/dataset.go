@@ -46,6 +46,8 @@ type Dataset struct {
 	adopted bool
 	// once says that the dataset is a file, to be solved one time.
 	once bool
+	// budget is nil unless a worker has set one.
+	budget Budget
 }
 
 // Counts are a dataset's running totals. Late counts readings, Rejected messages.

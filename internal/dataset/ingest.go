@@ -125,6 +125,9 @@ func (d *Dataset) check(b *delta.Batch, layout rows.Layout, features []string) e
 	if err := d.checkGrowth(b, layout, len(features)); err != nil {
 		return err
 	}
+	if err := d.affordGrowth(b, layout, len(features)); err != nil {
+		return err
+	}
 	if d.rows.Dim() == 0 {
 		return d.checkFeatures(features)
 	}

@@ -27,7 +27,7 @@ func (d *Dataset) readMessage(row string, payload []byte) (*delta.Batch, []strin
 	if d.spec.TimeZone != "" {
 		m.Before = d.course
 	}
-	return table.ReadMessage(m, table.Options{Spec: d.spec, Rules: d.rules, Features: d.rows.Features()})
+	return table.ReadMessage(m, table.Options{Spec: d.spec, Rules: d.rules, Features: d.rows.Features(), Cells: d.affordableCells()})
 }
 
 // course tells how the times of a row or a series have gone.

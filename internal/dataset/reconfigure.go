@@ -26,7 +26,7 @@ func (d *Dataset) Reconfigure(spec models.Spec, links []models.Link) error {
 			return err
 		}
 	}
-	next := Dataset{spec: spec, links: links, rows: s}
+	next := Dataset{spec: spec, links: links, rows: s, budget: d.budget}
 	was, now := d.resolved(), next.resolved()
 	layout := layoutOf(now, false)
 	if err := layout.Accepts(s); err != nil {
@@ -41,6 +41,9 @@ func (d *Dataset) Reconfigure(spec models.Spec, links []models.Link) error {
 		}
 	}
 	if err := next.checkSize(s.Counts().Present(), len(features)); err != nil {
+		return err
+	}
+	if err := next.afford(s.Counts().Present(), len(features)); err != nil {
 		return err
 	}
 	if err := next.checkFeatures(features); err != nil {

@@ -27,7 +27,13 @@ func DecodeNext(payload []byte, spec models.Spec, features []string) (*Batch, er
 // Decode is DecodeNext under these rules. It returns ErrNotFlat for a message in which
 // they, or the spec, may find more than flat JSON.
 func (rules Rules) Decode(payload []byte, spec models.Spec, features []string) (*Batch, error) {
+	return rules.DecodeWithin(MaxCells, payload, spec, features)
+}
+
+// DecodeWithin is Decode with another limit on readings × columns.
+func (rules Rules) DecodeWithin(cells int, payload []byte, spec models.Spec, features []string) (*Batch, error) {
 	d := decoder{
+		cells:     cells,
 		rules:     rules,
 		sentinels: SentinelsOf(spec),
 		scanner:   scanner{src: bytes.TrimPrefix(payload, []byte("\ufeff"))},
@@ -76,6 +82,7 @@ type decoder struct {
 	start     key // stands before a reading's first key
 
 	out    Batch
+	cells  int // the most that it may have
 	stride int // cells kept a reading: at least len(out.Columns)
 	guess  int
 	idText []byte
@@ -155,8 +162,8 @@ func (d *decoder) object(r *reading) error {
 		}
 		return d.expected(`an object such as {"id": "a", "x": 1}`)
 	}
-	if len(d.out.Values)+d.stride > MaxCells {
-		return errTooManyCells
+	if len(d.out.Values)+d.stride > d.cells {
+		return TooManyCells(d.cells)
 	}
 	for range d.stride {
 		d.out.Values = append(d.out.Values, math.NaN())
@@ -191,7 +198,13 @@ func (d *decoder) object(r *reading) error {
 	}
 }
 
-var errTooManyCells = fmt.Errorf("the message has more than %d cells: send smaller messages", MaxCells)
+// TooManyCells refuses a message that is past a limit on readings × columns.
+func TooManyCells(limit int) error {
+	if limit < MaxCells {
+		return fmt.Errorf("the message has more than %d cells, the most that the worker has memory for: send smaller messages", limit)
+	}
+	return fmt.Errorf("the message has more than %d cells: send smaller messages", limit)
+}
 
 // keep checks a whole reading and appends it.
 func (d *decoder) keep(r *reading) error {

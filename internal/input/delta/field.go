@@ -85,8 +85,8 @@ func (d *decoder) addColumn(k *key) error {
 	}
 	if len(b.Columns) == d.stride {
 		stride := d.stride + 1 + d.stride/2
-		if (b.Len+1)*stride > MaxCells {
-			return errTooManyCells
+		if (b.Len+1)*stride > d.cells {
+			return TooManyCells(d.cells)
 		}
 		d.restride(b.Len+1, stride)
 	}

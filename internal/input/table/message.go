@@ -2,6 +2,7 @@ package table
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"slices"
@@ -24,10 +25,11 @@ type Message struct {
 // of package delta, which is faster; anything else is read as a small table.
 func ReadMessage(m Message, o Options) (*delta.Batch, []string, error) {
 	payload := bytes.TrimSpace(bytes.TrimPrefix(m.Payload, []byte(byteOrderMark)))
+	cells := cmp.Or(o.Cells, delta.MaxCells)
 	isJSON := len(payload) == 0 || payload[0] == '{' || payload[0] == '['
 	isPoints := !isJSON && (o.Rules >= delta.DeviceRules || m.ID != "") && bytes.ContainsRune(payload, '=')
 	if m.ID == "" && !isPoints || len(payload) == 0 {
-		b, err := o.Rules.Decode(m.Payload, o.Spec, o.Features)
+		b, err := o.Rules.DecodeWithin(cells, m.Payload, o.Spec, o.Features)
 		if !errors.Is(err, delta.ErrNotFlat) {
 			return b, nil, err
 		}
@@ -44,7 +46,7 @@ func ReadMessage(m Message, o Options) (*delta.Batch, []string, error) {
 		}
 	}
 	r := newReader(textSource(string(payload)), o)
-	r.message, r.id, r.clock.before = true, toUTF8(m.ID), m.Before
+	r.message, r.cells, r.id, r.clock.before = true, cells, toUTF8(m.ID), m.Before
 	if m.ID != "" { // no earlier rules read such a message
 		r.rules, r.flatFirst = delta.DeviceRules, o.Rules < delta.DeviceRules
 	}

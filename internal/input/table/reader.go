@@ -27,6 +27,8 @@ type Options struct {
 	Rules delta.Rules
 	// Features are the dataset's, if it has any yet.
 	Features []string
+	// Cells, if set, is a lower limit on a message than delta.MaxCells.
+	Cells int
 }
 
 // A Reader reads one table.
@@ -36,6 +38,7 @@ type Reader struct {
 	rules delta.Rules
 	asked []string // the names in the spec
 
+	cells     int    // the most that a message may have
 	message   bool   // the table is a delta
 	id        string // of every row, from the delta's subject
 	settled   bool   // spec.Columns are what the dataset's first delta had

@@ -67,8 +67,11 @@ func (r *Reader) survey() error {
 	var valued bool
 	visit := func(row []string) error {
 		rows++
-		if r.message && (rows*len(s.columns) > delta.MaxCells || len(s.columns) > delta.MaxKeys) {
-			return models.Invalidf("the message has more than %d cells or %d keys: send smaller messages", delta.MaxCells, delta.MaxKeys)
+		if r.message && rows*len(s.columns) > r.cells {
+			return models.Invalidf("%v", delta.TooManyCells(r.cells))
+		}
+		if r.message && len(s.columns) > delta.MaxKeys {
+			return models.Invalidf("the message has more than %d keys: send smaller messages", delta.MaxKeys)
 		}
 		if rows <= sampleRows && cells < sampleCells {
 			r.sample, cells = append(r.sample, slices.Clone(row)), cells+len(row)
