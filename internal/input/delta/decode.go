@@ -39,11 +39,10 @@ func (rules Rules) DecodeWithin(cells int, payload []byte, spec models.Spec, fea
 		scanner:   scanner{src: bytes.TrimPrefix(payload, []byte("\ufeff"))},
 		spec:      spec,
 		settled:   len(features) > 0,
-		keys:      map[string]*key{},
 	}
 	for _, name := range slices.Concat(features, Carried(spec)) {
-		if d.keys[name] == nil {
-			d.keys[name] = &key{name: name, role: roleColumn, column: len(d.out.Columns)}
+		if d.keys.find(name) == nil {
+			d.keys.add(key{name: name, role: roleColumn, column: len(d.out.Columns)})
 			d.out.Columns = append(d.out.Columns, name)
 		}
 	}
@@ -78,7 +77,7 @@ type decoder struct {
 	sentinels Sentinels
 	spec      models.Spec
 	settled   bool
-	keys      map[string]*key
+	keys      keySet
 	start     key // stands before a reading's first key
 
 	out    Batch
@@ -102,6 +101,7 @@ type reading struct {
 	known            bool // it has a key that is a column
 	other            *key // its first key that was passed over
 	clues            clue
+	stray            error // of its first number that is not a column's
 }
 
 func (d *decoder) message() error {
@@ -182,7 +182,11 @@ func (d *decoder) object(r *reading) error {
 			return err
 		}
 		err = d.value(&t, 0)
-		if err == nil {
+		switch {
+		case err != nil:
+		case t.kind == kindNumber && k.role == roleColumn && !tooLarge(t.number): // by far the commonest
+			d.out.Values[d.out.Len*d.stride+k.column], r.known = t.number, true
+		default:
 			err = d.field(r, k, &t)
 		}
 		if err != nil {
@@ -211,6 +215,9 @@ func (d *decoder) keep(r *reading) error {
 	b := &d.out
 	if r.clues != 0 && r.wantsTable() {
 		return ErrNotFlat
+	}
+	if r.stray != nil {
+		return r.stray
 	}
 	if !r.known && r.op != Delete {
 		switch {

@@ -2,6 +2,7 @@ package delta
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 
 	"github.com/fusestream/fusestream/models"
@@ -14,7 +15,7 @@ func (d *decoder) field(r *reading, k *key, t *token) error {
 		r.known = r.known || k.role == roleColumn || (k.role == roleOpen && !d.settled)
 		return nil
 	}
-	if d.rules >= DeviceRules && (k.role == roleOpen || k.role == roleOther) {
+	if d.rules >= DeviceRules && (k.role == roleOpen || k.role == roleOther) && (k.unseen || k.clues != 0 || t.kind == kindNested) {
 		if err := d.weigh(r, k, t); err != nil {
 			return err
 		}
@@ -32,13 +33,21 @@ func (d *decoder) field(r *reading, k *key, t *token) error {
 	case roleColumn:
 		return d.setCell(r, k, t)
 	case roleOpen:
+		if t.kind == kindNumber && d.settled && d.rules >= DeviceRules && ParseName(k.name).Counter() != Never {
+			k.role = roleOther // the first delta left it out
+			break
+		}
 		if t.kind == kindNumber {
-			if err := d.addColumn(k); err != nil {
+			err := d.addColumn(k)
+			if err != nil && d.settled && d.rules >= DeviceRules { // a later key may show that it is an envelope's
+				r.stray = cmp.Or(r.stray, fmt.Errorf("key %.60q: %w", k.name, err))
+				return nil
+			} else if err != nil {
 				return err
 			}
 			return d.setCell(r, k, t)
 		}
-		if k.misuse == nil {
+		if k.misuse == nil && !d.settled {
 			k.misuse = fmt.Errorf("a number here, but %s in reading %d", describe(t), d.out.Len+1)
 		}
 	case roleOther:

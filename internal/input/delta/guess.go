@@ -1,14 +1,17 @@
 package delta
 
 import (
+	"iter"
 	"slices"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 )
 
 // The names that common tools give to each role, written as fold writes them. Where a
 // role is ranked, the likeliest comes first.
 var (
+	deviceIDNames = []string{"sensorid", "deviceid", "stationid", "nodeid"}
 	// deviceNames name a device wherever they stand.
 	deviceNames = []string{
 		"entityid", "devicename", "sensorname", "stationname", "nodename", "devicefriendlyname", "friendlyname",
@@ -52,34 +55,59 @@ const (
 	Surely             // unless they speak against it
 )
 
-// A Name is a column's name, perhaps dotted, as a clue to its role.
-type Name struct {
-	last       string // after the last dot, as written
-	leaf, pair string // folded: the last part, and the last two
-	depth      int
+// A meaning is all that the lists say of one folded name. A rank counts from 1, and 0 is none.
+type meaning struct {
+	id, time      int // among the plain names
+	device, stamp int
+	isDevice      bool
+	counter       Likelihood
+	counterWord   bool
+	metric        Likelihood
+	isValue       bool
 }
 
-// ParseName takes a name apart.
+// meanings holds the lists as one table, since a small delta would else spend most of its time in them.
+var meanings = func() map[string]meaning {
+	all := map[string]meaning{}
+	enter := func(set func(m *meaning, rank int), lists ...[]string) {
+		for i, name := range slices.Concat(lists...) {
+			m := all[name]
+			set(&m, i+1)
+			all[name] = m
+		}
+	}
+	enter(func(m *meaning, rank int) { m.id = rank }, idNames)
+	enter(func(m *meaning, rank int) { m.time = rank }, timeNames)
+	enter(func(m *meaning, rank int) { m.device = rank }, deviceIDNames, deviceNames, []string{"sensor", "device", "station"}, hostNames)
+	enter(func(m *meaning, rank int) { m.stamp = rank }, timeNames, stampNames)
+	enter(func(m *meaning, _ int) { m.isDevice = true }, deviceNames)
+	enter(func(m *meaning, _ int) { m.counter = Surely }, counterNames)
+	enter(func(m *meaning, _ int) { m.counterWord = true }, counterWords)
+	enter(func(m *meaning, _ int) { m.metric = Surely }, metricNames)
+	enter(func(m *meaning, _ int) { m.metric = Perhaps }, kindNames)
+	enter(func(m *meaning, _ int) { m.isValue = true }, valueNames)
+	return all
+}()
+
+// A Name is a column's name, perhaps dotted, as a clue to its role.
+type Name struct {
+	last  string // after the last dot
+	depth int
+	meaning
+}
+
+// ParseName looks up a name by its last part or, as in device.id, its last two.
 func ParseName(name string) Name {
 	name = strings.TrimRight(name, ".") // as in "No."
 	dot := strings.LastIndexByte(name, '.')
-	n := Name{last: name[dot+1:], leaf: fold(name[dot+1:]), depth: strings.Count(name, ".")}
+	n := Name{last: name[dot+1:], meaning: meanings[fold(name[dot+1:])]}
 	if dot >= 0 {
-		n.pair = fold(name[strings.LastIndexByte(name[:dot], '.')+1:dot]) + n.leaf
+		n.depth = strings.Count(name, ".")
+		if pair := meanings[fold(name[strings.LastIndexByte(name[:dot], '.')+1:dot]+n.last)]; pair.device > 0 {
+			n.device, n.isDevice = pair.device, pair.isDevice
+		}
 	}
 	return n
-}
-
-// rankIn returns the name's place in the lists, taken as one, or −1.
-func (n Name) rankIn(lists ...[]string) int {
-	offset := 0
-	for _, list := range lists {
-		if i := slices.IndexFunc(list, func(name string) bool { return name == n.leaf || name == n.pair }); i >= 0 {
-			return offset + i
-		}
-		offset += len(list)
-	}
-	return -1
 }
 
 // rankStep is more than the length of any list of names.
@@ -88,72 +116,73 @@ const rankStep = 100
 // DeviceRank orders the names that may be a device's: of several, the lowest rank is
 // the id. It is −1 for any other name.
 func (n Name) DeviceRank() int {
-	// A nested "id" may be that of anything: a message, a gateway or a probe.
-	if rank := n.rankIn(idNames[1:6], deviceNames, idNames[7:], hostNames); rank >= 0 {
-		return rank + n.depth*rankStep
-	}
-	if IsID(n.leaf) {
+	switch {
+	case n.device > 0:
+		return n.device + n.depth*rankStep
+	case n.id > 0: // a nested "id" may be that of anything: a message, a gateway or a probe
 		return (MaxDepth + n.depth) * rankStep
 	}
 	return -1
 }
 
 // IsDevice reports whether the name is a device's even in a table without times.
-func (n Name) IsDevice() bool { return n.rankIn(deviceNames) >= 0 }
+func (n Name) IsDevice() bool { return n.isDevice }
 
 // StampRank is DeviceRank for the time.
 func (n Name) StampRank() int {
-	if rank := n.rankIn(timeNames, stampNames); rank >= 0 {
-		return rank + n.depth*rankStep
+	if n.stamp == 0 {
+		return -1
 	}
-	return -1
+	return n.stamp + n.depth*rankStep
 }
 
 // SaysDate reports whether digits under this name are likelier a date than a count.
 func (n Name) SaysDate() bool {
-	return n.leaf == "day" || slices.ContainsFunc([]string{"date", "datum", "yyyy"}, func(word string) bool { return strings.Contains(n.leaf, word) })
+	name := fold(n.last)
+	return name == "day" || slices.ContainsFunc([]string{"date", "datum", "yyyy"}, func(word string) bool { return strings.Contains(name, word) })
 }
 
 // Counter says whether the name is that of a counter of messages or records.
 func (n Name) Counter() Likelihood {
-	switch {
-	case slices.Contains(counterNames, n.leaf):
-		return Surely
-	case slices.ContainsFunc(words(n.last), func(word string) bool { return slices.Contains(counterWords, word) }):
-		return Perhaps
+	if n.counter != Never {
+		return n.counter
+	}
+	for word := range words(n.last) {
+		if meanings[strings.ToLower(word)].counterWord {
+			return Perhaps
+		}
 	}
 	return Never
 }
 
 // Metric says whether the name is that of a long table's column of names.
-func (n Name) Metric() Likelihood {
-	switch {
-	case slices.Contains(metricNames, n.leaf):
-		return Surely
-	case slices.Contains(kindNames, n.leaf):
-		return Perhaps
-	}
-	return Never
-}
+func (n Name) Metric() Likelihood { return n.metric }
 
 // IsValue reports whether the name is that of a long table's column of values.
-func (n Name) IsValue() bool { return slices.Contains(valueNames, n.leaf) }
+func (n Name) IsValue() bool { return n.isValue }
 
 // IsSenMLLabel reports whether key is one of those of RFC 8428.
 func IsSenMLLabel(key string) bool { return slices.Contains(senMLLabels, key) }
 
 // words splits msg_count and msgCount alike.
-func words(name string) []string {
-	var spaced strings.Builder
-	var before rune
-	for _, r := range name {
-		if unicode.IsUpper(r) && unicode.IsLower(before) {
-			spaced.WriteByte(' ')
+func words(name string) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		from, wasLower := 0, false
+		for i, r := range name {
+			apart := !unicode.IsLetter(r) && !unicode.IsDigit(r)
+			if apart || wasLower && unicode.IsUpper(r) {
+				if from < i && !yield(name[from:i]) {
+					return
+				}
+				from = i
+			}
+			if apart {
+				from = min(len(name), i+utf8.RuneLen(r))
+			}
+			wasLower = unicode.IsLower(r)
 		}
-		spaced.WriteRune(unicode.ToLower(r))
-		before = r
+		yield(name[from:])
 	}
-	return strings.FieldsFunc(spaced.String(), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
 }
 
 // IDParts returns the columns that a spec's id lists.

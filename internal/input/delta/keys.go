@@ -42,29 +42,58 @@ type key struct {
 	unseen bool // its first text is yet to be weighed
 }
 
+// A keySet holds the keys of a message. Most have a few, which cost no allocation.
+type keySet struct {
+	first [6]key
+	rest  map[string]*key
+	len   int
+}
+
+func (s *keySet) find(name string) *key {
+	for i := range min(s.len, len(s.first)) {
+		if s.first[i].name == name {
+			return &s.first[i]
+		}
+	}
+	return s.rest[name]
+}
+
+func (s *keySet) add(k key) *key {
+	s.len++
+	if s.len <= len(s.first) {
+		s.first[s.len-1] = k
+		return &s.first[s.len-1]
+	}
+	if s.rest == nil {
+		s.rest = map[string]*key{}
+	}
+	kept := new(k)
+	s.rest[k.name] = kept
+	return kept
+}
+
 // lookup returns the key called name, which comes after prev.
 func (d *decoder) lookup(prev *key, name []byte) (*key, error) {
 	if k := prev.next; k != nil && k.name == string(name) {
 		return k, nil
 	}
-	k := d.keys[string(name)]
+	k := d.keys.find(string(name))
 	if k == nil {
-		if len(d.keys) >= MaxKeys {
+		if d.keys.len >= MaxKeys {
 			return nil, fmt.Errorf("the message has more than %d different keys", MaxKeys)
 		}
-		k = classify(string(name), &d.spec)
+		k = d.keys.add(classify(string(name), &d.spec))
 		if err := d.examine(k); err != nil {
 			return nil, err
 		}
-		d.keys[k.name] = k
 	}
 	prev.next = k
 	return k, nil
 }
 
 // classify gives a role to a name that is not one of the dataset's columns.
-func classify(name string, spec *models.Spec) *key {
-	k := &key{name: name}
+func classify(name string, spec *models.Spec) key {
+	k := key{name: name}
 	switch {
 	case name == "":
 	case name == spec.ID:

@@ -1,7 +1,6 @@
 package delta
 
 import (
-	"slices"
 	"strings"
 	"unicode"
 )
@@ -21,12 +20,10 @@ func IsTime(name string) bool { return TimeRank(name) >= 0 }
 
 // IDRank orders the usual names of the id: of several, the lowest rank is the
 // id. It is −1 for any other name.
-func IDRank(name string) int { return rank(idNames, name) }
+func IDRank(name string) int { return meanings[fold(name)].id - 1 }
 
 // TimeRank is IDRank for the time.
-func TimeRank(name string) int { return rank(timeNames, name) }
-
-func rank(names []string, name string) int { return slices.Index(names, fold(name)) }
+func TimeRank(name string) int { return meanings[fold(name)].time - 1 }
 
 // fold returns a name in lower case, and without separators.
 func fold(name string) string {

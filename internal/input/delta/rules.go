@@ -56,13 +56,8 @@ func (d *decoder) examine(k *key) error {
 		return ErrNotFlat
 	}
 	name := ParseName(k.name)
-	if k.role == roleOpen && name.Counter() != Never {
-		if !d.settled && name.Counter() == Surely {
-			return ErrNotFlat
-		}
-		if d.settled {
-			k.role = roleOther
-		}
+	if k.role == roleOpen && !d.settled && name.counter == Surely {
+		return ErrNotFlat
 	}
 	k.unseen = true
 	if d.spec.ID == "" && name.DeviceRank() >= 0 {
@@ -71,10 +66,10 @@ func (d *decoder) examine(k *key) error {
 	if d.spec.Time == "" && name.StampRank() >= 0 {
 		k.clues |= clueTime
 	}
-	if name.Metric() != Never || k.name == "n" || k.name == "bn" {
+	if name.Metric() != Never || k.name == "n" || k.name == "bn" { // the latter are SenML's
 		k.clues |= clueMetric
 	}
-	if name.IsValue() {
+	if name.IsValue() || k.name == "bn" {
 		k.clues |= clueValue
 	}
 	return nil
@@ -89,8 +84,7 @@ func (d *decoder) weigh(r *reading, k *key, t *token) error {
 		}
 	case kindNumber:
 		r.clues |= k.clues & (clueTime | clueValue)
-		// The key that would make sense of this one may be still to come.
-		if k.role == roleOpen && (k.clues&clueTime != 0 || d.settled && (k.clues&clueValue != 0 || IsSenMLLabel(k.name))) {
+		if k.role == roleOpen && k.clues&clueTime != 0 && !d.settled {
 			return ErrNotFlat
 		}
 	case kindText:
@@ -146,10 +140,17 @@ func mayBeDate(text []byte) bool {
 
 // NoValue reports whether a cell is one of the spellings of no value.
 func NoValue(cell string) bool {
-	if len(cell) > len("unavailable") || cell != "" && cell[0]-'0' <= 9 {
+	var lower [len("unavailable")]byte // strings.ToLower would allocate for each cell of text
+	if len(cell) > len(lower) {
 		return false
 	}
-	switch strings.ToLower(cell) {
+	for i := range len(cell) {
+		lower[i] = cell[i]
+		if cell[i]-'A' < 26 {
+			lower[i] += 'a' - 'A'
+		}
+	}
+	switch string(lower[:len(cell)]) {
 	case "", "na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "-nan", "nat", "null", "(null)", "none", "nil", "missing",
 		`\n`, "?", ".", "-", "--", "---", "–", "—", "unavailable", "unknown", "undefined", "no data":
 		return true

@@ -108,6 +108,45 @@ func (n notation) read(cell string) (float64, notation, error) {
 	if cell == "" {
 		return math.NaN(), notation{}, nil
 	}
+	if v, shown, ok := plainNumber(cell); ok && (!n.comma || n.point) {
+		return v, shown, nil
+	}
+	return n.readSpelt(cell)
+}
+
+// plainNumber reads a cell such as -12.5. Up to 15 digits and a power of ten are both
+// exact in a float64, so their quotient is correctly rounded.
+func plainNumber(cell string) (v float64, shown notation, ok bool) {
+	digits, negative := strings.CutPrefix(cell, "-")
+	if digits == "" || len(digits) > 15 {
+		return 0, shown, false
+	}
+	var m uint64
+	point := -1
+	for i := range len(digits) {
+		switch b := digits[i]; {
+		case b-'0' <= 9:
+			m = 10*m + uint64(b-'0')
+		case b == '.' && point < 0 && i > 0:
+			point = i
+		default:
+			return 0, shown, false
+		}
+	}
+	v = float64(m)
+	if point >= 0 {
+		decimals := len(digits) - 1 - point
+		v /= math.Pow10(decimals)
+		shown.point = decimals != 3 || point > 3 || digits[0] == '0' // 1.234 could be thousands
+	}
+	if negative {
+		v = -v
+	}
+	return v, shown, true
+}
+
+// readSpelt is read for any cell that is not empty.
+func (n notation) readSpelt(cell string) (float64, notation, error) {
 	s, shown, err := n.spell(cell)
 	if err == nil {
 		var v float64
@@ -149,7 +188,7 @@ func kindFrom(v float64, err error) kind {
 	switch {
 	case err == nil && math.IsNaN(v):
 		return missing
-	case err != nil && errors.Is(err, errText):
+	case err == errText: //nolint:errorlint // it is never wrapped, and this runs for each cell of text
 		return text
 	default:
 		return number

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"slices"
@@ -288,6 +289,21 @@ func BenchmarkReadMillionRows(b *testing.B) {
 	for b.Loop() {
 		if _, _, err := read(text.String(), models.Spec{}); err != nil {
 			b.Fatal(err)
+		}
+	}
+}
+
+func TestPlainNumbersAreReadAsAnyOther(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 4))
+	for range 20000 {
+		cell := make([]byte, 1+rng.IntN(17))
+		for i := range cell {
+			cell[i] = "00123456789012345678.-"[rng.IntN(22)]
+		}
+		n := notation{point: rng.IntN(2) == 0, comma: rng.IntN(2) == 0}
+		v, shown, err := n.read(string(cell))
+		if got, want := fmt.Sprint(v, shown, err), fmt.Sprint(n.readSpelt(string(cell))); got != want {
+			t.Fatalf("%s: got %s, want %s", cell, got, want)
 		}
 	}
 }

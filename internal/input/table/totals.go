@@ -39,7 +39,7 @@ func (r *Reader) passTotals(cells []string) bool {
 		return false
 	}
 	label := strings.TrimSuffix(cellAt(cells, 0), ":")
-	if !slices.ContainsFunc(totalLabels, func(l string) bool { return len(l) == len(label) && strings.EqualFold(l, label) }) {
+	if len(label) > len("grand total") || !slices.ContainsFunc(totalLabels, func(l string) bool { return len(l) == len(label) && strings.EqualFold(l, label) }) {
 		return false
 	}
 	s := r.sheet
