@@ -33,6 +33,7 @@ func (d *Dataset) Adopt(u *models.Update) error {
 		d.owed = ""
 	}
 	d.counts.Solves++
+	d.countRegrouped(u)
 	return nil
 }
 

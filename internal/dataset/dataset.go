@@ -56,6 +56,8 @@ type Counts struct {
 	Skips    uint64 `json:"skips"`
 	Rejected uint64 `json:"rejected"`
 	Late     uint64 `json:"late"`
+	// Regrouped counts the times that a row has changed cluster.
+	Regrouped uint64 `json:"regrouped,omitempty"`
 }
 
 // A Status is a dataset's state in a few numbers.

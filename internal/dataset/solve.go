@@ -27,6 +27,7 @@ func (d *Dataset) Solve(ctx context.Context, reason string) (*models.Update, err
 	d.rows.Settle()
 	d.owed, d.adopted, d.undecided = "", false, false
 	d.counts.Solves++
+	d.countRegrouped(u)
 	return u, nil
 }
 
@@ -49,7 +50,7 @@ func (d *Dataset) solve(ctx context.Context) (*engine.Solution, error) {
 	sol.Head.Solver.Name = cmp.Or(sol.Head.Solver.Name, spec.Solver)
 	run.Finish(&sol.Head)
 	sol.Head.Format, sol.Head.Task, sol.Head.Order = models.Format, spec.Task, spec.Order
-	sol.Head.Notes = append(slices.Clip(sol.Head.Notes), d.hints()...)
+	sol.Head.Notes = slices.Concat(sol.Head.Notes, d.hints(), d.halfLifeHint())
 	sol.Head.Columns, sol.Head.Frame = append([]string{}, d.rows.Features()...), d.rows.Frame()
 	return sol, nil
 }

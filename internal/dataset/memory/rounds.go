@@ -17,6 +17,8 @@ const (
 	twoAfter, oneAfter = 4, 16
 	// outageSteps is the longest gap between rounds that is not an outage of the whole fleet.
 	outageSteps = 8
+	// roundSample is about the most sensors whose median is taken: it is then good to 3% of their noise.
+	roundSample = 2048
 	// maxWaiting bounds the readings that wait while no round can close, beside 64 for each sensor.
 	maxWaiting = 1 << 16
 )
@@ -174,7 +176,7 @@ func (f *Fleet) closeRound(readings []reading, reached float64, live int) bool {
 		full := length > longest || length > roundSteps*f.Step && len(times) >= min(fewestInRound, live)
 		if full && r.Time > readings[i-1].Time {
 			f.Edge = r.Time
-			f.extendBaseline(times[len(times)/2], readings[:i], min(fewestInRound, len(times)))
+			f.extendBaseline(times[len(times)/2], readings[:i], 1+len(times)/roundSample, min(fewestInRound, len(times)))
 			return true
 		}
 		if pass(r.Slot) {
@@ -190,11 +192,12 @@ func (f *Fleet) closeRound(readings []reading, reached float64, live int) bool {
 //
 // so it does not matter which sensors are in the round. A column in which too few have a
 // level keeps its value.
-func (f *Fleet) extendBaseline(time float64, round []reading, fewest int) {
+func (f *Fleet) extendBaseline(time float64, round []reading, stride, fewest int) {
 	values := make([]float64, f.Columns)
 	for c := range values {
 		beyond, pass := f.scratch[:0], f.newPass()
-		for _, r := range round {
+		for i := 0; i < len(round); i += stride {
+			r := round[i]
 			t, y := &f.Traces(r.Slot)[c], f.pending.valuesOf(r, f.Columns)[c]
 			if !math.IsNaN(y) && !math.IsNaN(t.Time) && pass(r.Slot) {
 				beyond = append(beyond, y-t.Level.Mean)

@@ -22,6 +22,9 @@ type clock struct {
 	Round   float64 `json:"round,omitempty"`
 	InRound int     `json:"in_round,omitempty"`
 
+	// Repeats counts the readings that came after an earlier one of their row.
+	Repeats uint64 `json:"repeats,omitempty"`
+
 	// Now is the time that the rows had reached at the last review, and Unreviewed
 	// counts the readings since.
 	Now        float64 `json:"now,omitempty"`
@@ -79,6 +82,9 @@ func (s *Store) checkSpan(key string, span models.Span) error {
 
 // length returns a span in the unit of the times, or 0 if it has none.
 func (c *clock) length(span models.Span) float64 {
+	if span == "" { // which spares most deltas the parsing
+		return 0
+	}
 	length, isDuration := span.Length()
 	if isDuration {
 		return length * c.PerSecond
@@ -114,6 +120,9 @@ func (s *Store) standInTime(slot int32) float64 {
 
 // Timed reports whether any reading has had a time.
 func (t *Table) Timed() bool { return t.clock.Timed }
+
+// Repeats returns how many timed readings have replaced an earlier one of a row kept by id.
+func (t *Table) Repeats() uint64 { return t.clock.Repeats }
 
 // Dated reports whether times are dates, in Unix seconds.
 func (t *Table) Dated() bool { return t.clock.Dated }

@@ -53,8 +53,8 @@ func (l Fleet) Accepts(s *Store) error {
 // A fleetWriter applies one batch to a fleet.
 type fleetWriter struct {
 	*writer
-	Fleet
-	values []float64 // of the reading in hand
+	maxSilence float64   // 0 for a half-life
+	values     []float64 // of the reading in hand
 }
 
 func (w *fleetWriter) TooOld(slot int32) { w.passOver(w.ids[slot]) }
@@ -65,7 +65,7 @@ func (w *fleetWriter) Ahead(slot int32, time float64) { w.incidents.noteAhead(w.
 
 // open starts the memory if there is none, from the latest values of any rows.
 func (l Fleet) open(base *writer) *fleetWriter {
-	w := &fleetWriter{writer: base, Fleet: l, values: make([]float64, len(base.columns))}
+	w := &fleetWriter{writer: base, maxSilence: base.clock.length(l.MaxSilence), values: make([]float64, len(base.columns))}
 	if w.memory == nil {
 		w.memory, w.series, w.incidents.Stale = memory.New(len(w.columns)), nil, incident{}
 		w.memory.Grow(w.Slots())
@@ -134,14 +134,10 @@ func (w *fleetWriter) add(i int) {
 	}
 }
 
-func (w *fleetWriter) maxSilence() float64 {
-	return cmp.Or(w.clock.length(w.MaxSilence), w.memory.HalfLife)
-}
-
 // recall writes what the memory has of a sensor to its row. A column that has fallen
 // silent is empty, and so is the row if all have.
 func (w *fleetWriter) recall(slot int32) {
-	m, row, limit := w.memory, w.Row(slot), w.maxSilence()
+	m, row, limit := w.memory, w.Row(slot), cmp.Or(w.maxSilence, w.memory.HalfLife)
 	st, age := w.states[slot]|present|silent, math.Inf(1)
 	for c := range row {
 		row[c] = math.NaN()

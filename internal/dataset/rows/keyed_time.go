@@ -41,6 +41,9 @@ func (s *Store) advance(slot int32, t float64) bool {
 	switch {
 	case !(t <= latest):
 		s.setEarlier(slot, latest)
+		if s.clock.Timed && t > latest {
+			s.clock.Repeats++
+		}
 	case t == latest:
 	case t > earlier && s.isStray(latest, t, t-earlier):
 		s.incidents.noteAhead(s.ids[slot], latest)

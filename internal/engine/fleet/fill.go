@@ -21,6 +21,13 @@ const (
 func (e *Engine) fill(slots []int32, groups []int) {
 	members := map[int][]int32{}
 	var lacking []int32
+	for k := range e.width() {
+		if !slices.ContainsFunc(slots, func(slot int32) bool { return !math.IsNaN(e.row(slot)[k]) }) {
+			for _, slot := range slots {
+				e.row(slot)[k] = 0
+			}
+		}
+	}
 	for _, slot := range slots {
 		members[groups[slot]] = append(members[groups[slot]], slot)
 		if slices.ContainsFunc(e.row(slot), math.IsNaN) {
