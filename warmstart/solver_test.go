@@ -276,3 +276,19 @@ func FuzzUnmarshal(f *testing.F) {
 		}
 	})
 }
+
+// Flows that are left from earlier rows never quite reach 0.
+func TestRowsThatHaveBecomeEqualAreOptimal(t *testing.T) {
+	for _, rows := range []int{5, 40, 300} {
+		f := moons(t, rows, false, Options{Lambda: 0.3})
+		f.solve()
+		for i := range rows {
+			f.set(i, []float64{0.1, 7})
+		}
+		r := f.solve()
+		audit(t, f.Solver, optimal(t, r))
+		if r.Certificate.Objective != 0 || r.Certificate.Gap != 0 {
+			t.Errorf("%d rows: %+v", rows, r.Certificate)
+		}
+	}
+}

@@ -129,6 +129,11 @@ func (r *Run) direct(p *Problem, goal Goal) (Point, models.Status) {
 		r.advance(p, it, steps)
 		done += steps
 		pt := rec.point()
+		if pt.Objective == 0 { // no flow proves it, and no relative gap would be reached with any other
+			clear(p.U)
+			clear(pt.V)
+			pt.Gap = 0
+		}
 		if !r.auxiliary {
 			progress.Note(r.Ctx, r.Iterations, pt.Gap, pt.Objective)
 		}
