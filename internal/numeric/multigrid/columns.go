@@ -9,7 +9,9 @@ func (l *Laplacian) Solve(workers *team.Team, x, b []float64, width int, share f
 	pairs := (width + 1) / 2
 	tasks := min(pairs, workers.Size())
 	for len(l.solvers) < tasks {
-		l.solvers = append(l.solvers, l.newSolver(len(l.links)))
+		s := new(solver)
+		s.fit(l, len(l.links))
+		l.solvers = append(l.solvers, s)
 	}
 	workers.Run(tasks, func(task int) {
 		s := l.solvers[task]

@@ -21,6 +21,10 @@ type Laplacian struct {
 	coarse    *Laplacian
 
 	solvers []*solver
+
+	// Scratch, kept so that Set seldom allocates.
+	mass     []float64
+	heaviest []link
 }
 
 type link struct {
@@ -31,7 +35,14 @@ type link struct {
 // New returns the Laplacian of the edges whose nodes stand in pairs in ends. Weight 0
 // is no edge. The graph need not be connected, and mass may be nil for none.
 func New(nodes int, ends []int32, weights []float32, mass []float64) *Laplacian {
-	l := &Laplacian{start: make([]int32, nodes+2)}
+	l := new(Laplacian)
+	l.Set(nodes, ends, weights, mass)
+	return l
+}
+
+// Set replaces the graph, and reuses the memory of the last.
+func (l *Laplacian) Set(nodes int, ends []int32, weights []float32, mass []float64) {
+	l.start = zeroed(l.start, nodes+2)
 	for e, w := range weights {
 		if w > 0 {
 			l.start[max(ends[2*e], ends[2*e+1])+2]++
@@ -44,7 +55,18 @@ func New(nodes int, ends []int32, weights []float32, mass []float64) *Laplacian 
 		}
 	}
 	l.finish(mass)
-	return l
+	for _, s := range l.solvers {
+		s.fit(l, len(l.links))
+	}
+}
+
+// zeroed returns n zeros, in the old array if it is long enough.
+func zeroed[T any](old []T, n int) []T {
+	if cap(old) < n {
+		return make([]T, n, n+n/16) // the next graph may be a little larger
+	}
+	clear(old[:n])
+	return old[:n]
 }
 
 // allocate turns the counts in start[i+2] into places for add, in start[i+1].
@@ -53,7 +75,7 @@ func (l *Laplacian) allocate() {
 		l.start[i] += l.start[i-1]
 	}
 	last := len(l.start) - 1
-	l.links, l.start = make([]link, l.start[last]), l.start[:last]
+	l.links, l.start = zeroed(l.links, int(l.start[last])), l.start[:last]
 }
 
 func (l *Laplacian) add(i, j int32, weight float32) {
@@ -69,9 +91,9 @@ func (l *Laplacian) row(i int) []link { return l.links[l.start[i]:l.start[i+1]] 
 // finish sums the degrees, and builds the coarser graphs.
 func (l *Laplacian) finish(mass []float64) {
 	n := l.nodes()
-	l.degree, l.inverse = make([]float64, n), make([]float64, n)
+	l.degree, l.inverse, l.heaviest = zeroed(l.degree, n), zeroed(l.inverse, n), zeroed(l.heaviest, n)
 	copy(l.degree, mass)
-	heaviest := make([]link, n)
+	heaviest := l.heaviest
 	for i := range n {
 		for _, e := range l.row(i) {
 			l.degree[i] += float64(e.weight)
@@ -89,16 +111,18 @@ func (l *Laplacian) finish(mass []float64) {
 			l.inverse[i] = 1 / d
 		}
 	}
-	if len(l.links) > 0 {
-		l.coarsen(l.findAggregates(heaviest), mass)
+	if len(l.links) == 0 {
+		l.coarse = nil
+		return
 	}
+	l.coarsen(l.findAggregates(), mass)
 }
 
 // findAggregates groups each free node with its free strong neighbours, if it has two.
 // The rest follow their heaviest edge. So the nodes at least halve. It returns the
 // number of aggregates.
-func (l *Laplacian) findAggregates(heaviest []link) int {
-	of := make([]int32, l.nodes())
+func (l *Laplacian) findAggregates() int {
+	of, heaviest := zeroed(l.aggregate, l.nodes()), l.heaviest
 	for i := range of {
 		of[i] = none
 	}
@@ -137,7 +161,11 @@ func (l *Laplacian) findAggregates(heaviest []link) int {
 
 // coarsen builds the graph of the aggregates, with parallel edges merged.
 func (l *Laplacian) coarsen(aggregates int, mass []float64) {
-	c := &Laplacian{start: make([]int32, aggregates+2)}
+	if l.coarse == nil {
+		l.coarse = new(Laplacian)
+	}
+	c := l.coarse
+	c.start, c.mass = zeroed(c.start, aggregates+2), zeroed(c.mass, aggregates)
 	for i, a := range l.aggregate {
 		for _, e := range l.row(i) {
 			if b := l.aggregate[e.to]; a != b {
@@ -154,14 +182,12 @@ func (l *Laplacian) coarsen(aggregates int, mass []float64) {
 		}
 	}
 	c.mergeParallel()
-	sums := make([]float64, aggregates)
 	for i, m := range mass {
 		if a := l.aggregate[i]; a != none {
-			sums[a] += m
+			c.mass[a] += m
 		}
 	}
-	c.finish(sums)
-	l.coarse = c
+	c.finish(c.mass)
 }
 
 func (l *Laplacian) mergeParallel() {
@@ -181,5 +207,5 @@ func (l *Laplacian) mergeParallel() {
 		}
 	}
 	l.start[l.nodes()] = kept
-	l.links = append([]link(nil), l.links[:kept]...)
+	l.links = l.links[:kept]
 }

@@ -47,6 +47,7 @@ func TestFewStepsSolveAnyShape(t *testing.T) {
 	const steps, share = 40, 1e-5
 	workers := team.Start(2)
 	defer workers.Stop()
+	var reused Laplacian
 	for name, c := range map[string]struct {
 		rows, cols, width int
 		decades, mass     float64
@@ -76,9 +77,10 @@ func TestFewStepsSolveAnyShape(t *testing.T) {
 			t.Errorf("%s: a residual of %g, reported as %g, above %g", name, floats.Norm(left, 2), floats.Norm(residual, 2), limit)
 		}
 		shared := make([]float64, len(x))
-		l.Solve(workers, shared, b, c.width, share, steps)
+		reused.Set(nodes, ends, weights, mass)
+		reused.Solve(workers, shared, b, c.width, share, steps)
 		if !slices.Equal(shared, x) {
-			t.Errorf("%s: the result depends on the team", name)
+			t.Errorf("%s: the result depends on the team, or on the graph before", name)
 		}
 	}
 }

@@ -11,22 +11,27 @@ type solver struct {
 	coarseSteps int
 }
 
-// newSolver takes the number of edges at the finest level that is visited as often as l.
-func (l *Laplacian) newSolver(edgesAbove int) *solver {
+// fit sizes the workspace for l. It takes the number of edges at the finest level that is visited as
+// often as l.
+func (s *solver) fit(l *Laplacian, edgesAbove int) {
 	// Two steps on a coarse graph keep the rate from falling with the depth. With a
 	// third of the edges, the levels' costs still shrink.
 	const shrinkage = 3
-	s := &solver{l: l, coarseSteps: 1}
+	s.l, s.coarseSteps = l, 1
 	for _, vector := range []*[]pair{&s.x, &s.b, &s.z, &s.lz, &s.direction, &s.image} {
-		*vector = make([]pair, l.nodes())
+		*vector = zeroed(*vector, l.nodes())
 	}
-	if c := l.coarse; c != nil {
-		if shrinkage*len(c.links) <= edgesAbove {
-			s.coarseSteps, edgesAbove = 2, len(c.links)
-		}
-		s.coarse = c.newSolver(edgesAbove)
+	if l.coarse == nil {
+		s.coarse = nil
+		return
 	}
-	return s
+	if edges := len(l.coarse.links); shrinkage*edges <= edgesAbove {
+		s.coarseSteps, edgesAbove = 2, edges
+	}
+	if s.coarse == nil {
+		s.coarse = new(solver)
+	}
+	s.coarse.fit(l.coarse, edgesAbove)
 }
 
 // solve sets x by conjugate gradients, and replaces b with the residual.

@@ -100,7 +100,7 @@ func (r *Run) laplacianPhase(p *Problem, pt Point, scratch []float64) {
 		mass = slices.Repeat([]float64{1}, p.Nodes())
 	}
 	edges, move := p.walk(r.Team, nil, m.visit), make([]float64, len(p.A))
-	var system *multigrid.Laplacian
+	var system multigrid.Laplacian
 	for step := 0; ; step++ {
 		m.project, m.reweigh = step > 0, step%stepsPerWeight == 0
 		clear(m.outflow)
@@ -109,7 +109,7 @@ func (r *Run) laplacianPhase(p *Problem, pt Point, scratch []float64) {
 			return
 		}
 		if m.reweigh {
-			system = multigrid.New(p.Nodes(), p.Ends, m.sigma, mass)
+			system.Set(p.Nodes(), p.Ends, m.sigma, mass)
 			m.smoothing = max(m.smoothing/2, leastSmoothing*length)
 		}
 		system.Solve(r.Team, move, m.residual(), p.Stride, 0, cyclesPerStep)
