@@ -36,6 +36,8 @@ type Batch struct {
 	Ops []Op
 	// Grid is set for a frame, whose readings are its blocks in row-major order.
 	Grid *Grid
+	// Image is the file that a frame was read from.
+	Image []byte
 }
 
 // A Grid is the shape of a frame.

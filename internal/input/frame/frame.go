@@ -29,29 +29,73 @@ func Is(payload []byte) bool {
 
 // Decode returns the mean of each block × block square of an image, in [0, 1]
 // and in row-major order. Blocks at the right and lower edges may be smaller.
-// Transparent pixels count as black. Its errors match models.ErrInvalid.
+// Transparent pixels count as black, and a JPEG is turned upright as its EXIF data
+// say. What follows the image is passed over. Its errors match models.ErrInvalid.
 func Decode(payload []byte, block int, color models.Color) (*delta.Batch, error) {
+	return decode(payload, block, color, true)
+}
+
+// DecodeUnturned is Decode without regard to EXIF data, for the datasets that have
+// always read their frames so.
+func DecodeUnturned(payload []byte, block int, color models.Color) (*delta.Batch, error) {
+	return decode(payload, block, color, false)
+}
+
+func decode(payload []byte, block int, color models.Color, turn bool) (*delta.Batch, error) {
 	if block < 1 {
 		return nil, models.Invalidf("block must be 1 or more, not %d", block)
 	}
+	img, orientation, err := open(payload, block)
+	if err != nil {
+		return nil, err
+	}
+	if turn {
+		img = upright(img, orientation)
+	}
+	b := means(img, block, color)
+	if turn || orientation < 2 { // or it would be shown otherwise than it was read
+		b.Image = payload
+	}
+	return b, nil
+}
+
+// Open returns the upright pixels of a frame.
+func Open(payload []byte) (image.Image, error) {
+	img, orientation, err := open(payload, MaxPixels)
+	if err != nil {
+		return nil, err
+	}
+	return upright(img, orientation), nil
+}
+
+// open decodes an image, unless it has too many pixels, or too many blocks of that side.
+func open(payload []byte, block int) (_ image.Image, orientation int, err error) {
 	if !Is(payload) {
-		return nil, models.Invalidf("not a PNG or JPEG image")
+		return nil, 0, models.Invalidf("not a PNG or JPEG image")
+	}
+	var h header
+	if bytes.HasPrefix(payload, []byte(jpegMagic)) {
+		h = readHeader(payload)
+		payload = h.withTables(payload)
 	}
 	size, format, err := image.DecodeConfig(bytes.NewReader(payload))
 	if err != nil {
-		return nil, models.Invalidf("cannot read the %s image: %v", format, err)
+		return nil, 0, models.Invalidf("cannot read the %s image: %v", format, err)
 	}
 	if pixels := int64(size.Width) * int64(size.Height); pixels < 1 || pixels > MaxPixels {
-		return nil, models.Invalidf("the image is %d × %d pixels, and a frame may have 1 to %d", size.Width, size.Height, MaxPixels)
+		return nil, 0, models.Invalidf("the image is %d × %d pixels, and a frame may have 1 to %d", size.Width, size.Height, MaxPixels)
 	}
 	if blocks := ((size.Width-1)/block + 1) * ((size.Height-1)/block + 1); blocks > delta.MaxRows {
-		return nil, models.Invalidf("the image has %d blocks, and the limit is %d rows: use a larger block", blocks, delta.MaxRows)
+		return nil, 0, models.Invalidf("the image has %d blocks, and the limit is %d rows: use a larger block", blocks, delta.MaxRows)
 	}
 	img, _, err := image.Decode(bytes.NewReader(payload))
-	if err != nil {
-		return nil, models.Invalidf("cannot read the %s image: %v", format, err)
+	switch {
+	case err != nil && h.progressive && h.restarts:
+		return nil, 0, models.Invalidf("cannot read a progressive JPEG with restart markers: save it as a baseline JPEG, or without them (%v)", err)
+	case err != nil:
+		return nil, 0, models.Invalidf("cannot read the %s image: %v", format, err)
 	}
-	return means(img, block, color), nil
+	return img, h.orientation, nil
 }
 
 func means(img image.Image, block int, color models.Color) *delta.Batch {

@@ -19,8 +19,7 @@ func List(dir string) ([]string, error) {
 	}
 	var paths []string
 	for _, e := range entries {
-		ext := strings.ToLower(filepath.Ext(e.Name()))
-		if !e.IsDir() && !strings.HasPrefix(e.Name(), ".") && slices.Contains([]string{".png", ".jpg", ".jpeg"}, ext) {
+		if !e.IsDir() && !strings.HasPrefix(e.Name(), ".") && IsStill(e.Name()) {
 			paths = append(paths, filepath.Join(dir, e.Name()))
 		}
 	}
@@ -29,6 +28,11 @@ func List(dir string) ([]string, error) {
 	}
 	slices.SortStableFunc(paths, func(a, b string) int { return compareNatural(strings.ToLower(a), strings.ToLower(b)) })
 	return paths, nil
+}
+
+// IsStill reports whether a file's name is that of one image, and not of a stream of them.
+func IsStill(name string) bool {
+	return slices.Contains([]string{".png", ".jpg", ".jpeg"}, strings.ToLower(filepath.Ext(name)))
 }
 
 // compareNatural compares runs of digits by value, and all else bytewise.

@@ -13,6 +13,8 @@ import (
 // maxBytes is the size of the largest encoded frame on a pipe.
 const maxBytes = 128 << 20
 
+const firstRestart, endOfImage = 0xd0, 0xd9
+
 // NewScanner splits PNG and JPEG images that follow each other, as from
 // ffmpeg -f image2pipe. Each is given out as soon as its last byte arrives.
 func NewScanner(r io.Reader) *bufio.Scanner {
@@ -30,8 +32,7 @@ type splitter struct {
 }
 
 func (s *splitter) split(data []byte, atEOF bool) (advance int, token []byte, err error) {
-	// Some cameras pad their frames.
-	pad := len(data) - len(bytes.TrimLeft(data, "\x00\r\n"))
+	pad := padding(data, atEOF)
 	data = data[pad:]
 	done := false
 	switch {
@@ -60,6 +61,18 @@ func (s *splitter) split(data []byte, atEOF bool) (advance int, token []byte, er
 	return 0, nil, models.Invalidf("frame %d %w", s.frames+1, err)
 }
 
+// padding counts the bytes that some cameras put between frames. Of a run of 0xff, the
+// last may start a JPEG.
+func padding(data []byte, atEOF bool) int {
+	for at, c := range data {
+		fills := c == 0xff && (at+1 == len(data) && atEOF || at+1 < len(data) && data[at+1] != jpegMagic[1])
+		if c != 0 && c != '\r' && c != '\n' && !fills {
+			return at
+		}
+	}
+	return len(data)
+}
+
 // walkPNG steps over chunks, each a length, a type, data and a checksum.
 func (s *splitter) walkPNG(data []byte) bool {
 	for s.at = max(s.at, len(pngMagic)); s.at+12 <= len(data); {
@@ -76,7 +89,6 @@ func (s *splitter) walkPNG(data []byte) bool {
 // walkJPEG steps over marked segments by their lengths, and through coded data,
 // in which 0xff is followed only by a zero or a restart marker.
 func (s *splitter) walkJPEG(data []byte) bool {
-	const firstRestart, endOfImage = 0xd0, 0xd9
 	for s.at+2 <= len(data) {
 		switch marker := data[s.at+1]; {
 		case data[s.at] != 0xff || marker == 0xff:
@@ -84,7 +96,7 @@ func (s *splitter) walkJPEG(data []byte) bool {
 		case marker == endOfImage:
 			s.at += 2
 			return true
-		case marker <= 1 || marker >= firstRestart && marker < endOfImage:
+		case !hasLength(marker):
 			s.at += 2
 		case s.at+4 > len(data):
 			return false

@@ -88,28 +88,6 @@ func (s *sender) sendPath(ctx context.Context, path string) error {
 	return s.sendTable(ctx, r, src)
 }
 
-func (s *sender) sendFrames(ctx context.Context, src *source) error {
-	frames := frame.NewScanner(src)
-	for n, read := 1, 0; frames.Scan(); n++ {
-		if err := s.create(ctx, nil); err != nil {
-			return err
-		}
-		m := message{payload: frames.Bytes(), origin: src.name, units: 1}
-		if src.size == 0 || n > 1 {
-			m.origin = fmt.Sprintf("%s, frame %d", src.name, n)
-		}
-		read += len(m.payload)
-		s.fileDone = src.share(int64(read))
-		if err := s.send(ctx, m); err != nil {
-			return err
-		}
-	}
-	if err := frames.Err(); err != nil {
-		return fmt.Errorf("%s: %w", src.name, err)
-	}
-	return nil
-}
-
 // share returns what part of the source so many bytes are, or 0 for a pipe.
 func (s *source) share(read int64) float64 {
 	if s.size == 0 {
