@@ -85,6 +85,10 @@ type Status struct {
 	Nonzero  int `json:"nonzero,omitempty"`
 	// Changes is set for a trend in time: how many it has.
 	Changes *int `json:"changes,omitempty"`
+	// Layer is the kind of a frame's [models.Layer], which has so many Regions or Objects.
+	Layer   string `json:"layer,omitempty"`
+	Regions int    `json:"regions,omitempty"`
+	Objects int    `json:"objects,omitempty"`
 
 	Lambda float64 `json:"lambda"`
 	// Choice is set when λ was chosen from the data.

@@ -24,6 +24,7 @@ const (
 	ReasonFresh   = "fresh"   // someone asked for a fresh model
 	ReasonSpec    = "spec"    // the spec changed
 	ReasonRestore = "restore" // after a restart, the drift from the model cannot be measured
+	ReasonObjects = "objects" // a frame has come, and an object is on the move or out of sight
 )
 
 // The default limits, as shares of the objective and of the data's spread, so that

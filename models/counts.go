@@ -9,6 +9,9 @@ type Counts struct {
 	// InTime says that the model is a trend in time, and Changes counts its changes.
 	InTime  bool
 	Changes int
+	// Layer is the kind of a frame's, which has so many Regions or Objects.
+	Layer            string
+	Regions, Objects int
 }
 
 // Counts returns those of the current model, without a visit to its rows or clusters.
@@ -17,6 +20,9 @@ func (v *View) Counts() Counts {
 	counts.Knots = v.head.Knots
 	if n := v.head.ChangeCount; n != nil {
 		counts.InTime, counts.Changes = true, *n
+	}
+	if l := v.head.Layer; l != nil {
+		counts.Layer, counts.Regions, counts.Objects = l.Kind, len(v.head.Regions), len(v.head.Objects)
 	}
 	for _, x := range v.head.Coefficients {
 		if x != 0 {

@@ -17,7 +17,7 @@ type Readings struct {
 	IDs      []string `json:"ids"`
 	// Values holds a row after another.
 	Values Cells `json:"values"`
-	// Picture is set for a file's frame, and by a request for it in place of the rows.
+	// Picture is set for an image file. A dataset's has a request of its own.
 	Picture *Picture `json:"picture,omitempty"`
 }
 

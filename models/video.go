@@ -12,6 +12,9 @@ const (
 	EventRegionGone = "region_gone" // Region is no more, and most of it is in the region Into
 )
 
+// ChoiceSize is the Choice.Rule of objects: λ wipes out what is too small to be one.
+const ChoiceSize = "size"
+
 // Updates says how much a model of frames lists.
 type Updates string
 
@@ -46,9 +49,11 @@ type Layer struct {
 	// last of them that made it start anew.
 	Frames    int `json:"frames,omitempty"`
 	Disturbed int `json:"disturbed,omitempty"`
-	// Unlisted are the objects that are being followed but are not in Objects: those out
-	// of sight that may come back, and, with id 0, those that have yet to be seen again.
-	Unlisted []Object `json:"unlisted,omitempty"`
+	// Candidates have id 0. They become objects if they last for a few frames.
+	Candidates []Object `json:"candidates,omitempty"`
+	// Unsettled says that the next frame will be solved whatever the drift, to follow a
+	// candidate, or an object that is on the move or out of sight.
+	Unsettled bool `json:"unsettled,omitempty"`
 }
 
 // HasRows reports whether the model lists rows.
@@ -136,6 +141,8 @@ func (h *Head) Labels() []int {
 
 // A Picture is a dataset's latest frame, and the head of its model at that moment.
 type Picture struct {
+	// Seq is the stream sequence of the last delta applied.
+	Seq uint64 `json:"seq,omitempty"`
 	// Image is the PNG or JPEG file as it came. It is empty before the first frame.
 	Image []byte `json:"image,omitempty"`
 	Head  *Head  `json:"head,omitempty"`

@@ -40,7 +40,7 @@ func (w *Worker) serve() error {
 		wire.OpCreate: w.create, wire.OpUpdate: w.update, wire.OpDelete: w.delete,
 		wire.OpList: w.list, wire.OpSpec: w.spec, wire.OpStatus: w.status, wire.OpGet: w.get,
 		wire.OpUpdates: w.updates, wire.OpRejected: w.rejected, wire.OpChunk: w.chunk, wire.OpPredict: w.predict,
-		wire.OpReadings: w.readings, wire.OpEvents: w.events, wire.OpProof: w.proof,
+		wire.OpReadings: w.readings, wire.OpEvents: w.events, wire.OpProof: w.proof, wire.OpPicture: w.picture,
 	} {
 		subject := w.store.prefix.API(op, "*")
 		if op == wire.OpList {

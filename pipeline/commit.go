@@ -26,6 +26,7 @@ func (s *session) commit(u *models.Update) error {
 		}
 		s.updateBytes += blob.Stored
 		stub := wire.Update{Update: models.Update{Head: u.Head}, Oversize: s.store.oversize(s.name, blob)}
+		stub.Regions, stub.Objects = nil, nil // their runs may be what is too large
 		data, err = json.Marshal(stub)
 		if err != nil {
 			return haltf("encoding version %d: %w", u.Version, err)
@@ -107,6 +108,7 @@ func (s *session) showLocked(state client.State) {
 		Version: head.Version, Lambda: head.Lambda, Choice: head.Choice,
 		Clusters: counts.Clusters, Outliers: counts.Outliers, Knots: counts.Knots, Nonzero: counts.Nonzero,
 		Changes: head.ChangeCount,
+		Layer:   counts.Layer, Regions: counts.Regions, Objects: counts.Objects,
 	}
 	if head.Version > 0 {
 		s.status.Certificate = &head.Certificate

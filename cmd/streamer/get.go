@@ -7,6 +7,7 @@ import (
 
 	"github.com/fusestream/fusestream/client"
 	"github.com/fusestream/fusestream/internal/cli"
+	"github.com/fusestream/fusestream/internal/present/scene"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -17,6 +18,7 @@ func getCommand() *cobra.Command {
 		Example: `  streamer get fleet
   streamer get fleet > clusters.csv
   streamer get fleet --plot fleet.png
+  streamer get door --mask labels.png
   streamer get fleet --fresh --json
   streamer get fleet --proof proof.json`,
 		Args: cli.Args("NAME"),
@@ -24,6 +26,7 @@ func getCommand() *cobra.Command {
 	fresh := cmd.Flags().Bool("fresh", false, "first solve for all that was acknowledged so far")
 	output := addOutputFlags(cmd, "the whole model")
 	picture := addPlotFlag(cmd, "the model")
+	mask := addMaskFlag(cmd)
 	proving := addProofFlag(cmd)
 	return cli.WithClient(cmd, func(c *client.Client, args []string) error {
 		get, prove, doing := c.Get, c.Prove, "Fetching the model"
@@ -45,11 +48,18 @@ func getCommand() *cobra.Command {
 		}
 		var readings *models.Readings
 		if picture.wanted() && model.Task.HasRows() {
-			readings, err = c.Readings(cmd.Context(), args[0])
+			readings, err = scene.Beneath(cmd.Context(), c, args[0], &model.Head)
 			if err != nil {
 				return err
 			}
 		}
-		return cmp.Or(proving.save(proof), printAndPlot(output, picture, model, readings))
+		var spec models.Spec
+		if mask.wanted() && model.Layer == nil {
+			spec, err = c.Spec(cmd.Context(), args[0])
+			if err != nil {
+				return err
+			}
+		}
+		return cmp.Or(proving.save(proof), mask.save(model, spec), printAndPlot(output, picture, model, readings))
 	})
 }

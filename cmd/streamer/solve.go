@@ -25,7 +25,7 @@ or bends. Left out, it is chosen from the data.`,
   streamer solve iris.csv --clusters 3 --scale standard > clusters.csv
   streamer solve iris.csv --ignore label --plot iris.png
   streamer solve iris.csv --ignore label --proof proof.json
-  streamer solve photo.png --block 4 --color --json
+  streamer solve photo.png --block 4 --color --plot regions.png --mask labels.png
   streamer solve houses.csv --task regress --target price --position lat,lon
   streamer solve temperature.csv --task trend
   streamer solve houses.csv --task lasso --target price`,
@@ -33,10 +33,14 @@ or bends. Left out, it is chosen from the data.`,
 	}
 	output := addOutputFlags(cmd, "the whole model")
 	picture := addPlotFlag(cmd, "the model")
+	mask := addMaskFlag(cmd)
 	proving := addProofFlag(cmd)
 	flags := addProblemFlags(cmd)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		if err := proving.checkNotInput(args[0], flags.edges, cmd.Flag("spec").Value.String()); err != nil {
+			return err
+		}
+		if err := mask.checkNotInput(args[0]); err != nil {
 			return err
 		}
 		problem, err := loadProblem(cmd, args[0], flags, picture)
@@ -59,7 +63,7 @@ or bends. Left out, it is chosen from the data.`,
 		if err != nil {
 			return err
 		}
-		return cmp.Or(proving.save(proof), printAndPlot(output, picture, model, readings))
+		return cmp.Or(proving.save(proof), mask.save(model, problem.Spec), printAndPlot(output, picture, model, readings))
 	}
 	return cmd
 }

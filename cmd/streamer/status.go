@@ -57,6 +57,7 @@ func contents(s *client.Status) string {
 	if s.Changes != nil {
 		counts.InTime, counts.Changes = true, *s.Changes
 	}
+	counts.Layer, counts.Regions, counts.Objects = s.Layer, s.Regions, s.Objects
 	return describe.Counts{Counts: counts, Task: s.Task, Rows: s.Rows, Columns: len(s.Columns)}.Brief()
 }
 

@@ -22,7 +22,7 @@ func (d *Dataset) pending() bool {
 }
 
 // Dirty reports whether the data or the spec differ from the published model's.
-func (d *Dataset) Dirty() bool { return d.owed != "" || d.pending() }
+func (d *Dataset) Dirty() bool { return d.owed != "" || d.pending() || d.following() }
 
 // Due returns when max_age would call for a solve, if it would.
 func (d *Dataset) Due() (time.Time, bool) {
@@ -75,6 +75,8 @@ func (d *Dataset) Decide(ctx context.Context, now time.Time) drift.Decision {
 		decision.Solve, decision.Reason = true, d.owed
 	case d.adopted && change.Pending:
 		decision.Solve, decision.Reason = true, drift.ReasonRestore
+	case !decision.Solve && d.following():
+		decision.Solve, decision.Reason = true, drift.ReasonObjects
 	case decision.Reason == drift.ReasonBound:
 		d.engine.Tighten(ctx, limits.MaxDrift*math.Sqrt(float64(change.Rows)))
 		change.Measure = d.measure()

@@ -44,7 +44,11 @@ func FileReadings(spec models.Spec, links []models.Link, b *delta.Batch) (*model
 	if err != nil {
 		return nil, err
 	}
-	return d.Readings(), nil
+	r := d.Readings()
+	if b.Image != nil {
+		r.Picture = d.Picture()
+	}
+	return r, nil
 }
 
 // fileModel returns the published model with its rows in the file's order.

@@ -125,7 +125,7 @@ func (s *stream) publish(payloads ...string) *models.Update {
 	for _, id := range u.RemovedClusters {
 		s.retired[id] = true
 	}
-	if s.Dirty() || max(len(m.Rows), m.RowCount) != s.Status().Rows {
+	if s.Dirty() || (m.Layer == nil || m.HasRows()) && max(len(m.Rows), m.RowCount) != s.Status().Rows {
 		s.t.Fatalf("after a solve: dirty %t, %d rows, status %+v", s.Dirty(), len(m.Rows), s.Status())
 	}
 	return u

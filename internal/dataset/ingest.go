@@ -67,8 +67,7 @@ func (d *Dataset) decode(row string, payload []byte, encoding string) (_ *delta.
 		return nil, nil, err
 	}
 	if frame.Is(payload) {
-		spec := d.spec.WithDefaults()
-		b, err := frame.Decode(payload, spec.Block, spec.Color)
+		b, err := d.decodeFrame(payload)
 		return b, nil, err
 	}
 	return d.readMessage(row, payload)
@@ -82,9 +81,13 @@ func (d *Dataset) apply(b *delta.Batch) error {
 	s, isFrame := d.rows, b.Grid != nil
 	features := s.Features()
 	if len(features) == 0 {
-		features = d.featuresAmong(b.Columns)
+		features = d.featuresAmong(d.columnsFrom(b))
 	}
-	layout := layoutOf(resolve(d.spec, d.links, isFrame || s.Frame() != nil), isFrame)
+	spec := resolve(d.spec, d.links, isFrame || s.Frame() != nil)
+	if err := checkInput(spec, isFrame, s.Frame() != nil); err != nil {
+		return err
+	}
+	layout := layoutOf(spec, isFrame)
 	if err := d.check(b, layout, features); err != nil {
 		return err
 	}
@@ -132,13 +135,4 @@ func (d *Dataset) check(b *delta.Batch, layout rows.Layout, features []string) e
 		return d.checkFeatures(features)
 	}
 	return nil
-}
-
-func (d *Dataset) checkFrame(b *delta.Batch, features []string) error {
-	for _, name := range slices.Concat(features, delta.Carried(d.spec)) {
-		if !slices.Contains(b.Columns, name) {
-			return models.Invalidf("a frame has the columns %q, and this dataset needs %q", b.Columns, name)
-		}
-	}
-	return validateForFrames(d.spec, d.links)
 }

@@ -34,7 +34,7 @@ func (d *Dataset) Proof() (*models.Model, *models.Proof, error) {
 		return nil, nil, err
 	}
 	m := d.Model()
-	if m == nil || d.owed != "" || len(m.Rows) > 0 && !d.tracking() {
+	if m == nil || d.owed != "" || solvedRows(m) && !d.tracking() {
 		return nil, nil, ErrUnsolved
 	}
 	p, err := d.prove(m)
@@ -61,10 +61,13 @@ func ProveBatch(ctx context.Context, spec models.Spec, links []models.Link, b *d
 	return m, p, nil
 }
 
+// solvedRows reports whether a model is of any rows. One with small updates does not list them.
+func solvedRows(m *models.Model) bool { return len(m.Rows) > 0 || m.Layer != nil }
+
 // prove takes the engine's proof, if it is that of m.
 func (d *Dataset) prove(m *models.Model) (*models.Proof, error) {
 	p := &models.Proof{Lambda: m.Lambda, Norm: d.resolved().Norm, Edges: [][3]float64{}, Flows: [][]float64{}}
-	if len(m.Rows) > 0 {
+	if solvedRows(m) {
 		prover, ok := d.engine.(engine.Prover)
 		if !ok {
 			return nil, models.Invalidf("this kind of model has no proof to hand over")
@@ -82,7 +85,7 @@ func (d *Dataset) prove(m *models.Model) (*models.Proof, error) {
 	if math.Abs(objective-c.Objective) > rounding*c.Objective || dual < c.Dual-rounding*c.Objective {
 		return nil, fmt.Errorf("%w: the solver's state gives %g to %g, and the certificate %g to %g", ErrUnsolved, dual, objective, c.Dual, c.Objective)
 	}
-	if !arrange(p, m.Rows) {
+	if m.HasRows() && !arrange(p, m.Rows) {
 		return nil, fmt.Errorf("%w: the solver's rows are not the model's", ErrUnsolved)
 	}
 	return p, nil

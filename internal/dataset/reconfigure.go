@@ -11,7 +11,7 @@ import (
 
 // Reconfigure changes the spec and keeps the rows. Nil links keep the old ones,
 // unless the spec names another kind of graph. Rows lack a column that is new
-// until a reading brings it, and frames start anew when block or color change.
+// until a reading brings it, and frames start anew when block or color change, or half_life comes or goes.
 // After an error nothing has changed.
 func (d *Dataset) Reconfigure(spec models.Spec, links []models.Link) error {
 	if links == nil && (spec.Graph == "" || spec.Graph == models.GraphEdges) {
@@ -28,11 +28,16 @@ func (d *Dataset) Reconfigure(spec models.Spec, links []models.Link) error {
 	}
 	next := Dataset{spec: spec, links: links, rows: s, budget: d.budget}
 	was, now := d.resolved(), next.resolved()
+	if framed := s.Frame() != nil; s.Counts().Present() > 0 {
+		if err := checkInput(now, framed, framed); err != nil {
+			return err
+		}
+	}
 	layout := layoutOf(now, false)
 	if err := layout.Accepts(s); err != nil {
 		return err
 	}
-	reframed := s.Frame() != nil && (was.Block != now.Block || was.Color != now.Color)
+	reframed := s.Frame() != nil && (was.Block != now.Block || was.Color != now.Color || (was.HalfLife == "") != (now.HalfLife == ""))
 	features := spec.Columns
 	if len(features) == 0 && !reframed {
 		features = next.featuresAmong(s.Features())

@@ -40,7 +40,7 @@ func layoutOf(spec models.Spec, isFrame bool) rows.Layout {
 	case own != nil:
 		return own
 	case isFrame:
-		return rows.Frames{Keyed: keyed}
+		return rows.Frames{Keyed: keyed, HalfLife: spec.HalfLife}
 	default:
 		return keyed
 	}

@@ -19,6 +19,8 @@ type Kind struct {
 	New func(Problem) (Engine, error)
 	// Layout says what a row is. Nil means one for each id.
 	Layout rows.Layout
+	// CheckSpec, if set, refuses a spec before a frame is taken under it.
+	CheckSpec func(spec models.Spec) error
 	// CheckFeatures, if set, refuses feature columns that do not suit a spec.
 	CheckFeatures func(spec models.Spec, features []string) error
 	// Compared, if set, returns the sets of columns that are weighed against each

@@ -18,6 +18,7 @@ const (
 	OpGet      = "get"
 	OpPredict  = "predict"
 	OpReadings = "readings"
+	OpPicture  = "picture"
 	OpUpdates  = "updates"
 	OpRejected = "rejected"
 	OpChunk    = "chunk"

@@ -39,7 +39,7 @@ func (p *Model) Adopt(u *models.Update, s *rows.Store) error {
 	if err := p.check(u); err != nil {
 		return err
 	}
-	if !p.head.Task.HasRows() && u.Task.HasRows() { // u lists every row that is published
+	if !p.head.HasRows() && u.HasRows() { // u lists every row that is published
 		for slot := range s.Slots() {
 			s.Withdraw(slot)
 		}

@@ -94,7 +94,7 @@ func (p *Model) Decode(d *codec.Decoder, s *rows.Table) {
 	for slot := range s.Slots() {
 		at := p.clusterOf(slot)
 		exists := at >= 0 && int(at) < len(p.clusters) && p.clusters[at].ID != 0
-		listed := s.Published(slot) && p.head.Task.HasRows()
+		listed := s.Published(slot) && p.head.HasRows()
 		d.Require((exists || at == none || at == unclustered) && (at != none) == listed, "a row's cluster does not exist")
 		if exists {
 			p.members.move(slot, none, at)

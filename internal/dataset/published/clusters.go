@@ -10,6 +10,13 @@ import (
 
 // Publish makes sol the published model, and returns the difference.
 func (p *Model) Publish(sol *engine.Solution, s *rows.Table) *models.Update {
+	if sol.Head.Layer != nil || p.head.Layer != nil {
+		return p.publishLayered(sol, s)
+	}
+	return p.publish(sol, s)
+}
+
+func (p *Model) publish(sol *engine.Solution, s *rows.Table) *models.Update {
 	if sol.Partition == nil && !sol.Head.Task.HasClusters() {
 		return p.publishFit(sol, s)
 	}

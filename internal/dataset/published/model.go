@@ -30,6 +30,7 @@ type Model struct {
 
 	place    []int32 // by slot: its place in clusters
 	members  members
+	regions  regions
 	sums     sums
 	own      map[int32][]float64       // by slot: an x that is not its cluster's centre
 	readings map[int32]*models.Reading // by slot, for a trend in time
@@ -115,7 +116,7 @@ func (p *Model) Row(slot int32, s *rows.Table) models.Row {
 	if !ok {
 		x = c.Center
 	}
-	return models.Row{ID: s.ID(slot), Cluster: c.ID, X: x, Reading: p.lacking[slot], Outlier: c.Outlier}
+	return models.Row{ID: s.ID(slot), Cluster: c.ID, Region: p.regionsNow().of(s.ID(slot)), X: x, Reading: p.lacking[slot], Outlier: c.Outlier}
 }
 
 func (p *Model) addCluster(id int) int32 {

@@ -23,6 +23,8 @@ type storeHeader struct {
 	Away      []int32   `json:"away,omitempty"`
 	Earlier   bool      `json:"earlier,omitempty"` // a section of those times follows
 	Memory    bool      `json:"memory,omitempty"`  // and then the fleet's
+
+	Camera *cameraHeader `json:"camera,omitempty"`
 }
 
 // Encode writes the solved values of the touched slots only: elsewhere they are
@@ -31,6 +33,7 @@ func (s *Store) Encode(e *codec.Encoder) {
 	e.JSON(storeHeader{
 		Features: s.Features(), Frame: s.frame, Numbered: s.numbered, Series: s.series != nil,
 		Clock: s.clock, Incidents: s.incidents, Away: slices.Sorted(maps.Keys(s.away)), Earlier: s.earlier != nil, Memory: s.memory != nil,
+		Camera: s.cameraHeader(),
 	})
 	e.Strings(s.ids)
 	codec.WriteArray(e, s.states, 1, func(p []byte, st state) []byte { return append(p, byte(st)) })
@@ -48,6 +51,7 @@ func (s *Store) Encode(e *codec.Encoder) {
 	if s.memory != nil {
 		s.memory.Encode(e)
 	}
+	s.encodeCamera(e)
 }
 
 // Decode reads what Encode wrote, into an empty store.
@@ -103,4 +107,5 @@ func (s *Store) Decode(d *codec.Decoder, carried []string) {
 	}
 	d.Require(len(s.index)+len(s.free) == n, "two rows share an id")
 	d.Require(!h.Series || s.indexSeries(), "two readings of a series share a time")
+	s.decodeCamera(d, h.Camera)
 }

@@ -10,8 +10,7 @@ import (
 type Store struct {
 	Table
 	free     []int32
-	blocks   []int32 // a frame's slots; nil when they must be looked up again
-	numbered int     // rows that came without an id, and were counted from 1
+	numbered int // rows that came without an id, and were counted from 1
 
 	earlier   []float64 // by slot: the second latest time that a row kept by id has been given
 	given     []uint64  // by slot: the columns that it has been given for its latest time

@@ -37,6 +37,7 @@ type Table struct {
 	// file says that no slot is reused, so that slots are in order of arrival.
 	file   bool
 	memory *memory.Fleet // nil unless the rows remember their readings
+	camera
 
 	clock clock
 	away  map[int32]bool // the rows that left the published model by falling silent

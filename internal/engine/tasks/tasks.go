@@ -8,6 +8,8 @@ import (
 	"github.com/fusestream/fusestream/internal/engine/fleet"
 	"github.com/fusestream/fusestream/internal/engine/graphtrend"
 	"github.com/fusestream/fusestream/internal/engine/lasso"
+	"github.com/fusestream/fusestream/internal/engine/objects"
+	"github.com/fusestream/fusestream/internal/engine/regions"
 	"github.com/fusestream/fusestream/internal/engine/regress"
 	"github.com/fusestream/fusestream/internal/engine/series"
 	"github.com/fusestream/fusestream/models"
@@ -24,10 +26,16 @@ var kinds = map[models.Task]func(models.Spec) engine.Kind{
 func For(spec models.Spec) engine.Kind { return kinds[spec.Task](spec) }
 
 func clustering(spec models.Spec) engine.Kind {
-	if spec.HalfLife != "" && spec.Graph != models.GraphGrid {
+	switch {
+	case spec.Graph == models.GraphGrid && spec.HalfLife != "":
+		return objects.Kind(spec)
+	case spec.Graph == models.GraphGrid:
+		return regions.Kind(spec)
+	case spec.HalfLife != "":
 		return fleet.Kind(spec)
+	default:
+		return cluster.Kind(spec)
 	}
-	return cluster.Kind(spec)
 }
 
 func trend(spec models.Spec) engine.Kind {

@@ -14,6 +14,7 @@ var rules = map[string]string{
 	models.ChoiceCrossValidation: "by cross-validation",
 	models.ChoicePull:            "by a rule of thumb",
 	models.ChoiceSpread:          "from the spread of the values",
+	models.ChoiceSize:            "to wipe out what is too small to be an object",
 	models.ChoiceBIC:             "to weigh a close fit against a simple one (BIC)",
 	models.ChoiceRoughness:       "from the roughness of the values",
 }

@@ -34,6 +34,8 @@ var kinds = []struct {
 	when func(Counts) bool // nil for always
 	kind kind
 }{
+	{models.TaskCluster, func(c Counts) bool { return c.Layer == models.LayerRegions }, regions{}},
+	{models.TaskCluster, func(c Counts) bool { return c.Layer == models.LayerObjects }, objects{}},
 	{models.TaskCluster, func(c Counts) bool { return c.frame }, frames{}},
 	{models.TaskCluster, func(c Counts) bool { return c.fleet }, fleet{}},
 	{models.TaskCluster, nil, clusters{}},

@@ -26,6 +26,7 @@ var reasons = map[string]string{
 	drift.ReasonAlways:  "the data changed",
 	drift.ReasonFresh:   "a fresh model was asked for",
 	drift.ReasonSpec:    "the spec changed",
+	drift.ReasonObjects: "objects were being followed",
 	drift.ReasonRestore: "the service restarted",
 }
 

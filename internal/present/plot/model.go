@@ -18,6 +18,8 @@ func Model(m *models.Model, r *models.Readings) *Figure {
 		f = pointsFigure(m, s.Points, brief)
 	case s.Frame != nil:
 		f = frameFigure(m, s.Frame, brief)
+	case s.Shapes != nil:
+		f = shapesFigure(s.Shapes)
 	case s.Trend != nil:
 		f = trendFigure(m, s.Trend, brief)
 	case s.Bars != nil:

@@ -12,6 +12,7 @@ import (
 type Scene struct {
 	Points *Points `json:"points,omitempty"`
 	Frame  *Frame  `json:"frame,omitempty"`
+	Shapes *Shapes `json:"shapes,omitempty"`
 	Trend  *Trend  `json:"trend,omitempty"`
 	Bars   *Bars   `json:"bars,omitempty"`
 }

@@ -161,18 +161,19 @@ func (f *follower) picture(status *client.Status) ([]byte, error) {
 	f.drawing.Lock()
 	defer f.drawing.Unlock()
 	f.mu.Lock()
-	current := f.drawn != nil && (f.drawnAt == [2]uint64{f.view.Head().Version, status.Applied} || time.Now().Before(f.nextDraw))
+	head := f.view.Head()
+	current := f.drawn != nil && (f.drawnAt == [2]uint64{head.Version, status.Applied} || time.Now().Before(f.nextDraw))
 	f.mu.Unlock()
 	if current {
 		return f.drawn, nil
 	}
 
 	began := time.Now()
-	if status.Task.HasRows() && (f.readings == nil || f.readings.Seq != status.Applied) {
+	if status.Task.HasRows() && (f.readings == nil || f.readings.Seq != status.Applied || head.Layer != nil || f.readings.Picture != nil) {
 		// During a long solve the last readings will do.
 		ctx, cancel := context.WithTimeout(f.ctx, requestTimeout)
 		defer cancel()
-		if readings, err := f.page.client.Readings(ctx, f.name); err == nil {
+		if readings, err := scene.Beneath(ctx, f.page.client, f.name, &head); err == nil {
 			f.readings = readings
 		} else if f.readings == nil {
 			return nil, err

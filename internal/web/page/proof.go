@@ -31,6 +31,9 @@ func proof(h *models.Head, now *client.Status) []string {
 			lines = append(lines, fmt.Sprintf("With the readings that came since, it is still within %.2g.", now.Bound))
 		}
 	}
+	if h.Layer != nil {
+		lines = append(lines, "The "+h.Layer.Kind+" are drawn from that model by a further step, which the proof does not cover.")
+	}
 	penalty := fmt.Sprintf("The penalty λ is %.4g", h.Lambda)
 	if h.Choice != nil {
 		penalty += ", chosen " + describe.Chosen(h.Choice)

@@ -11,6 +11,7 @@ import { drawFrame } from "./frame.js";
 import { follow } from "./pointer.js";
 import { drawPoints } from "./points.js";
 import { drawTrend } from "./series.js";
+import { drawShapes, loadPicture } from "./shapes.js";
 
 /** @type {{name: string, datasets: Status[], listedAt: number, state?: State, scene?: Scene, sensor?: Sensor, chosen?: string}} */
 const shown = { name: "", datasets: [], listedAt: 0 };
@@ -52,6 +53,7 @@ function showState() {
 function draw(s, scene) {
   if (scene.points) return drawPoints(s, scene.points, scene.colours, shown.name, chosen());
   if (scene.frame) return drawFrame(s, scene.frame);
+  if (scene.shapes) return drawShapes(s, scene.shapes);
   if (scene.trend) return drawTrend(s, scene.trend);
   if (scene.bars) return drawBars(s, scene.bars);
 }
@@ -93,7 +95,11 @@ async function poll() {
   if (!shown.scene) showScene();
   const stale = state.scene !== shown.scene?.mark;
   if (stale) {
-    shown.scene = await ask(`/${name}/scene`);
+    /** @type {Scene} */
+    const scene = await ask(`/${name}/scene`);
+    if (scene.shapes) await loadPicture(scene.shapes);
+    shown.scene?.shapes?.picture?.close();
+    shown.scene = scene;
   }
   const id = chosen(), another = shown.scene?.points?.fleet && (stale || id !== shown.sensor?.id);
   if (another) shown.sensor = await ask(`/${name}/sensor?id=${encodeURIComponent(id)}`) ?? undefined;

@@ -13,6 +13,7 @@ const reasons = {
   fresh: ["#84cc16", "asked for"],
   spec: ["#6366f1", "the spec changed"],
   restore: ["#b45309", "restarted"],
+  objects: ["#3b82f6", "objects were being followed"],
 };
 
 /** @param {string} reason @returns {[string, string]} */

@@ -14,11 +14,13 @@
 /** @typedef {{id: string, cluster: number, beside: number, about: string, times: number[], dated: boolean,
  *   traces: ({column: string} & Record<"own" | "mean" | "low" | "high", (number | null)[]>)[]}} Sensor */
 /** @typedef {{rows: number, cols: number, picture: string, fit: string, cluster: number[]}} Frame */
+/** @typedef {{kind: string, rows: number, cols: number, width: number, height: number, block: number, image?: string, picture?: ImageBitmap,
+ *   labels: number[], tags: {id: number, box: number[], x: number, y: number, unseen?: boolean}[]}} Shapes */
 /** @typedef {{name: string, time: number[], reading: (number | null)[], fit: number[], knots: number[],
  *   changes?: {time: number, label: string}[]}} Line */
 /** @typedef {{dated: boolean, lines: Line[], more: number}} Trend */
 /** @typedef {{names: string[], values: number[]}} Bars */
-/** @typedef {{points?: Points, frame?: Frame, trend?: Trend, bars?: Bars,
+/** @typedef {{points?: Points, frame?: Frame, shapes?: Shapes, trend?: Trend, bars?: Bars,
  *   colours: Record<number, string>, timeline?: Timeline, mark: string}} Scene */
 
 /** What a view leaves behind: its key, as colours and names, and what lies under the pointer.
