@@ -42,6 +42,7 @@ var scenarios = []scenario{
 	{"update-relinked", speedTable, smallUpdates(true)},
 	{"million", speedTable, updateAtScale},
 	{"video", speedTable, video},
+	{"camera", speedTable, camera},
 	{"noise", speedTable, noise},
 	{"sustained", speedTable, sustained},
 	{"fleet-sustained", speedTable, fleetSustained},

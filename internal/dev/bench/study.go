@@ -13,6 +13,8 @@ var studies = map[string]func(*bench) [][]string{
 	"changes-stream": streamedChangesStudy,
 	"fleets":         fleetStudy,
 	"gdga":           gdgaStudy,
+	"objects":        objectsStudy,
+	"regions":        regionsStudy,
 	"sco":            deadBandStudy,
 	"sieving":        sievingStudy,
 	"quality":        qualityStudy,
