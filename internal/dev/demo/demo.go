@@ -14,7 +14,7 @@ const Fleet = "fleet"
 
 // Story tells the viewer what will happen.
 const Story = `fleet    60 pumps in three groups. Their noise needs no solve; every 15 s eight run hot, split off, and rejoin.
-scene    A camera, with three objects that move.
+scene    A grainy camera. A van and a ball enter and leave as objects, while the light comes and goes.
 signal   The depth in a tank, whose level or slope changes every 10 s.`
 
 const tick = 100 * time.Millisecond

@@ -135,7 +135,7 @@ func TestDemoPageHasAViewOfEachStream(t *testing.T) {
 	sh := newShell(t)
 	demo := sh.start("streamer demo --listen 127.0.0.1:0 --http 127.0.0.1:0")
 	url := demo.await(&demo.stderr, `Open (\S+)`)[1]
-	for name, part := range map[string]string{"fleet": `"points"`, "scene": `"frame"`, "signal": `"trend"`} {
+	for name, part := range map[string]string{"fleet": `"points"`, "scene": `"shapes"`, "signal": `"trend"`} {
 		var body []byte
 		for began := time.Now(); !strings.Contains(string(body), part); time.Sleep(50 * time.Millisecond) {
 			reply, err := http.Get(url + "/api/datasets/" + name + "/scene")
