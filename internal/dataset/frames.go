@@ -12,7 +12,10 @@ import (
 
 func (d *Dataset) decodeFrame(payload []byte) (*delta.Batch, error) {
 	spec := d.spec.WithDefaults()
-	if d.rows.Unturned() {
+	switch {
+	case spec.HalfLife != "":
+		return frame.DecodeQuickly(payload, spec.Block, spec.Color)
+	case d.rules == delta.FlatRules: // a replay must give the rows that it gave
 		return frame.DecodeUnturned(payload, spec.Block, spec.Color)
 	}
 	return frame.Decode(payload, spec.Block, spec.Color)

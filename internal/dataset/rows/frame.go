@@ -27,8 +27,6 @@ type camera struct {
 	blocks     []int32 // their slots; nil when they must be looked up again
 	image      []byte  // the latest, as it came
 	background *background.Model
-	// unturned says that the frames began when EXIF orientation was passed over.
-	unturned bool
 }
 
 // Check refuses a frame of another size, or one among readings.
@@ -113,10 +111,6 @@ func (t *Table) Image() []byte { return t.image }
 // Background returns that of frames with a half-life, and else nil.
 func (t *Table) Background() *background.Model { return t.background }
 
-// Unturned reports whether frames must be read without regard to their EXIF orientation,
-// as those before them were.
-func (t *Table) Unturned() bool { return t.unturned }
-
 // DropFrame removes every row, so that frames of another shape can follow.
 func (s *Store) DropFrame() {
 	s.frame, s.camera = nil, camera{}
@@ -129,14 +123,13 @@ func (s *Store) DropFrame() {
 // image, and perhaps the background. Format 1 has none.
 type cameraHeader struct {
 	Background bool `json:"background,omitempty"`
-	Unturned   bool `json:"unturned,omitempty"`
 }
 
 func (s *Store) cameraHeader() *cameraHeader {
 	if s.frame == nil {
 		return nil
 	}
-	return &cameraHeader{Background: s.background != nil, Unturned: s.unturned}
+	return &cameraHeader{Background: s.background != nil}
 }
 
 func (s *Store) encodeCamera(e *codec.Encoder) {
@@ -150,10 +143,9 @@ func (s *Store) encodeCamera(e *codec.Encoder) {
 
 func (s *Store) decodeCamera(d *codec.Decoder, h *cameraHeader) {
 	if h == nil || s.frame == nil {
-		s.unturned = s.frame != nil
 		return
 	}
-	s.image, s.unturned = bytes.Clone(d.Bytes()), h.Unturned
+	s.image = bytes.Clone(d.Bytes())
 	f := s.frame
 	if h.Background && d.Require(len(s.columns) == 1 && min(f.Rows, f.Cols) > 0 && max(f.Rows, f.Cols) <= math.MaxInt32 &&
 		f.Rows*f.Cols == s.Len() && s.Blocks() != nil && s.blocks != nil, "the rows are not the background's blocks") {

@@ -78,17 +78,10 @@ func open(payload []byte, block int) (_ image.Image, orientation int, err error)
 		h = readHeader(payload)
 		payload = h.withTables(payload)
 	}
-	size, format, err := image.DecodeConfig(bytes.NewReader(payload))
-	if err != nil {
-		return nil, 0, models.Invalidf("cannot read the %s image: %v", format, err)
+	if err := checkSize(payload, block); err != nil {
+		return nil, 0, err
 	}
-	if pixels := int64(size.Width) * int64(size.Height); pixels < 1 || pixels > MaxPixels {
-		return nil, 0, models.Invalidf("the image is %d × %d pixels, and a frame may have 1 to %d", size.Width, size.Height, MaxPixels)
-	}
-	if blocks := ((size.Width-1)/block + 1) * ((size.Height-1)/block + 1); blocks > delta.MaxRows {
-		return nil, 0, models.Invalidf("the image has %d blocks, and the limit is %d rows: use a larger block", blocks, delta.MaxRows)
-	}
-	img, _, err := image.Decode(bytes.NewReader(payload))
+	img, format, err := image.Decode(bytes.NewReader(payload))
 	switch {
 	case err != nil && h.progressive && h.restarts:
 		return nil, 0, models.Invalidf("cannot read a progressive JPEG with restart markers: save it as a baseline JPEG, or without them (%v)", err)
@@ -98,18 +91,39 @@ func open(payload []byte, block int) (_ image.Image, orientation int, err error)
 	return img, h.orientation, nil
 }
 
-func means(img image.Image, block int, color models.Color) *delta.Batch {
-	width, height := img.Bounds().Dx(), img.Bounds().Dy()
-	block = min(block, max(width, height))
-	grid := &delta.Grid{Rows: (height + block - 1) / block, Cols: (width + block - 1) / block, Width: width, Height: height}
+// checkSize goes by an image's header, before any memory is set aside for it.
+func checkSize(payload []byte, block int) error {
+	size, format, err := image.DecodeConfig(bytes.NewReader(payload))
+	if err != nil {
+		return models.Invalidf("cannot read the %s image: %v", format, err)
+	}
+	if pixels := int64(size.Width) * int64(size.Height); pixels < 1 || pixels > MaxPixels {
+		return models.Invalidf("the image is %d × %d pixels, and a frame may have 1 to %d", size.Width, size.Height, MaxPixels)
+	}
+	if blocks := ((size.Width-1)/block + 1) * ((size.Height-1)/block + 1); blocks > delta.MaxRows {
+		return models.Invalidf("the image has %d blocks, and the limit is %d rows: use a larger block", blocks, delta.MaxRows)
+	}
+	return nil
+}
+
+// newBatch returns a frame's batch, with room for its values.
+func newBatch(width, height, block int, color models.Color) *delta.Batch {
+	grid := &delta.Grid{Rows: (height-1)/block + 1, Cols: (width-1)/block + 1, Width: width, Height: height}
 	b := &delta.Batch{Columns: []string{"gray"}, Len: grid.Rows * grid.Cols, Grid: grid}
 	if color == models.ColorRGB {
 		b.Columns = []string{"red", "green", "blue"}
 	}
 	b.Values = make([]float64, 0, b.Len*len(b.Columns))
+	return b
+}
+
+func means(img image.Image, block int, color models.Color) *delta.Batch {
+	width, height := img.Bounds().Dx(), img.Bounds().Dy()
+	block = min(block, max(width, height))
+	b := newBatch(width, height, block, color)
 
 	// Sums are whole numbers, so equal blocks get exactly equal means.
-	line, sums := make([]rgb, width), make([][3]uint64, grid.Cols)
+	line, sums := make([]rgb, width), make([][3]uint64, b.Grid.Cols)
 	for top := 0; top < height; top += block {
 		tall := min(block, height-top)
 		clear(sums)

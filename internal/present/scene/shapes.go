@@ -20,10 +20,11 @@ type Shapes struct {
 
 // A Tag is a shape's box and where to write its id, in the frame's pixels.
 type Tag struct {
-	ID  int    `json:"id"`
-	Box [4]int `json:"box"`
-	X   int    `json:"x"`
-	Y   int    `json:"y"`
+	ID     int    `json:"id"`
+	Box    [4]int `json:"box"`
+	X      int    `json:"x"`
+	Y      int    `json:"y"`
+	Colour string `json:"colour"`
 	// Unseen marks an object that is out of sight, whose box is a guess.
 	Unseen bool `json:"unseen,omitempty"`
 }
@@ -62,13 +63,16 @@ func OfShapes(m *models.Model, r *models.Readings) *Scene {
 	}
 	s.Kind, s.Frame, s.Block, s.Labels = h.Layer.Kind, *h.Frame, h.Layer.Block, h.Labels()
 	for _, o := range h.Objects {
-		s.Tags = append(s.Tags, Tag{ID: o.ID, Box: o.Box, X: o.Box[0], Y: o.Box[1], Unseen: o.Unseen > 0})
+		s.Tags = append(s.Tags, Tag{ID: o.ID, Colour: Colour(o.ID), Box: o.Box, X: o.Box[0], Y: o.Box[1], Unseen: o.Unseen > 0})
 	}
 	if len(h.Regions) > 0 {
 		inmost := s.inmost()
 		for _, region := range h.Regions {
 			at := inmost[region.ID]
-			s.Tags = append(s.Tags, Tag{ID: region.ID, Box: region.Box, X: at%s.Cols*s.Block + s.Block/2, Y: at/s.Cols*s.Block + s.Block/2})
+			s.Tags = append(s.Tags, Tag{
+				ID: region.ID, Colour: Colour(region.ID), Box: region.Box,
+				X: at%s.Cols*s.Block + s.Block/2, Y: at/s.Cols*s.Block + s.Block/2,
+			})
 		}
 	}
 	return &Scene{Shapes: s}

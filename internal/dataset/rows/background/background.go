@@ -105,7 +105,7 @@ func (m *Model) compare() (noise float32) {
 	for i := range m.square {
 		m.square[i] = m.distance(m.frame, i, m.mean, i)
 	}
-	var squares []float32
+	squares := make([]float32, 0, 2*sampled)
 	for i := range m.sample {
 		squares = append(squares, m.square[i])
 	}
@@ -168,10 +168,13 @@ func (m *Model) update(rate float32) {
 	}
 }
 
-// sample yields about a thousand blocks, spread evenly. Their medians are within a few
-// percent of the frame's.
+// sampled is about how many blocks measure a frame's light and noise. Their mean is
+// within a sixteenth of one block's noise.
+const sampled = 256
+
+// sample yields that many, spread evenly.
 func (m *Model) sample(yield func(int) bool) {
-	stride := max(1, int(math.Sqrt(float64(m.Rows*m.Cols)/1000)))
+	stride := max(1, int(math.Sqrt(float64(m.Rows*m.Cols)/sampled)))
 	for row := min(stride, m.Rows) / 2; row < m.Rows; row += stride {
 		for col := row % min(stride, m.Cols); col < m.Cols; col += stride {
 			if !yield(row*m.Cols + col) {

@@ -56,7 +56,6 @@ func (m *Model) changedTiles(differences []float32) (marked [tiles * tiles]bool,
 // hasShifted reports whether moving the background, by up to a tile, would halve the
 // number of changed blocks.
 func (m *Model) hasShifted(changed int) bool {
-	const sampled = 128
 	var groups [2][]int // a sample of the changed blocks, and one of the others
 	sizes, met := [2]int{changed, len(m.difference) - changed}, [2]int{}
 	for i, d := range m.difference {
@@ -64,7 +63,7 @@ func (m *Model) hasShifted(changed int) bool {
 		if d > Changed {
 			g = 0
 		}
-		if met[g]*sampled >= len(groups[g])*sizes[g] {
+		if met[g]*sampled/2 >= len(groups[g])*sizes[g] {
 			groups[g] = append(groups[g], i)
 		}
 		met[g]++

@@ -8,6 +8,9 @@ const white = 0.98
 func (m *Model) followLight() {
 	for channel := range m.Channels {
 		gain, offset := m.fitLight(channel)
+		if atBlack, atWhite := offset, gain+offset-1; max(atBlack, -atBlack, atWhite, -atWhite) < leastNoise/4 {
+			continue // the blocks follow so little by themselves
+		}
 		for k := channel; k < len(m.mean); k += m.Channels {
 			was := m.mean[k]
 			switch now := gain*was + offset; {
@@ -29,14 +32,14 @@ func (m *Model) fitLight(channel int) (gain, offset float32) {
 		// A picture with a smaller variance than this is too flat to tell gain from offset.
 		flat = 1e-4
 	)
-	var was, now, work []float32
+	was, now, work := make([]float32, 0, 2*sampled), make([]float32, 0, 2*sampled), make([]float32, 0, 2*sampled)
 	for i := range m.sample {
 		if k := i*m.Channels + channel; m.before[i] == 0 && m.mean[k] < white && m.frame[k] < white {
 			was, now = append(was, m.mean[k]), append(now, m.frame[k])
 			work = append(work, (m.frame[k]+black)/(m.mean[k]+black))
 		}
 	}
-	if 4*len(was) < min(m.Rows*m.Cols, 1000) { // the few that are left may be an object
+	if 4*len(was) < min(m.Rows*m.Cols, sampled) { // the few that are left may be an object
 		return 1, 0
 	}
 	gain = median(work)

@@ -1,7 +1,7 @@
 // Regions or objects, over their picture.
 /** @import { Drawing, Shapes } from "./types.js" */
 /** @import { Surface } from "./chart.js" */
-import { channels, colourOf } from "./chart.js";
+import { channels } from "./chart.js";
 
 /** Decodes the picture, which drawing cannot wait for. One that the browser cannot read is left out.
  * @param {Shapes} s */
@@ -12,7 +12,7 @@ export async function loadPicture(s) {
 
 /** A pixel for each block, in its shape's colour. @param {Shapes} s */
 function tints(s) {
-  const image = new ImageData(s.cols, s.rows), colours = new Map(s.tags.map((t) => [t.id, [...channels(colourOf(t.id)), 40]]));
+  const image = new ImageData(s.cols, s.rows), colours = new Map(s.tags.map((t) => [t.id, [...channels(t.colour), 40]]));
   s.labels.forEach((id, at) => image.data.set(colours.get(id) ?? [], 4 * at));
   const canvas = new OffscreenCanvas(s.cols, s.rows);
   canvas.getContext("2d")?.putImageData(image, 0, 0);
@@ -22,7 +22,7 @@ function tints(s) {
 /** Draws a line inside each shape's border, so that both of two neighbours show.
  * @param {CanvasRenderingContext2D} g @param {Shapes} s @param {number} block its side on the screen */
 function outline(g, s, block) {
-  const line = Math.min(1.5, block);
+  const line = Math.min(1.5, block), colours = new Map(s.tags.map((t) => [t.id, t.colour]));
   s.labels.forEach((id, at) => {
     if (!id) return;
     const col = at % s.cols, row = Math.floor(at / s.cols), x = col * block, y = row * block;
@@ -35,7 +35,7 @@ function outline(g, s, block) {
     ];
     for (const [border, ...rectangle] of sides) {
       if (!border) continue;
-      g.fillStyle = colourOf(id);
+      g.fillStyle = colours.get(id) ?? "";
       g.fillRect(...rectangle);
     }
   });
@@ -50,9 +50,9 @@ function drawTags(g, s, zoom) {
   for (const tag of s.tags) {
     const wide = g.measureText(String(tag.id)).width + 8;
     let x = tag.x * zoom - wide / 2, y = tag.y * zoom - tall / 2;
-    g.fillStyle = colourOf(tag.id);
+    g.fillStyle = tag.colour;
     if (s.kind === "objects") {
-      g.strokeStyle = colourOf(tag.id);
+      g.strokeStyle = tag.colour;
       g.setLineDash(tag.unseen ? [4, 4] : []);
       g.strokeRect(tag.box[0] * zoom, tag.box[1] * zoom, tag.box[2] * zoom, tag.box[3] * zoom);
       x = tag.x * zoom - 1;

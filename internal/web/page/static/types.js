@@ -15,7 +15,7 @@
  *   traces: ({column: string} & Record<"own" | "mean" | "low" | "high", (number | null)[]>)[]}} Sensor */
 /** @typedef {{rows: number, cols: number, picture: string, fit: string, cluster: number[]}} Frame */
 /** @typedef {{kind: string, rows: number, cols: number, width: number, height: number, block: number, image?: string, picture?: ImageBitmap,
- *   labels: number[], tags: {id: number, box: number[], x: number, y: number, unseen?: boolean}[]}} Shapes */
+ *   labels: number[], tags: {id: number, box: number[], x: number, y: number, colour: string, unseen?: boolean}[]}} Shapes */
 /** @typedef {{name: string, time: number[], reading: (number | null)[], fit: number[], knots: number[],
  *   changes?: {time: number, label: string}[]}} Line */
 /** @typedef {{dated: boolean, lines: Line[], more: number}} Trend */
