@@ -74,9 +74,9 @@ func (m *Model) Learn(values []float64, halfLife float64) []float32 {
 		m.restart()
 		return m.difference
 	}
-	m.followLight()
+	relit := m.followLight() > loud*leastNoise
 	noise := m.compare()
-	if m.isDisturbed() {
+	if m.isDisturbed(relit) {
 		m.Disturbed = m.Frames
 		m.restart()
 		return m.difference

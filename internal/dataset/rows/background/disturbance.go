@@ -9,8 +9,9 @@ const tiles = 8
 const ringFrames = 10
 
 // isDisturbed tells a knock to the camera, or a change of light that no gain explains,
-// from things that move: those cover little, and reach few new tiles in one frame.
-func (m *Model) isDisturbed() bool {
+// from things that move: those cover little, and reach few new tiles in one frame. Relit says
+// that the light has just jumped, which the gain cannot follow where the sensor saturates.
+func (m *Model) isDisturbed(relit bool) bool {
 	now, changed := m.changedTiles(m.difference)
 	if 2*changed > len(m.difference) {
 		return true
@@ -27,7 +28,7 @@ func (m *Model) isDisturbed() bool {
 			span = span.Union(image.Rect(at%tiles, at/tiles, at%tiles+1, at/tiles+1))
 		}
 	}
-	if 2*reached >= len(now) {
+	if 2*reached >= len(now) || relit && 2*reached >= tiles {
 		return true
 	}
 	// Looking for a shift is dear. A knock shows at edges far apart, and then rings for a while.

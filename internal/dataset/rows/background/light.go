@@ -4,11 +4,15 @@ package background
 const white = 0.98
 
 // followLight carries a change of light or of exposure into the whole background,
-// the hidden parts too: in each channel, mean ← gain × mean + offset.
-func (m *Model) followLight() {
+// the hidden parts too: in each channel, mean ← gain × mean + offset. It returns the
+// most by which that changed any shade.
+func (m *Model) followLight() (most float32) {
 	for channel := range m.Channels {
 		gain, offset := m.fitLight(channel)
-		if atBlack, atWhite := offset, gain+offset-1; max(atBlack, -atBlack, atWhite, -atWhite) < leastNoise/4 {
+		atBlack, atWhite := offset, gain+offset-1
+		change := max(atBlack, -atBlack, atWhite, -atWhite)
+		most = max(most, change)
+		if change < leastNoise/4 {
 			continue // the blocks follow so little by themselves
 		}
 		for k := channel; k < len(m.mean); k += m.Channels {
@@ -22,6 +26,7 @@ func (m *Model) followLight() {
 			}
 		}
 	}
+	return most
 }
 
 // fitLight fits frame ≈ gain × mean + offset by least squares. It starts from the median
