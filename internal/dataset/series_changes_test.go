@@ -129,9 +129,9 @@ func TestStoredChangesAreNotToldAgain(t *testing.T) {
 	const path = "testdata/format2-series-changes.checkpoint"
 	s, spec := newStream(t, trendSpec(1, 0)), trendSpec(1, 0)
 	if _, err := os.Stat(path); err != nil && *addStored {
-		s.publish(signal(1, 150, "a", func(i int) float64 { return stepAt(50, 40)(i) + stepAt(100, 5)(i) })...)
+		s.publish(signal(1, 400, "a", func(i int) float64 { return stepAt(150, 40)(i) + stepAt(300, 5)(i) })...)
 		quiet := spec
-		quiet.Sensitivity = 0.25
+		quiet.Sensitivity = 0.1
 		if err := s.Reconfigure(quiet, nil); err != nil {
 			t.Fatal(err)
 		}
