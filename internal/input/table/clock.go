@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"regexp"
+	"strings"
 	"time"
 
 	"github.com/fusestream/fusestream/internal/input/delta"
@@ -74,7 +75,7 @@ func (c *clock) read(cell string, n notation) (float64, error) {
 		return 0, err
 	}
 	c.last, c.value, c.dated = cell, t, dated
-	c.wall = c.zone != nil && dated && !delta.HasZone(cell)
+	c.wall = c.zone != nil && dated && !delta.HasZone(plainSpaces(cell))
 	return t, nil
 }
 
@@ -92,7 +93,17 @@ func (c *clock) parse(cell string, n notation) (t float64, dated bool, err error
 			return 0, false, models.Invalidf("date %q could be day first or month first; say which with --dates dmy or --dates mdy", cell)
 		}
 	}
-	return c.order.ParseTime(cell)
+	return c.order.ParseTime(plainSpaces(cell))
+}
+
+var noBreakSpaces = strings.NewReplacer("\u00a0", " ", "\u202f", " ")
+
+// plainSpaces replaces the no-break spaces that browsers put in a time, as before PM.
+func plainSpaces(cell string) string {
+	if strings.IndexByte(cell, 0xa0) < 0 && strings.IndexByte(cell, 0xaf) < 0 { // their last bytes
+		return cell
+	}
+	return noBreakSpaces.Replace(cell)
 }
 
 // place turns a time on the wall into an instant. When the clocks go back, an hour comes

@@ -109,6 +109,8 @@ var files = []sample{
 	{name: "a count that counts", text: "msg_count,hours,x\n7,1,1\n8,2,5\n9,3,2\n10,4,3\n", want: "[hours x] [1 2 3 4] [1 1 2 5 3 2 4 3]", note: `counter: "msg_count"`},
 	{name: "a count that measures", text: "people_count,x\n7,1\n9,5\n14,2\n20,3\n", want: "[people_count x] [1 2 3 4] [7 1 9 5 14 2 20 3]"},
 	{name: "a named counter", text: "seq,x\n1,5\n2,6\n", spec: models.Spec{Columns: []string{"seq"}}, want: "[seq] [1 2] [1 2]"},
+	{name: "a metric in either case", text: "id,metric,value\na,temp,1\nb,Temp,2\nb,temp,3\n", want: "[temp] [a b b] [1 2 3]"},
+	{name: "a browser's time", text: "when,x\n1/13/1970 1:00\u202fAM,1\n", want: "[x] [1] [1] at [1040400]"},
 	{name: "a probe's error", text: "t\n20\n-127\n21\n", want: "[t] [1 2 3] [20 -127 21]", note: "--missing -127"},
 	{name: "a title like a point", text: "Sample rate=10\nx,y\n1,2\n", want: "[x y] [1] [1 2]"},
 	{name: "pzstd", text: "\x50\x2a\x4d\x18\x01\x00\x00\x00\x00" + string(zstd.EncodeTo(nil, []byte("x\n1\n"))), want: "[x] [1] [1]"},

@@ -122,6 +122,7 @@ func isDate(cell string) bool {
 	if len(cell) < len("1/2/06") || !strings.ContainsAny(cell, "0123456789") || strings.Count(cell, ".") == 2 && len(cell) < len("1.2.2006") {
 		return false
 	}
+	cell = plainSpaces(cell)
 	_, dated, err := delta.MonthFirst.ParseTime(cell)
 	if err != nil {
 		_, dated, _ = delta.DayFirst.ParseTime(cell)

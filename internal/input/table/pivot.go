@@ -39,12 +39,15 @@ func (s *sheet) spread(cells []string) ([]string, error) {
 			return nil, s.blame(p.name, "more than %d names, each of which would be a column; if they are ids, pass --id %s", delta.MaxColumns, s.columns[p.name].name)
 		}
 		title := metricName(toUTF8(name))
-		if i := s.find(title); i >= 0 && s.columns[i].traits&metric == 0 {
+		at = s.find(title)
+		for at >= 0 && s.columns[at].traits&metric == 0 {
 			title = "value." + title
+			at = s.find(title)
 		}
-		at = len(s.columns)
+		if at < 0 {
+			at, s.columns = len(s.columns), append(s.columns, column{name: title, traits: metric})
+		}
 		p.columns[strings.Clone(name)] = at
-		s.columns = append(s.columns, column{name: title, traits: metric})
 	}
 	s.spreadCells = append(s.spreadCells[:0], cells...)
 	for len(s.spreadCells) < len(s.columns) {

@@ -53,6 +53,7 @@ func unitRows(names []string, recs []record) int {
 	}
 	describes := func(cells []string) bool {
 		var words, units bool // where the readings have numbers
+		var labelled bool     // where they have names
 		for i, cell := range cells {
 			if isDate(cell) || isTimeOfDay(cell) {
 				return false
@@ -60,14 +61,15 @@ func unitRows(names []string, recs []record) int {
 			if _, _, valued := cutUnit(cell); valued {
 				return false
 			}
-			if kindOf(cellAt(recs[data].cells, i)) == number && kindOf(cell) == text {
+			below := kindOf(cellAt(recs[data].cells, i))
+			labelled = labelled || kindOf(cell) != missing && (i == id || below == text && i != time)
+			if below == number && kindOf(cell) == text && i != id {
 				bare := strings.Trim(toUTF8(cell), "[]()")
 				words, units = true, units || isKnownUnit(bare) || len(bare) < len(cell)
 			}
 		}
-		nameless := delta.NoValue(cellAt(cells, id))
 		// One word among empty cells may as well be a mistyped reading.
-		return units || kindOf(cellAt(cells, time)) == text || nameless && (id >= 0 || time >= 0 || words && countText(cells) > 1)
+		return units || kindOf(cellAt(cells, time)) == text || !labelled && (id >= 0 || time >= 0 || words && countText(cells) > 1)
 	}
 	n := 0
 	for n < min(data, maxUnitRows) && !isComment(recs[n]) && !slices.Equal(recs[n].cells, names) && describes(recs[n].cells) {

@@ -93,17 +93,22 @@ func openSheet(src *source, asked []string, json *objects) (*sheet, error) {
 		settled := slices.ContainsFunc(recs, func(r record) bool { return hasNumber(r.cells) }) || len(recs) > 1 && namesAKey(recs[0].cells, asked)
 		if settled || s.at.eof || len(recs) == topRecords || len(s.at.text) > maxRecord {
 			s.syntax = d
-			return s, s.readHeader(recs, asked)
+			return s, s.readHeader(recs, asked, !json.flat)
 		}
 	}
 }
 
-func (s *sheet) readHeader(recs []record, asked []string) error {
-	start := preamble(recs)
+// readHeader moves to the first row. Only if it may guess does it pass over a logger's
+// preamble and rows of units.
+func (s *sheet) readHeader(recs []record, asked []string, guessing bool) error {
+	start := 0
+	if guessing {
+		start = preamble(recs)
+	}
 	names, skip := findHeader(recs[start:], asked)
 	skip += start
 	units := 0
-	if names != nil {
+	if names != nil && guessing {
 		units = unitRows(names, recs[skip:])
 	}
 	for _, rec := range recs[skip:][:units] {
