@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"log/slog"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/nats-io/nats-server/v2/server"
@@ -106,7 +107,8 @@ func readServerFile(path string) (*server.Options, error) {
 		used bool
 	}{
 		{"operator", len(opts.TrustedOperators)+len(opts.TrustedKeys) > 0},
-		{"accounts", len(opts.Accounts) > 0},
+		// Subject mappings are kept as those of the one account that every client has.
+		{"accounts", slices.ContainsFunc(opts.Accounts, func(a *server.Account) bool { return a.Name != server.DEFAULT_GLOBAL_ACCOUNT })},
 		{"auth_callout", opts.AuthCallout != nil},
 		{"cluster", opts.Cluster.Port != 0 || len(opts.Routes) > 0},
 		{"gateway", opts.Gateway.Port != 0},

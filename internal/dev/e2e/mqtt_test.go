@@ -7,6 +7,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"regexp"
 	"testing"
 	"time"
 
@@ -76,4 +77,27 @@ func TestMQTT(t *testing.T) {
 		opts := mqtt.NewClientOptions().SetUsername("any").SetPassword("key").SetTLSConfig(&tls.Config{RootCAs: roots})
 		feed(sh, service, "tls", opts, " --token key --tlsca server.pem")
 	})
+}
+
+func TestDocumentedMappingFeedsADatasetFromItsDevicesTopics(t *testing.T) {
+	sh := newShell(t)
+	doc := orPanic(os.ReadFile("../../../docs/devices.md"))
+	sh.write("topics.conf", string(regexp.MustCompile("(?s)```conf\r?\n(.*?)```").FindSubmatch(doc)[1]))
+	service, _ := sh.serveWith(anyPort + "--mqtt 127.0.0.1:0 --server-config topics.conf")
+	sh.run("streamer create rooms --columns temperature,humidity --lambda 0")
+	device := mqtt.NewClient(mqtt.NewClientOptions().AddBroker("tcp://" + service.await(&service.stderr, ` mqtt=(\S+) `)[1]).SetProtocolVersion(4))
+	done := func(token mqtt.Token) {
+		if !token.WaitTimeout(patience) || token.Error() != nil {
+			t.Fatal("MQTT: ", token.Error())
+		}
+	}
+	done(device.Connect())
+	defer device.Disconnect(0)
+	done(device.Publish("zigbee2mqtt/hall", 1, false, `{"temperature": 21.4, "humidity": 40, "linkquality": 90}`))
+	done(device.Publish("fuse/in/rooms/sensor.shed", 1, false, `{"temperature": 8, "humidity": 70}`))
+	done(device.Publish("fuse/in/rooms/hall/temperature", 1, false, "21.6"))
+	for end := time.Now().Add(patience); sh.status("rooms").Applied < 3 && time.Now().Before(end); {
+		time.Sleep(20 * time.Millisecond)
+	}
+	export{columns: "temperature humidity", rows: 2, values: map[string][]float64{"hall": {21.6, 40}, "sensor.shed": {8, 70}}}.check(sh, "MQTT", sh.fresh("rooms"), "")
 }
