@@ -49,7 +49,7 @@ func projectDiamond(x []float64, radius float64) {
 		if count == 0 || (sum-radius)/count <= theta {
 			break
 		}
-		theta = (sum - radius) / count
+		theta = max((sum-radius)/count, top-radius)
 	}
 	if theta == 0 {
 		return

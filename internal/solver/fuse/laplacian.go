@@ -29,7 +29,7 @@ const (
 func (r *Run) suitsLaplacian(p *Problem, parts Partition, phases, rounds int, excess float64) bool {
 	const (
 		maxPhases   = 3
-		firstRounds = 25  // fewer say nothing of the rate
+		firstRounds = 20  // fewer say nothing of the rate
 		widePart    = 256 // sweeps cross a smaller one quickly
 	)
 	// A phase and the sweeps after it cost as much as so many rounds. Sweeps gain more

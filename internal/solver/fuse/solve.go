@@ -173,7 +173,7 @@ func (r *Run) direct(p *Problem, goal Goal) (Point, models.Status) {
 			m.restart()
 		}
 		lastDual = dual
-		steps = stepsToGo(done-since, excess)
+		steps = stepsToGo(done-since, excess, pt.Gap/pt.Objective)
 	}
 }
 
@@ -183,8 +183,13 @@ const (
 )
 
 // stepsToGo plans the next check, which costs as much as six steps. The gap falls
-// roughly as steps^−3.5; as that is a guess, the steps grow by 1/8 to 60%.
-func stepsToGo(done int, excess float64) int {
-	growth := min(math.Pow(excess, 1/3.5)-1, 0.6)
+// roughly as steps^−3.5; as that is a guess, the steps grow by 1/8 to 60%. They
+// may double while the gap is over half the objective, when the clusters have yet to show.
+func stepsToGo(done int, excess, relativeGap float64) int {
+	most := 0.6
+	if relativeGap > 0.5 {
+		most = 1
+	}
+	growth := min(math.Pow(excess, 1/3.5)-1, most)
 	return max(6, done/8, int(growth*float64(done)))
 }
