@@ -91,14 +91,17 @@ func Find(t, y []float64, opt Options) Result {
 // confirmed reports whether there are enough readings on both sides of a cut.
 func (s *search) confirmed(cuts []int, at int) bool {
 	n := len(s.y)
-	if !s.Streaming || at < s.shortest || n-at >= 2*confirming {
+	if !s.Streaming || at < s.shortest || n-at >= recent {
 		return min(at, n-at) >= s.shortest
 	}
-	// The first readings of a step also fit a corner that lies a little earlier, so a corner
-	// waits twice as long.
-	from, _ := s.around(cuts, slices.Index(cuts, at))
-	best := s.scan(from, n)
-	return best.step.gain >= best.corner.gain && n-max(at, best.step.at) >= confirming
+	// The first readings of a step also fit a corner that lies earlier. So a break waits
+	// while the best step is too new, and twice as long if a corner fits better.
+	best := s.scan(s.around(cuts, slices.Index(cuts, at)))
+	wait := confirming
+	if best.corner.gain > best.step.gain {
+		wait *= 2
+	}
+	return n-max(at, best.step.at) >= wait
 }
 
 // bic is the Bayesian information criterion's price of a break among n readings. It has

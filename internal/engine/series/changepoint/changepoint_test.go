@@ -32,6 +32,8 @@ func TestPlantedBreaksAreFound(t *testing.T) {
 			[]Break{{200, false, 4}, {400, false, 4}, {600, false, 4}}, 2},
 		"small step after a huge one": {900, 1, func(i int) float64 { return 1e4*after(i, 300) + 4*after(i, 600) },
 			[]Break{{300, false, 1e4}, {600, false, 4}}, 1},
+		"two steps in a short series": {150, 1, func(i int) float64 { return 40*after(i, 50) + 12*after(i, 100) },
+			[]Break{{50, false, 40}, {100, false, 12}}, 1},
 		"step over three readings": {900, 1, func(i int) float64 { return 30 * (after(i, 500) + after(i, 501) + after(i, 502)) }, []Break{{500, false, 90}}, 3},
 		"pulse": {5000, 1, func(i int) float64 { return 8 * (after(i, 2490) - after(i, 2520)) },
 			[]Break{{2490, false, 8}, {2520, false, -8}}, 1},

@@ -113,7 +113,7 @@ func typicalStep(y []float64, from int) float64 {
 func (s *series) noise() (quick, slow float64) {
 	const (
 		widest = 16        // so that breaks a hundred readings apart leave most of the means alone
-		fewest = 12        // means
+		fewest = 24        // means
 		normal = 0.455 * 6 // the median of (a − 2b + c)² for standard normal noise
 	)
 	n := len(s.y)
