@@ -23,6 +23,10 @@ func TestATrendLeadsWithItsChanges(t *testing.T) {
 		t.Errorf("%q, then %q", r.Counts.Contents(), texts(r.Sentences))
 	}
 
+	if told := (&Narrator{All: true}).Tell(whole).Sentences; len(told) != 1 {
+		t.Errorf("beside the stored events, told %q", texts(told))
+	}
+
 	head.Lambda = 3
 	u := &models.Update{Head: head, Events: []models.Event{
 		{Type: models.EventChange, Row: "p\n@noon", Series: "p\n", Column: "temp", Kind: models.ChangeSlope, Change: 0.5 / 3600},

@@ -63,7 +63,7 @@ func (n *Narrator) Tell(u *models.Update) Report {
 	}
 	if n.started {
 		r.Sentences = append(r.Sentences, n.changes(u)...)
-	} else {
+	} else if !n.All { // one who takes all the events has the stored ones too
 		r.Sentences = append(r.Sentences, changesSoFar(u)...)
 	}
 	n.tally.apply(u)
