@@ -3,8 +3,8 @@ package memory
 import "math"
 
 // spikeSteps is how many times its variation a reading may lie from the one before. For
-// Gaussian noise that is 3.4 deviations of their difference, so it touches only spikes.
-const spikeSteps = 3
+// Gaussian noise that is 3.2 deviations of their difference, so it touches only spikes.
+const spikeSteps = 4
 
 // A Trace is the memory of one column of one sensor. Its values are NaN until known.
 type Trace struct {

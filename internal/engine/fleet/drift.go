@@ -24,10 +24,10 @@ const (
 func (e *Engine) stretch() float64 { return slices.Max(e.Units.Unit) }
 
 // track measures drift from a solution of the problem in hand, whose x is in the solver's units.
-func (e *Engine) track(c models.Certificate, slots []int32, x func(dst []float64, slot int32) []float64) {
+func (e *Engine) track(c models.Certificate, slots []int32, fit engine.Fit) {
 	e.flows = append(e.flows[:0], e.features...)
 	for _, slot := range slots {
-		e.buffer = x(e.buffer[:0], slot)
+		e.buffer = fit.X(e.buffer[:0], slot)
 		floats.Sub(e.flows[int(slot)*e.width():][:e.width()], e.buffer)
 	}
 	// How far inside its tolerance a solve ends depends on where it began. Counting the whole
@@ -63,7 +63,7 @@ func (e *Engine) Limits(objective float64) drift.Limits {
 	}
 	var noise float64
 	for k, unit := range e.Units.Unit {
-		noise = math.Hypot(noise, math.Sqrt(e.Inflation[k])*e.Units.Error[k]/unit)
+		noise = math.Hypot(noise, min(math.Sqrt(e.Inflation[k])*e.Units.Error[k]/unit, 1.0/noiseUnits))
 	}
 	lambda := defaultLambda(e.Rows.Dim())
 	if e.Spec.Threshold == nil {
@@ -75,7 +75,21 @@ func (e *Engine) Limits(objective float64) drift.Limits {
 	if e.Spec.MaxMove == nil {
 		limits.MaxMove = max(moveShare*lambda, moveErrors*noise) * e.stretch()
 	}
+	if e.outdated() {
+		limits.MaxAge = 0
+	}
 	return limits
+}
+
+// outdated says that the units and the noise, by which drift is judged, were measured too
+// long ago in the readings' time: half a half-life or, in a young fleet, half its life.
+func (e *Engine) outdated() bool {
+	const fewestSteps = 8 // or a short half-life would leave nothing to skip
+	m := e.Rows.Memory()
+	if e.Time == nil || e.Began == nil {
+		return !math.IsInf(m.Now(), -1)
+	}
+	return m.Now()-*e.Time > min(max(m.HalfLife/2, fewestSteps*m.Step), *e.Time-*e.Began)
 }
 
 // Tighten has nothing to add: the limits already allow for noise.

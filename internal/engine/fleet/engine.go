@@ -8,8 +8,10 @@
 package fleet
 
 import (
+	"cmp"
 	"context"
 	"math"
+	"reflect"
 	"slices"
 	"time"
 
@@ -44,8 +46,9 @@ type state struct {
 	Units *units `json:"units"` // nil before the first solve
 	// Inflation is, by feature, the variance of its noise over that of independent readings.
 	Inflation []float64 `json:"inflation"`
-	// Time is the fleet's at the last solve, if it had one.
-	Time *float64 `json:"time"`
+	// Began and Time are the fleet's at the first and the last solve that it had one for.
+	Began *float64 `json:"began"`
+	Time  *float64 `json:"time"`
 	// Settled is how far a smoothed value has left its start behind, from 0 to 1.
 	Settled    float64 `json:"settled"`
 	ErrorBound float64 `json:"error_bound"`
@@ -94,6 +97,7 @@ func (e *Engine) passTime() float64 {
 	m, before := e.Rows.Memory(), e.Time
 	if !math.IsInf(m.Now(), -1) {
 		e.Time = new(m.Now())
+		e.Began = cmp.Or(e.Began, e.Time)
 	}
 	if before == nil || e.Time == nil {
 		return 1
@@ -127,13 +131,11 @@ func (e *Engine) pose(ctx context.Context, before engine.Published) (slots []int
 	if e.custom != nil {
 		return slots, nil, nil
 	}
-	g, err = e.link(ctx, slots)
+	g, err = e.link(ctx, slots, groups, share)
 	if err != nil {
 		e.state = last
 		return nil, nil, err
 	}
-	e.measureInflation(g.Edges, share)
-	e.reweigh(g.Edges, slots, groups)
 	return slots, g, nil
 }
 
@@ -155,7 +157,7 @@ func (e *Engine) Solve(ctx context.Context, run *engine.Run) (*engine.Solution, 
 	}
 	c := &sol.Head.Certificate
 	c.ErrorBound = new(engine.Finite(*c.ErrorBound * e.stretch()))
-	e.track(*c, slots, sol.X)
+	e.track(*c, slots, sol)
 	e.present(sol, slots)
 	return sol, nil
 }
@@ -203,37 +205,22 @@ func (s solved) X(dst []float64, slot int32) []float64 { return append(dst, s.so
 
 func (solved) Fused() bool { return true }
 
-// Follow poses the problem that gave u. Only the solver is left behind, which is warm anyway.
+// Follow solves again. Where two groups all but touch, the start of a solve can decide
+// whether they are one, so the next must start from the same flows as before the restart.
 func (e *Engine) Follow(ctx context.Context, u *models.Update, before engine.Published) error {
-	if u.Certificate.ErrorBound == nil || u.Scale == nil {
-		return models.Invalidf("version %d is no model of a fleet", u.Version)
-	}
-	slots, _, err := e.pose(ctx, before)
+	run := engine.Start(time.Duration(e.Spec.TimeLimit))
+	run.Published = before
+	sol, err := e.Solve(ctx, run)
 	if err != nil {
 		return err
 	}
-	// Other units would mean another problem, of which the error bound says nothing.
-	if !slices.Equal(u.Scale.Deviation, e.Units.Unit) {
-		return models.Invalidf("version %d was solved in other units", u.Version)
+	// The error bound says nothing of another problem, such as a later release might pose.
+	theirs, ours := u.Certificate, sol.Head.Certificate
+	if theirs.ErrorBound == nil || !reflect.DeepEqual(u.Scale, sol.Head.Scale) || ours.Dual > theirs.Objective || theirs.Dual > ours.Objective {
+		return models.Invalidf("version %d is the model of another problem", u.Version)
 	}
-	centres, joined := map[int][]float64{}, map[string]int{}
-	for _, c := range u.Clusters {
-		centres[c.ID] = c.Center
-	}
-	for _, row := range u.Rows {
-		joined[row.ID] = row.Cluster
-	}
-	e.track(u.Certificate, slots, func(dst []float64, slot int32) []float64 {
-		id, listed := joined[e.Rows.ID(slot)]
-		if !listed && before.Lists(slot) {
-			id = before.Row(slot, e.Rows).Cluster
-		}
-		centre, changed := centres[id]
-		if !changed {
-			centre = before.Cluster(id).Center
-		}
-		return e.scaler().Scale(dst, centre)
-	})
+	e.ErrorBound = max(e.ErrorBound, *theirs.ErrorBound)
+	e.detector.Reset(e.ErrorBound)
 	return nil
 }
 

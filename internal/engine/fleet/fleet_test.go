@@ -123,6 +123,32 @@ func TestNoiseAndASwingOfTheWholeFleetAreNoNews(t *testing.T) {
 	}
 }
 
+// With one column a cloud is nearly a line, which the nearest neighbours alone often cut in two.
+func TestNoiseSplitsNoCloudInHalves(t *testing.T) {
+	p := replay.Pumps{Sensors: 60, Groups: 3, Columns: 1, HalfLife: halfLife, Rounds: 6 * halfLife, Apart: 15, Cycle: 10}
+	for seed := range 8 {
+		if events := play(t, settled(t, p.Fleet(seeded(seed))), 2*halfLife, p.Rounds); len(events) > 0 {
+			t.Errorf("seed %d: events %+v", seed, events)
+		}
+	}
+}
+
+// The limits of a young fleet allow for much noise, and must not outlive it.
+func TestSolvesKeepUpWithTheReadingsTime(t *testing.T) {
+	f := pumps.Fleet(seeded(1))
+	spec := f.Spec()
+	spec.MaxDrift, spec.MaxMove, spec.Threshold = new(1e9), new(1e9), new(1e9)
+	p := must(replay.NewPlayer(f, spec))
+	play(t, p, 0, pumps.Rounds)
+	var rounds []uint64
+	for _, u := range p.Updates {
+		rounds = append(rounds, u.Seq)
+	}
+	if want := []uint64{1, 3, 4, 6, 10, 18, 34, 59, 84, 109, 134, 159, 184}; !slices.Equal(rounds, want) {
+		t.Errorf("solved after the rounds %v, want %v", rounds, want)
+	}
+}
+
 func TestAThousandAlikeAreOneGroup(t *testing.T) {
 	f := replay.Pumps{Sensors: 1000, Groups: 1, Columns: 1, HalfLife: 24, Rounds: 60, Cycle: 10}.Fleet(seeded(1))
 	if s := must(f.Score(t.Context(), f.Spec())); s.Groups != 1 || s.Events > 0.01 {
@@ -139,7 +165,7 @@ func TestAFaultIsNamedWithinAHalfLife(t *testing.T) {
 		"high":  {1, func(now, _ float64, _ *rand.Rand) float64 { return now + 5 }, func(d models.Difference) bool { return d.Level > 0.5 }},
 		"five":  {5, func(now, _ float64, _ *rand.Rand) float64 { return now - 5 }, func(d models.Difference) bool { return d.Level != 0 }},
 		"stuck": {1, func(_, at float64, _ *rand.Rand) float64 { return at }, func(d models.Difference) bool { return d.Level < 0 || d.Variation < 1 && d.Variation > 0 }},
-		"noisy": {1, func(now, _ float64, rng *rand.Rand) float64 { return now + 4*rng.NormFloat64() }, func(d models.Difference) bool { return d.Variation > 1.5 }},
+		"noisy": {1, func(now, _ float64, rng *rand.Rand) float64 { return now + 4*rng.NormFloat64() }, func(d models.Difference) bool { return d.Variation > 1 }},
 	} {
 		t.Run(name, func(t *testing.T) {
 			eachWay(t, pumps, func(t *testing.T, f replay.Fleet, rng *rand.Rand) {
@@ -229,11 +255,25 @@ func TestSilence(t *testing.T) {
 	}
 }
 
+func TestASensorThatComesBackStaysInItsGroup(t *testing.T) {
+	short := pumps
+	short.HalfLife = 24
+	for seed := range 6 {
+		away := func(id string) bool { return id < "pump-06" }
+		p := settled(t, short.Fleet(seeded(seed)).With(func(round int, r *replay.Reading) bool { return !away(r.ID) || round < 40 || round > 150 }))
+		for _, e := range play(t, p, 2*halfLife, short.Rounds) {
+			if e.Type != models.EventBack {
+				t.Errorf("seed %d: %s of %s%v, %+v", seed, e.Type, e.Row, e.Rows, e.Apart)
+			}
+		}
+	}
+}
+
 func TestOtherSettingsWorkBesideAHalfLife(t *testing.T) {
 	f := pumps.Fleet(seeded(1))
 	for _, patch := range []string{
 		`{"clusters":3}`, `{"lambda":1}`, `{"k":4,"norm":1}`, `{"weights":"gaussian","lambda":5}`,
-		`{"half_life":"auto"}`, `{"half_life":"2d","scale":"standard"}`, `{"position":["c0"],"columns":["c1"],"lambda":5}`,
+		`{"half_life":"auto"}`, `{"half_life":"2d","scale":"standard"}`, `{"position":["c0"],"columns":["c1"],"k":5,"lambda":5}`,
 	} {
 		t.Run(patch, func(t *testing.T) {
 			p := must(replay.NewPlayer(f, must(f.Spec().Merge([]byte(patch)))))

@@ -17,7 +17,7 @@ const (
 	noiseOnly = 2.5
 	// In such a cloud a sensor that strays is most likely noise too, so the variance counts
 	// so many times. That of a level is the less certain, as it depends on the inflation.
-	levelCaution, variationCaution = 5, 1.5
+	levelCaution, variationCaution = 5, 2
 )
 
 // A noise describes one feature of one sensor, in the solver's units.

@@ -215,7 +215,7 @@ func presentRows(t *testing.T, p *replay.Player, published *models.Proof) [][]fl
 
 // A dataset that is killed opens its last checkpoint, and replays the input and the updates since.
 func TestAKillChangesNoGroup(t *testing.T) {
-	for seed := range 4 {
+	for seed := range 12 {
 		rng := seeded(seed)
 		f := continuum.Fleet(rng).With(func(round int, r *replay.Reading) bool {
 			if r.ID == "pump-02" {
@@ -303,7 +303,7 @@ func TestExtremeAndConstantReadings(t *testing.T) {
 				return true
 			}))
 			m := restore(checkpoint(player.Dataset)).Model() // which has been through JSON
-			if len(m.Rows) != sensors || m.Certificate.Gap > 1e-6*m.Certificate.Objective+1e-20 {
+			if len(m.Rows) != sensors || m.Certificate.Status != models.StatusOptimal {
 				t.Errorf("%s, %d sensors: %d rows, %+v", name, sensors, len(m.Rows), m.Certificate)
 			}
 			if want := map[string]int{"constant": 1, "two values": 2}[name]; sensors == 12 && want > 0 && len(m.Clusters) != want {

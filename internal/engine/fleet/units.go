@@ -28,6 +28,8 @@ const (
 	// variationWeight is how much lasting differences in variation count beside those in
 	// level. They say less about the readings to come.
 	variationWeight = 0.6
+	// fewestSteps is how many give a variation to within about a third.
+	fewestSteps = 8
 )
 
 // For independent Gaussian noise of deviation σ, successive readings differ by 2σ/√π on
@@ -63,7 +65,10 @@ func (u *units) feature(t *rows.Table, slot int32, k int) float64 {
 	if v.Weight == 0 {
 		return math.NaN()
 	}
-	return math.Log(v.Mean + u.Floor[c])
+	// The log of a mean of two or three steps is often far too low, so the fleet's typical
+	// variation stands in for the steps that a new or returning sensor has yet to make.
+	own := min(v.Weight/fewestSteps, 1)
+	return math.Log(own*v.Mean + (1-own)*t.Memory().Variation[c] + u.Floor[c])
 }
 
 // scaled is feature in the solver's units.
@@ -94,6 +99,9 @@ func (u *units) wander(t *rows.Table, slot int32, k int) float64 {
 	trace := &t.Memory().Traces(slot)[c]
 	if k == c {
 		return trace.Level.Wander()
+	}
+	if trace.Variation.Weight < fewestSteps {
+		return 0
 	}
 	return trace.Variation.Wander() / (trace.Variation.Mean + u.Floor[c])
 }
