@@ -43,6 +43,6 @@ func (p *pass) dropLine(line models.Line) {
 func (p *pass) finish() *engine.Solution {
 	p.Events = slices.Concat(p.events, p.Events[max(len(p.Events)-engine.MaxEvents, 0):])
 	p.Head.ChangeCount = new(p.changes)
-	p.Findings.Sort()
+	p.Sort()
 	return p.Solution
 }
