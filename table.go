@@ -29,9 +29,10 @@ func (t *Table) Columns() []string { return slices.Clone(t.batch.Columns) }
 // Notes tells people what was left out or assumed in reading the table.
 func (t *Table) Notes() []string { return slices.Clone(t.notes) }
 
-// Read reads all of r: CSV or JSON, perhaps compressed, or a PNG or JPEG image. The
-// spec gives the columns their roles, and an image its blocks. By default the id and
-// the time are found by their usual names, and every other numeric column is read.
+// Read reads all of r: CSV, JSON or line protocol, perhaps compressed, or a PNG or JPEG
+// image. The spec gives the columns their roles, and an image its blocks. By default the
+// id and the time are found by their usual names, and every other numeric column is
+// read unless it is a counter. The table's Notes tell what was guessed.
 func Read(r io.Reader, spec models.Spec) (*Table, error) {
 	in := bufio.NewReader(r)
 	head, err := in.Peek(frame.MagicSize)

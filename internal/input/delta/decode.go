@@ -177,9 +177,13 @@ func (d *decoder) object(r *reading) error {
 		if err != nil {
 			return err
 		}
-		k, err = d.lookup(k, name)
-		if err != nil {
-			return err
+		if k.next != nil && k.next.name == string(name) {
+			k = k.next
+		} else {
+			k, err = d.lookup(k, name)
+			if err != nil {
+				return err
+			}
 		}
 		err = d.value(&t, 0)
 		switch {

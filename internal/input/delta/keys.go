@@ -74,9 +74,6 @@ func (s *keySet) add(k key) *key {
 
 // lookup returns the key called name, which comes after prev.
 func (d *decoder) lookup(prev *key, name []byte) (*key, error) {
-	if k := prev.next; k != nil && k.name == string(name) {
-		return k, nil
-	}
 	k := d.keys.find(string(name))
 	if k == nil {
 		if d.keys.len >= MaxKeys {

@@ -33,10 +33,16 @@ func (r *Reader) advise() {
 		}
 	}
 	clusters := cmp.Or(r.spec.Task, models.TaskCluster) == models.TaskCluster
-	if clusters && !r.spec.Wide && keys.time >= 0 && len(keys.id) == 0 && len(keys.values) > 1 {
+	if clusters && !r.spec.Wide && keys.time >= 0 && len(keys.id) == 0 && len(keys.values) > 1 && (!r.repeats(keys.time) || keys.date >= 0 || s.pivot != nil) {
 		r.guess("there is no id, so the time stamps are clustered; if each column is a sensor, pass --wide")
 	}
 	r.adviseOnID()
+}
+
+// repeats reports whether a cell comes twice in a column of the sample.
+func (r *Reader) repeats(col int) bool {
+	cells := r.cellsOf(col)
+	return len(slices.Compact(slices.Sorted(slices.Values(cells)))) < len(cells)
 }
 
 // adviseOnID tells of an id that only numbers the lines, beside a column that names devices.
@@ -45,12 +51,8 @@ func (r *Reader) adviseOnID() {
 	if keys.time < 0 || len(keys.id) != 1 || r.spec.ID != "" {
 		return
 	}
-	repeats := func(col int) bool {
-		cells := r.cellsOf(col)
-		return len(slices.Compact(slices.Sorted(slices.Values(cells)))) < len(cells)
-	}
 	for _, i := range r.free(keys) {
-		if s.columns[i].parsed().DeviceRank() >= 0 && repeats(i) && !repeats(keys.id[0]) {
+		if s.columns[i].parsed().DeviceRank() >= 0 && r.repeats(i) && !r.repeats(keys.id[0]) {
 			r.guess("%q differs in every line, so each line is a row; if %q names the rows, pass --id %s", s.columns[keys.id[0]].name, s.columns[i].name, flagValue(s.columns[i].name))
 			return
 		}

@@ -9,7 +9,7 @@ const (
 	nested trait = 1 << iota // it lies inside a JSON value
 	tag                      // it describes the sensor, even if it holds numbers
 	metric                   // it is named by the cells of a long table
-	spent                    // it holds a long table's names or values
+	spent                    // it only gave the table its shape, as a long table's names do
 )
 
 // A column is a name, and a tally of the cells seen under it.

@@ -92,6 +92,8 @@ var files = []sample{
 	{name: "labels are no units", text: "seat,x\n12b,1\n14b,2\n", want: "[x] [1 2] [1 2]"},
 	{name: "tables of a query", text: "#datatype,string,long,dateTime:RFC3339,double,string,string\n,result,table,_time,_value,_field,host\n,,0,$2,1,temp,a\n\n" +
 		"#datatype,string,long,dateTime:RFC3339,long,string,string,string\n,result,table,_time,_value,_field,bay,host\n,,1,$1,2,hum,7,a\n", want: "[temp hum] [a a] [NaN 2 1 NaN] at [60 120]"},
+	{name: "a query saved again", text: "result,table,_time,_value,_field,host\n_result,0,$1,1,temp,a\n", want: "[temp] [a] [1] at [60]"},
+	{name: "Grafana for Excel", text: "sep=,\n\"Time\",\"A\"\n$1,20 °C\n$2,21 °C\n", want: "[A] [1 2] [20 21] at [60 120]"},
 	{name: "tags that part a host", text: "m,host=pi,room=a x=1 60\nm,host=pi,room=b x=2 60\n", want: "[x] [pi/a pi/b] [1 2] at [60 60]"},
 	{name: "long without an id", text: "time,variable,value\n$1,a,1\n$2,a,2\n$1,b,3\n$2,b,4\n", spec: trend, want: "[a b] [1 2] [1 3 2 4] at [60 120]"},
 	{name: "sensors of devices", text: "time,device,sensor,value,unit\n1,a,temp,1,C\n1,a,hum,2,%\n1,b,temp,3,C\n", want: "[temp hum] [a b] [1 2 3 NaN] at [1 1]"},
@@ -180,6 +182,7 @@ func TestMessagesForARow(t *testing.T) {
 		{id: "a", payload: `{"x":NaN}`, features: x, want: "send null"},
 		{id: "a", payload: "", features: x, want: "empty"},
 		{id: strings.Repeat("a", 257), payload: "1", want: "256 bytes"},
+		{id: "a", payload: `{"data":[{}` + strings.Repeat(",{}", maxValues+1) + "]}", want: "more than 524288 values"},
 		{payload: "1", features: x, rules: delta.DeviceRules, want: "expected an object"},
 		{payload: "m x=1 soon", rules: delta.DeviceRules, want: "a time stamp that is a whole number"},
 		{payload: `{"id":"a","x":1,"n":{"y":2},"seq":3}`, features: x, rules: delta.DeviceRules, want: "[x] [a] [1]"},
@@ -187,7 +190,7 @@ func TestMessagesForARow(t *testing.T) {
 	} {
 		b, _, err := ReadMessage(Message{Payload: []byte(c.payload), ID: c.id}, Options{Rules: c.rules, Features: c.features})
 		if err == nil && show(b) != c.want || err != nil && (!errors.Is(err, models.ErrInvalid) || !strings.Contains(err.Error(), c.want)) {
-			t.Errorf("%.20s %s: got %+v, %v; want %s", c.id, c.payload, b, err, c.want)
+			t.Errorf("%.20s %.60s: got %+v, %v; want %s", c.id, c.payload, b, err, c.want)
 		}
 	}
 }

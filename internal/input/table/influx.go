@@ -57,7 +57,7 @@ func (points) next(c *cursor, rec *record) error {
 func readPoint(s string, rec *record) (want string) {
 	name, s := cutEscaped(s, ", ")
 	rec.add(measurementKey, name, tag)
-	for strings.HasPrefix(s, ",") {
+	for strings.HasPrefix(s, ",") && len(rec.keys) < maxColumns {
 		var key, value string
 		key, s = cutEscaped(s[1:], "=, ")
 		if key == "" || !strings.HasPrefix(s, "=") {
@@ -71,7 +71,7 @@ func readPoint(s string, rec *record) (want string) {
 		var key, value string
 		var ok bool
 		key, s = cutEscaped(s, "=, ")
-		if key == "" || !strings.HasPrefix(s, "=") {
+		if key == "" || !strings.HasPrefix(s, "=") || len(rec.keys) >= maxColumns {
 			return "a field such as temp=21.5"
 		}
 		value, s, ok = cutField(s[1:])

@@ -24,6 +24,8 @@ const (
 	// maxVector is the longest array of numbers that is taken for channels or axes.
 	// A longer one is a waveform or a raw payload.
 	maxVector = 4
+	// maxValues bounds the memory for one object, whose values each get a whole name.
+	maxValues = 1 << 19
 )
 
 // listNames are the keys under which tools list their readings.
@@ -118,10 +120,13 @@ func namesRow(name delta.Name) bool { return name.DeviceRank() >= 0 || name.Stam
 
 // inherit gives the listed readings the id and the time of the object around them.
 func inherit(listed []record, outer *record) []record {
+	const most = 8 // or a few bytes of each reading would stand for many cells
+	taken := 0
 	for i, key := range outer.keys {
-		if outer.traits[i]&nested != 0 || !namesRow(delta.ParseName(key)) {
+		if outer.traits[i]&nested != 0 || !namesRow(delta.ParseName(key)) || taken == most {
 			continue
 		}
+		taken++
 		for k := range listed {
 			if !slices.Contains(listed[k].keys, key) {
 				listed[k].add(key, outer.cells[i], 0)
@@ -137,6 +142,7 @@ type objectParser struct {
 	at     *cursor
 	s      string // what is left
 	listed []record
+	values int // so far
 }
 
 func (p *objectParser) line() int {
@@ -194,6 +200,10 @@ func (p *objectParser) object(rec *record, prefix string, depth int) error {
 }
 
 func (p *objectParser) value(rec *record, name string, inner bool, depth int) error {
+	p.values++
+	if p.values+len(p.listed) > maxValues {
+		return models.Invalidf("line %d: a JSON object holds more than %d values; put each reading on a line of its own", p.at.line, maxValues)
+	}
 	if p.s != "" && (p.s[0] == '{' || p.s[0] == '[') && !containsFold(p.ignore, name) {
 		if depth >= delta.MaxDepth {
 			return models.Invalidf("line %d: nested more than %d levels deep", p.line(), delta.MaxDepth)
@@ -254,7 +264,7 @@ func (p *objectParser) list() error {
 	return p.array(func(int) error {
 		line, from = line+strings.Count(from[:len(from)-len(p.s)], "\n"), p.s
 		rec := record{line: line}
-		if !strings.HasPrefix(p.s, "{") {
+		if !strings.HasPrefix(p.s, "{") || len(p.listed) > maxValues {
 			return p.value(&rec, "", false, 1)
 		}
 		err := p.object(&rec, "", 1)

@@ -142,6 +142,10 @@ func (s *sheet) readHeader(recs []record, asked []string, guessing bool) error {
 			s.columns[i] = column{name: fmt.Sprint("c", i+1), unnamed: true}
 		}
 	}
+	// An InfluxDB query that was saved again still numbers its tables.
+	if i := s.find("table"); guessing && i >= 0 && s.find("result") >= 0 && s.find("_time") >= 0 {
+		s.columns[i].traits |= spent
+	}
 	return nil
 }
 
