@@ -47,7 +47,9 @@ func (w *Worker) create(c *call) (any, error) {
 	sum := sha256.Sum256([]byte(cmp.Or(c.request.Header.Get(wire.HeaderRequest), rand.Text())))
 	id := base32.StdEncoding.EncodeToString(sum[:])[:10]
 	if t := w.alarm.trouble(); t.stall == client.StallStoreFull {
-		return nil, errors.New(t.cause)
+		if _, err := w.probe(); err != nil { // a deletion may just have made room
+			return nil, errors.New(t.cause)
+		}
 	}
 	// A create that has begun is finished, even during Close.
 	if err := w.establish(w.alive, c.name, id, spec, def.Edges); err != nil {

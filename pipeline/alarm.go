@@ -1,9 +1,13 @@
 package pipeline
 
 import (
+	"errors"
 	"log/slog"
+	"strings"
 	"sync"
 	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/fusestream/fusestream/client"
 )
@@ -19,11 +23,15 @@ type trouble struct {
 
 // storeTrouble explains a failed request to JetStream.
 func storeTrouble(err error) trouble {
+	words := strings.TrimPrefix(err.Error(), errNoRoom.Error()+": ")
+	if refusal, ok := errors.AsType[*jetstream.APIError](err); ok {
+		words = refusal.Description
+	}
 	if isFull(err) {
-		return trouble{client.StallStoreFull, "the store is full (" + err.Error() +
+		return trouble{client.StallStoreFull, "the store is full (" + words +
 			"): remove a dataset, or give it more room on the disk, in --max-store or in the account"}
 	}
-	return trouble{client.StallUnreachable, "JetStream does not answer (" + err.Error() +
+	return trouble{client.StallUnreachable, "JetStream does not answer (" + words +
 		"): its servers may be down, cut from each other, or full"}
 }
 

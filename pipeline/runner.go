@@ -26,6 +26,9 @@ const (
 	firstRetry = 100 * time.Millisecond
 	lastRetry  = 5 * time.Second
 	healthyRun = time.Minute
+	// roomWait lets a write be tried again before a request is refused for want of
+	// room, which may just have been made.
+	roomWait = 2 * probeInterval
 )
 
 // A runner owns one dataset. Its goroutine runs a session, and a new one after
@@ -240,13 +243,19 @@ func (r *runner) await(ctx context.Context) error {
 	case <-ctx.Done():
 		return ctx.Err()
 	}
-	r.mu.Lock()
-	restored := r.view != nil
-	r.mu.Unlock()
-	if !restored {
+	if !r.hasView() && r.lacksRoom() != nil {
+		pause(ctx, roomWait)
+	}
+	if !r.hasView() {
 		return r.unavailable()
 	}
 	return nil
+}
+
+func (r *runner) hasView() bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.view != nil
 }
 
 func (r *runner) unavailable() error {
@@ -285,7 +294,7 @@ func (r *runner) do(ctx context.Context, run func(*session) error) error {
 				return <-cmd.done
 			}
 			return r.unavailable()
-		case <-time.After(2 * probeInterval):
+		case <-time.After(roomWait):
 			if err := r.lacksRoom(); err != nil {
 				return err
 			}

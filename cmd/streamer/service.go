@@ -37,7 +37,7 @@ func startService(ctx context.Context, conn *cli.Connection, server pipeline.Ser
 		}
 	}
 	if err == nil {
-		logConnection(s.nc, worker.Logger)
+		s.logConnection(worker.Logger)
 		s.worker, err = pipeline.Start(ctx, s.nc, worker)
 	}
 	if err != nil {
@@ -46,16 +46,17 @@ func startService(ctx context.Context, conn *cli.Connection, server pipeline.Ser
 	return s, nil
 }
 
-// logConnection logs the troubles of nc, which would otherwise go unseen or
+// logConnection logs the troubles of the connection, which would otherwise go unseen or
 // straight to stderr.
-func logConnection(nc *nats.Conn, log *slog.Logger) {
+func (s *service) logConnection(log *slog.Logger) {
+	nc := s.nc
 	nc.SetErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { log.Warn("NATS error", "error", err) })
 	nc.SetDisconnectErrHandler(func(_ *nats.Conn, err error) {
 		if err != nil {
 			log.Warn("lost NATS; reconnecting", "error", err)
 		}
 	})
-	nc.SetReconnectHandler(func(nc *nats.Conn) { log.Info("reconnected", "nats", cli.Redact(nc.ConnectedUrl())) })
+	nc.SetReconnectHandler(func(*nats.Conn) { log.Info("reconnected", s.addresses()...) })
 }
 
 // addresses says where clients reach the service, as attributes for the log.
