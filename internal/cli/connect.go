@@ -12,6 +12,7 @@ import (
 	"os"
 	"regexp"
 	"strings"
+	"time"
 
 	"github.com/nats-io/nats.go"
 	"github.com/spf13/cobra"
@@ -77,6 +78,9 @@ func (c *Connection) Login() (user, password, token string, err error) {
 	}
 }
 
+// reconnectWait is short, since a worker that finds no better server comes back to its own.
+const reconnectWait = 250 * time.Millisecond
+
 var subjectToken = regexp.MustCompile(`^[\w-]+$`)
 
 // inboxPrefix gives each user an inbox that permissions can keep private.
@@ -92,7 +96,9 @@ func (c *Connection) options(first *url.URL) ([]nats.Option, error) {
 	if err != nil {
 		return nil, err
 	}
-	opts := []nats.Option{nats.Name("fusestream"), nats.MaxReconnects(-1), nats.UserInfo(user, password), nats.Token(token)}
+	opts := []nats.Option{
+		nats.Name("fusestream"), nats.MaxReconnects(-1), nats.ReconnectWait(reconnectWait), nats.UserInfo(user, password), nats.Token(token),
+	}
 	if _, ok := first.User.Password(); ok {
 		user = first.User.Username()
 	}
