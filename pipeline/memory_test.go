@@ -9,7 +9,7 @@ import (
 )
 
 func TestDatasetsShareAMemoryBudget(t *testing.T) {
-	r := newRig(t, Config{Memory: 4 << 20}) // some 4,000 rows of two columns
+	r := newRig(t, Config{Memory: 5 << 20}) // some 4,000 rows of two columns
 	rows := func(name string, seq uint64) int {
 		return r.until(name, func(s *client.Status) bool { return s.Applied == seq && s.State == client.StateReady }).Rows
 	}

@@ -112,6 +112,9 @@ func TestAFullStoreIsReportedAndADeletionEndsIt(t *testing.T) {
 
 func TestAFloodOfRejectionsIsCappedAndCounted(t *testing.T) {
 	t.Parallel()
+	if testing.Short() {
+		t.Skip("15,000 writes")
+	}
 	const flood = 3 * keptRejections
 	r := newRigOn(t, Config{}, ownServer(t, "", ""))
 	r.create("a", exact)

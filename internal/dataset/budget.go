@@ -21,10 +21,11 @@ type Budget interface {
 func (d *Dataset) SetBudget(b Budget) { d.budget = b }
 
 // A solve keeps some vectors as long as a row for each row and for each edge, beside
-// their ids and indices. These counts give the peak resident sizes in docs/performance.md.
+// their ids and indices. These counts cover the peak of a default clustering, which
+// chooses λ, when the collector is held to a limit.
 const (
 	vectorsPerRow  = 12
-	vectorsPerEdge = 3
+	vectorsPerEdge = 5
 	bytesPerRow    = 250
 	// Rows are often each other's neighbours, so k neighbours make about 0.7 k edges.
 	edgesPerNeighbour = 0.7
