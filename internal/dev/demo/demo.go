@@ -13,7 +13,7 @@ import (
 const Fleet = "fleet"
 
 // Story tells the viewer what will happen.
-const Story = `fleet    60 pumps in three groups. Their noise needs no solve; every 15 s eight run hot, split off, and rejoin.
+const Story = `fleet    36 noisy pumps, whose day takes 5 s. pump-7 runs hot, then pump-30 falls silent, then four slow down.
 scene    A grainy camera. A van and a ball enter and leave as objects, while the light comes and goes.
 signal   The depth in a tank, whose level or slope changes every 10 s.`
 

@@ -147,6 +147,30 @@ func TestDemoPageHasAViewOfEachStream(t *testing.T) {
 		}
 	}
 	sh.start(demo.await(&demo.stderr, `ingest fleet - --nats \S+`)[0]).send(`{"id": "mine", "temp": 70, "vibration": 12}`).exits(0)
-	demo.await(&demo.stdout, "61 rows")
+	demo.await(&demo.stdout, "mine formed group")
 	demo.signal(syscall.SIGINT).exits(0)
+}
+
+func TestPageShowsWhatHappenedToAFleetBeforeItWasOpened(t *testing.T) {
+	sh := newShell(t)
+	service := sh.serve()
+	sh.write("pumps.csv", pumpTable(20))
+	sh.run("ingest fleet pumps.csv --half-life 4h")
+	sh.run("streamer get fleet --fresh")
+	sh.start("ingest fleet -").send(`{"id": "<b>new</b>", "time": "2026-03-01T19:00:00Z", "temp": 500}`).exits(0)
+	sh.run("streamer get fleet --fresh")
+	service.signal(syscall.SIGKILL).exits(-1)
+	service = sh.serve()
+
+	page := openTab(t, "http://"+service.await(&service.stderr, `http=http://(\S+)`)[1])
+	page.shows("fleet: 31 sensors in")
+	page.until(`document.getElementById("events").innerText`, "<b>new</b> formed group")
+	page.until(`document.querySelector("#events small").innerText`, "2026-03-01")
+	page.shows("Which sensor was in which group")
+	page.shows("It has no rpm.")
+	page.eval(`Object.assign(document.getElementById("chosen"), {value: "pump-3"}).dispatchEvent(new Event("change"))`)
+	page.until(`document.getElementById("sensor-legend").innerText`, "pump-3\nthe rest of group")
+	if n := page.eval(`document.querySelectorAll("b").length`); n != "0" {
+		t.Errorf("users' text made %s elements", n)
+	}
 }

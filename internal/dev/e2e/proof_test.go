@@ -54,11 +54,13 @@ func TestTheDocumentedProgramChecksProofs(t *testing.T) {
 	sh.write("frame.png", encoded.String())
 	sh.serve()
 	sh.run("ingest fleet pumps.csv")
+	sh.run("ingest sensors pumps.csv --half-life 4h")
 	sh.run("ingest door frame.png --block 4")
 
 	for _, command := range []string{
 		"solve pumps.csv", "solve pumps.csv --norm 1 --lambda 3", "solve pumps.csv --norm inf --scale standard",
 		"solve pumps.csv --clusters 2", "solve frame.png --block 2", "get fleet", "get door --fresh",
+		"solve pumps.csv --half-life 4h", "solve pumps.csv --half-life 4h --clusters 2 --norm 1", "get sensors --fresh",
 	} {
 		c := decode[models.Model](sh, sh.run("streamer "+command+" --json --proof proof.json")).Certificate
 		var objective, dual, gap float64

@@ -114,7 +114,7 @@ func TestDemo(t *testing.T) {
 	sh := newShell(t)
 	sh.env = append(sh.env, "TMPDIR="+sh.dir)
 	demo := sh.start("streamer demo --listen 127.0.0.1:0 --http 127.0.0.1:0")
-	demo.await(&demo.stdout, `(?s)60 rows in 3 clusters.*60 rows in 4 clusters`)
+	demo.await(&demo.stdout, `(?s)36 sensors in 3 groups.*pump-7 left group \d+ at [\d:]+ UTC: its temp is [\d.]+ above theirs`)
 	sh.contains(sh.run(demo.await(&demo.stderr, `streamer get .*`)[0]), "pump-1,")
 	demo.signal(syscall.SIGINT).exits(0, "skipped")
 	sh.run("streamer demo --listen 127.0.0.1:0 --http 127.0.0.1:0 --duration 300ms")

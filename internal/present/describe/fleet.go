@@ -113,17 +113,28 @@ func listMissing(t *text.Table, m *models.Model) {
 	t.More(len(lacked)-summaryLines, "more such line")
 }
 
-// csv ends each line with the columns that the sensor lacks.
+// csv gives each sensor its group's means, and not its x, which is relative to the fleet.
+// A column that it lacks is empty, and named last.
 func (fleet) csv(t *text.Table, m *models.Model) {
-	t.Text("id")
-	clusterHeader(t, m)
+	means := make(map[int][]float64, len(m.Clusters))
+	for _, c := range m.Clusters {
+		means[c.ID] = c.Mean
+	}
+	t.Text("id", "cluster")
+	t.Text(m.Columns...)
 	t.Row("missing")
 	for _, row := range m.Rows {
-		t.Text(row.ID)
-		clusterCells(t, m, row)
+		t.Text(row.ID, strconv.Itoa(row.Cluster))
 		var missing []string
 		if row.Reading != nil {
 			missing = row.Missing
+		}
+		for k, column := range m.Columns {
+			if mean := means[row.Cluster]; k < len(mean) && !slices.Contains(missing, column) {
+				t.Numbers(mean[k])
+			} else {
+				t.Text("")
+			}
 		}
 		t.Row(strings.Join(missing, ";"))
 	}

@@ -32,7 +32,7 @@ func (s story) groupFormed(e models.Event) string {
 func (s story) groupSplit(e models.Event) string {
 	left := fmt.Sprintf("%s left %s%s", sensors(e.Rows, e.Size), groups(e.From), s.at(e))
 	if e.Size == 1 {
-		return left + because(Differences(e.Apart, "its", "theirs"))
+		return left + because(Differences(e.Apart, "its", "theirs")) + fmt.Sprintf(" It is alone in group %d.", e.Cluster)
 	}
 	return left + fmt.Sprintf(" to form group %d", e.Cluster) + because(Differences(e.Apart, "their", "the rest's"))
 }
@@ -107,19 +107,27 @@ func groups(ids []int) string {
 // above theirs". Whose and others are the two possessives.
 func Differences(apart []models.Difference, whose, others string) string {
 	var clauses []string
-	for _, d := range first(apart, differencesTold) {
+	for i, d := range first(apart, differencesTold) {
+		subject, as := whose+" "+d.Column+" ", " as "+others
+		if i > 0 && d.Column == apart[i-1].Column {
+			subject = ""
+		}
+		above, below := "above "+others, "below "+others
+		if i > 0 { // the others have been named
+			above, below, as = "higher", "lower", ""
+		}
 		var how string
 		switch {
 		case d.Level > 0:
-			how = fmt.Sprintf("is %s above %s", roughly(d.Level), others)
+			how = fmt.Sprintf("is %s %s", roughly(d.Level), above)
 		case d.Level < 0:
-			how = fmt.Sprintf("is %s below %s", roughly(-d.Level), others)
+			how = fmt.Sprintf("is %s %s", roughly(-d.Level), below)
 		case d.Variation >= 1:
-			how = fmt.Sprintf("varies %s times as much as %s", roughly(d.Variation), others)
+			how = fmt.Sprintf("varies %s times as much%s", roughly(d.Variation), as)
 		default:
-			how = fmt.Sprintf("varies only %s%% as much as %s", roughly(100*d.Variation), others)
+			how = fmt.Sprintf("varies only %s%% as much%s", roughly(100*d.Variation), as)
 		}
-		clauses = append(clauses, whose+" "+d.Column+" "+how)
+		clauses = append(clauses, subject+how)
 	}
 	return strings.Join(clauses, ", and ")
 }

@@ -13,11 +13,11 @@ func TestSentencesNameTheRows(t *testing.T) {
 	const fleet, table = `"half_life":259200,"dated":true`, `"dated":true`
 	for _, c := range [][3]string{
 		{fleet, `"type":"split","cluster":5,"from":[2],"size":1,"rows":["pump-7"],"apart":[{"column":"temp","level":3.14}]`,
-			"pump-7 left group 2 at 14:00 UTC: its temp is 3.1 above theirs."},
+			"pump-7 left group 2 at 14:00 UTC: its temp is 3.1 above theirs. It is alone in group 5."},
 		{fleet, `"type":"split","cluster":5,"from":[2],"size":2,"rows":["a","b"],"apart":[{"column":"rpm","level":-1234.5},{"column":"temp","variation":2.5}]`,
-			"a and b left group 2 at 14:00 UTC to form group 5: their rpm is 1235 below the rest's, and their temp varies 2.5 times as much as the rest's."},
-		{fleet, `"type":"moved","cluster":3,"from":[2],"row":"a\u001b","apart":[{"column":"temp","variation":0.05}]`,
-			`a\x1b left group 2 for group 3 at 14:00 UTC: its temp varies only 5% as much as group 2's.`},
+			"a and b left group 2 at 14:00 UTC to form group 5: their rpm is 1235 below the rest's, and their temp varies 2.5 times as much."},
+		{fleet, `"type":"moved","cluster":3,"from":[2],"row":"a\u001b","apart":[{"column":"temp","variation":0.05},{"column":"temp","level":-2}]`,
+			`a\x1b left group 2 for group 3 at 14:00 UTC: its temp varies only 5% as much as group 2's, and is 2 lower.`},
 		{fleet, `"type":"merged","cluster":2,"from":[5,6],"size":9,"rows":["a","b","c","d","e","f","g"]`,
 			"a, b, c, d, e and 2 more joined group 2 at 14:00 UTC, from groups 5 and 6."},
 		{fleet, `"type":"silent","cluster":2,"row":"a"`, "a has fallen silent, and left group 2 at 14:00 UTC."},
@@ -39,6 +39,20 @@ func TestSentencesNameTheRows(t *testing.T) {
 				t.Errorf("want only %q, got %v", c[2], told)
 			}
 		}
+	}
+}
+
+func TestAFleetsCSVIsInTheUsersUnits(t *testing.T) {
+	m := &models.Model{
+		Head:     models.Head{Task: models.TaskCluster, HalfLife: 1, Columns: []string{"temp", "wind"}},
+		Clusters: []models.Cluster{{ID: 4, Size: 2, Mean: []float64{61.3, 5}}},
+		Rows:     []models.Row{{ID: "a", Cluster: 4}, {ID: "b", Cluster: 4, Reading: &models.Reading{Missing: []string{"wind"}}}},
+	}
+	var out strings.Builder
+	table := text.NewCSV(&out, false)
+	CSV(table, m)
+	if err := table.Flush(); err != nil || out.String() != "id,cluster,temp,wind,missing\na,4,61.3,5,\nb,4,61.3,,wind\n" {
+		t.Errorf("got %q, %v", &out, err)
 	}
 }
 

@@ -30,6 +30,9 @@ func pointsFigure(m *models.Model, s *scene.Points, brief string) *Figure {
 		colour, keys = levelColours(s.Level)
 		caption = "Colour is the fit of " + name(m.Columns[0]) + "."
 	}
+	if s.Missing != nil {
+		caption += " Hollow dots lack a column."
+	}
 	if len(shown) < len(s.X) {
 		caption += " Rows that overlap share a dot."
 	}
@@ -39,6 +42,9 @@ func pointsFigure(m *models.Model, s *scene.Points, brief string) *Figure {
 				p.cross(at, clusterColour(s, s.Cluster[i]))
 			} else {
 				p.dot(at, dotRadius(len(shown)), colour(i))
+			}
+			if s.Missing[i] != nil {
+				p.dot(p.at(s.X[i], s.Y[i]), dotRadius(len(shown))/2, color.White)
 			}
 		}
 		for _, centre := range s.Centres[:min(len(s.Centres), mostKeys)] {

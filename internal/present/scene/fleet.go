@@ -16,14 +16,14 @@ func OfFleet(m *models.Model, r *models.Readings) *Scene {
 		return &Scene{}
 	}
 	means := columnMeans(rows)
+	names := r.Position
+	if len(names) == 0 {
+		names = tellingColumns(m.Columns, rows, means)
+	}
 	for i, row := range rows {
 		if slices.ContainsFunc(row.values, math.IsNaN) {
 			rows[i].values = filled(row.values, means[row.Cluster], means[0])
 		}
-	}
-	names := r.Position
-	if len(names) == 0 {
-		names = tellingColumns(m.Columns, rows, means)
 	}
 	p := place(m, r, rows, names, true)
 	p.Fleet = true
@@ -77,21 +77,23 @@ func filled(values, group, fleet []float64) []float64 {
 	return values
 }
 
-// tellingColumns returns the two in which most of the variance lies between groups, in their order.
+// tellingColumns returns the two in which most of the variance lies between groups, in their
+// order. A column counts for as many sensors as have it.
 func tellingColumns(columns []string, rows []joined, means map[int][]float64) []string {
 	if len(columns) <= 2 {
 		return columns
 	}
 	order, share := make([]int, len(columns)), make([]float64, len(columns))
 	for c := range columns {
-		var between, total float64
+		var between, total, present float64
 		for _, row := range rows {
-			if d := means[row.Cluster][c] - means[0][c]; !math.IsNaN(d) {
-				between += d * d
-				total += (row.values[c] - means[0][c]) * (row.values[c] - means[0][c])
+			if own, group := row.values[c]-means[0][c], means[row.Cluster][c]-means[0][c]; !math.IsNaN(own) {
+				between += group * group
+				total += own * own
+				present++
 			}
 		}
-		order[c], share[c] = c, between/total
+		order[c], share[c] = c, present*between/total
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(share[b], share[a]) })
 	return []string{columns[min(order[0], order[1])], columns[max(order[0], order[1])]}

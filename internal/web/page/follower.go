@@ -75,9 +75,9 @@ func (f *follower) apply(u *models.Update, report describe.Report) error {
 	defer f.mu.Unlock()
 	if f.view.Head().Version > 0 {
 		f.page.history.solved(u)
+		f.events = latest(keptEvents, f.events, heard(u, report))
 	}
 	f.contents = report.Counts.Contents()
-	f.events = latest(keptEvents, f.events, heard(u, report))
 	return f.view.Apply(u)
 }
 

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"maps"
 	"slices"
-	"time"
 
 	"github.com/fusestream/fusestream/client"
 	"github.com/fusestream/fusestream/internal/present/describe"
@@ -49,7 +48,8 @@ func newTimeline(m *models.Model, placements []client.Placement, colours map[int
 	if len(placements) == 0 || len(placements) == 1 && !describe.IsFleet(&m.Head) {
 		return nil
 	}
-	t := &timeline{From: timeOf(placements[0].Time, placements[0].Received), To: timeOf(m.Time, time.Now()), Dated: m.Dated || m.Time == nil}
+	t := &timeline{From: timeOf(placements[0].Time, placements[0].Received), Dated: m.Dated || m.Time == nil}
+	t.To = timeOf(m.Time, placements[0].Received) // without the readings' time, it ends at the last change
 	stays := map[string][]stay{}
 	for _, p := range placements {
 		at := timeOf(p.Time, p.Received)

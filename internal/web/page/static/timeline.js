@@ -13,7 +13,7 @@ function inkOn(hex) {
 
 /** @param {HTMLCanvasElement} canvas @param {Timeline} t @param {string} noun @param {string} chosen @returns {Drawing} */
 export function drawTimeline(canvas, t, noun, chosen) {
-  const lane = t.lanes.length > 30 ? 10 : t.lanes.length > 12 ? 16 : 24;
+  const lane = Math.max(10, Math.min(24, Math.floor(520 / t.lanes.length)));
   canvas.style.height = `${t.lanes.length * lane + axisHeight}px`;
   const { g, width, height } = surface(canvas);
   const font = `${lane > 10 ? 11 : 9}px system-ui, sans-serif`;
