@@ -27,9 +27,9 @@ type trouble struct {
 }
 
 var troubles = []trouble{
-	{first: 7, last: 7, from: 40, to: 150, temp: 6},
-	{first: 30, last: 30, from: 100, to: 190, silent: true},
-	{first: 15, last: 18, from: 170, to: 290, vibration: -2.5, temp: -3},
+	{first: 7, last: 7, from: 40, to: 220, temp: 6},
+	{first: 30, last: 30, from: 100, to: 250, silent: true},
+	{first: 15, last: 18, from: 150, to: 300, vibration: -2.5, temp: -3},
 }
 
 func fleetSource() Source {
