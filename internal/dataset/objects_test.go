@@ -8,6 +8,7 @@ import (
 	"image/jpeg"
 	"math"
 	"math/rand/v2"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -308,5 +309,28 @@ func TestFramesRefuseWhatMeansNothingToThem(t *testing.T) {
 	}
 	if err := newStream(t, models.Spec{Updates: models.UpdatesSmall}).try(`{"id":"a","x":1}`); err == nil || !strings.Contains(err.Error(), "are for frames") {
 		t.Errorf("small updates of readings: %v", err)
+	}
+}
+
+// The checkpoints are saved in mid-walk, and are never rewritten.
+func TestStoredCheckpointsOfFramesGoOn(t *testing.T) {
+	for name, spec := range map[string]models.Spec{"objects": {HalfLife: "100"}, "regions": {Color: models.ColorRGB}} {
+		path := "testdata/format2-" + name + ".checkpoint"
+		walk := func(frame int) synth.Shot { return with(walker(8*frame-32, 104)) }
+		c := newCamera(t, spec)
+		if _, err := os.Stat(path); err != nil && *addStored {
+			c.film(10, walk)
+			if err := os.WriteFile(path, c.checkpoint(), 0o644); err != nil {
+				t.Fatal(err)
+			}
+		}
+		c.restore(must(os.ReadFile(path)))
+		opened := c.Model()
+		c.seq, c.subscriber, c.story = c.Status().Applied, models.NewView(opened), nil
+		c.film(1, func(int) synth.Shot { return walk(10) })
+		c.wantStory()
+		if m := c.Model(); m.Version != opened.Version+1 || !m.Solver.Warm || len(m.Shapes()) == 0 || len(m.Shapes()) != len(opened.Shapes()) {
+			t.Errorf("%s: went on to %s", name, asJSON(m.Head))
+		}
 	}
 }
