@@ -155,6 +155,17 @@ func TestAKnockIsToldOnceAndObjectsAreFoundAfterIt(t *testing.T) {
 	}
 }
 
+// Each of them is in the first frame, so their first step changes edges all over it.
+func TestWalkersInStepAreNoKnock(t *testing.T) {
+	c := newCamera(t, watching)
+	c.film(20, func(frame int) synth.Shot {
+		return with(walker(2+2*frame, 10), walker(40+2*frame, 104), walker(86+2*frame, 30), walker(130+2*frame, 108))
+	})
+	if m := c.Model(); m.Layer.Disturbed != 0 || len(m.Objects) != 4 {
+		t.Errorf("the events are %q, and the model %s", c.story, asJSON(m))
+	}
+}
+
 // The frames are alike to the bit, so nothing but the background's learning can call for a solve.
 func TestWhatStandsForAHalfLifeLeavesAndItsPlaceIsNoObject(t *testing.T) {
 	c := newCamera(t, models.Spec{Block: 2, HalfLife: "20"})

@@ -13,14 +13,15 @@ const (
 	// borderPower weighs a border's length. At 1 the cost is Mumford and Shah's, which keeps
 	// specks; at 0 it is Ward's, which cuts a smooth sky in bands.
 	borderPower = 0.75
-	// mostRegions is the most that are kept however distinct, unless more are asked for.
-	mostRegions = 24
+	// mostRegions is the most that are kept however distinct, unless more are asked for. A
+	// stream may go over it by spare, or each newcomer would push out an old region.
+	mostRegions, spare = 16, 4
 	// regrowth is by how much a piece grows before all its borders are priced again. Doing so
 	// at every merge would take a wall with a thousand specks a million prices.
 	regrowth = 1.05
-	// distinct is the cost from which two regions stay apart. Photographs then have about
-	// ten.
-	distinct = 3.5
+	// distinct is the cost from which two regions stay apart, for each channel: each adds
+	// its own evidence. Photographs then have about ten, in gray as in colour.
+	distinct = 1.2
 	// loyalty divides the cost of joining what was one region in the model before, and
 	// multiplies that of joining what was apart, so that noise does not redraw the regions.
 	loyalty = 2
@@ -88,6 +89,10 @@ func merge(m *mosaic, k int) [][]int32 {
 		}
 	}
 	heap.Init(&queue)
+	most := mostRegions
+	if m.continued {
+		most += spare
+	}
 	joined := unionfind.New(len(m.pieces))
 	for left := len(m.pieces); left > k && len(queue) > 0; {
 		o := heap.Pop(&queue).(offer)
@@ -98,7 +103,7 @@ func merge(m *mosaic, k int) [][]int32 {
 			heap.Push(&queue, now)
 			continue
 		}
-		if k == 0 && left <= mostRegions && o.cost >= distinct {
+		if k == 0 && left <= most && o.cost >= distinct*float64(m.channels) {
 			break
 		}
 		m.join(o.a, o.b, &queue)

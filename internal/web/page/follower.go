@@ -182,7 +182,8 @@ func (f *follower) picture(status *client.Status) ([]byte, error) {
 	f.mu.Lock()
 	m := f.view.Model()
 	f.mu.Unlock()
-	f.drawnAt = [2]uint64{m.Version, status.Applied}
+	// If the model moved on meanwhile, it may need something else beneath it: draw it again.
+	f.drawnAt = [2]uint64{head.Version, status.Applied}
 	if f.readings != nil {
 		f.drawnAt[1] = f.readings.Seq
 	}

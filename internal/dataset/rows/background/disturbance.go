@@ -34,7 +34,27 @@ func (m *Model) isDisturbed(relit bool) bool {
 	// Looking for a shift is dear. A knock shows at edges far apart, and then rings for a while.
 	widespread := reached >= tiles && 2*max(span.Dx(), span.Dy()) > tiles
 	ringing := reached > 0 && m.Disturbed > 0 && m.age() <= ringFrames
-	return (widespread || ringing) && m.hasShifted(changed)
+	return (widespread || ringing) && m.edgesChanged() && m.hasShifted(changed)
+}
+
+// edgesChanged reports whether a fair share of the background's edges have changed. When a
+// few walkers take a step, that too looks like a shift, but the other edges stay.
+func (m *Model) edgesChanged() bool {
+	const oneIn = 5
+	var edges, changed int
+	for i := range len(m.difference) - m.Cols {
+		step := m.distance(m.mean, i, m.mean, i+m.Cols)
+		if (i+1)%m.Cols > 0 {
+			step = larger(step, m.distance(m.mean, i, m.mean, i+1))
+		}
+		if difference(step, m.floor()) == 1 {
+			edges++
+			if m.difference[i] > Changed {
+				changed++
+			}
+		}
+	}
+	return oneIn*changed > edges
 }
 
 // changedTiles marks the tiles in which more blocks changed than noise would, and counts
