@@ -21,7 +21,7 @@ const (
 	// It keeps up with clouds and dusk whatever the half-life, and adds 2% to the noise.
 	follow = 1.0 / 16
 	// followNoise is the same for a block's own variance, which takes more frames to measure.
-	followNoise = follow / 4
+	followNoise = follow / 8
 	// leastNoise is the deviation that even a clean picture is allowed, of 1 for white.
 	// Compression and faint shadows move blocks by about this much next to whatever moves.
 	leastNoise = 4.5 / 255
