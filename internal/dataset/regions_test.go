@@ -85,7 +85,7 @@ func TestALambdaAloneHasNoRegions(t *testing.T) {
 
 func TestRegionsKeepTheirIDsUnderNoiseAndMotion(t *testing.T) {
 	c := newCamera(t, models.Spec{Block: 4, Color: models.ColorRGB, Trigger: models.RuleAlways})
-	c.film(5, empty)
+	c.film(3, empty)
 	c.story = nil
 	c.film(10, empty)
 	c.wantStory()

@@ -33,12 +33,12 @@ func walk(t *testing.T, from, to int) string {
 func (sh *shell) mask(name string) *image.Paletted {
 	data, err := os.ReadFile(filepath.Join(sh.dir, name))
 	if err != nil {
-		sh.t.Fatal(err)
+		sh.Fatal(err)
 	}
 	img, err := png.Decode(bytes.NewReader(data))
 	ids, ok := img.(*image.Paletted)
 	if err != nil || !ok || ids.Rect.Size() != image.Pt(synth.ShotWidth, synth.ShotHeight) {
-		sh.t.Fatalf("%s is a %T: %v", name, img, err)
+		sh.Fatalf("%s is a %T: %v", name, img, err)
 	}
 	return ids
 }

@@ -14,7 +14,7 @@ const (
 	// specks; at 0 it is Ward's, which cuts a smooth sky in bands.
 	borderPower = 0.75
 	// mostRegions is the most that are kept however distinct, unless more are asked for. A
-	// stream may go over it by spare, or each newcomer would push out an old region.
+	// stream goes over it by up to spare rather than give up an old region for a newcomer.
 	mostRegions, spare = 16, 4
 	// regrowth is by how much a piece grows before all its borders are priced again. Doing so
 	// at every merge would take a wall with a thousand specks a million prices.
@@ -89,10 +89,6 @@ func merge(m *mosaic, k int) [][]int32 {
 		}
 	}
 	heap.Init(&queue)
-	most := mostRegions
-	if m.continued {
-		most += spare
-	}
 	joined := unionfind.New(len(m.pieces))
 	for left := len(m.pieces); left > k && len(queue) > 0; {
 		o := heap.Pop(&queue).(offer)
@@ -102,6 +98,10 @@ func merge(m *mosaic, k int) [][]int32 {
 		if now := m.price(o.a, o.b); now.cost > o.cost {
 			heap.Push(&queue, now)
 			continue
+		}
+		most := mostRegions
+		if m.pieces[o.a].was != m.pieces[o.b].was {
+			most += spare
 		}
 		if k == 0 && left <= most && o.cost >= distinct*float64(m.channels) {
 			break

@@ -10,10 +10,9 @@ import (
 
 // A mosaic is a picture in pieces, which are its clusters at first.
 type mosaic struct {
-	channels  int
-	continued bool // there were regions before
-	pieces    []piece
-	of        []int32 // by block: its first piece, or rows.None if it was deleted
+	channels int
+	pieces   []piece
+	of       []int32 // by block: its first piece, or rows.None if it was deleted
 }
 
 type piece struct {
@@ -33,7 +32,7 @@ type border struct {
 
 // newMosaic cuts a frame by its clusters. Was has each block's region before, or is nil.
 func newMosaic(g shape.Grid, t *rows.Table, clusters engine.Partition, was []int) *mosaic {
-	m := &mosaic{channels: min(t.Dim(), len(colour{})), continued: was != nil, of: make([]int32, g.Len())}
+	m := &mosaic{channels: min(t.Dim(), len(colour{})), of: make([]int32, g.Len())}
 	colours, convert, byLabel := make([]colour, g.Len()), colourOf(t.Features()), map[int32]int32{}
 	for block, slot := range t.Blocks() {
 		if slot == rows.None || !t.Complete(slot) {
