@@ -19,8 +19,9 @@ const wideCluster = 1000
 // they are. It returns the seeds that need more than that.
 func (s *Solver) reroute(run *fuse.Run, seeds []int32) (rest []int32) {
 	const (
-		tries = 3
-		reach = 3 // nodes in a region, for each seed or node of the last
+		tries     = 3
+		reach     = 3  // nodes in a region, for each seed or node of the last
+		loneReach = 48 // for each of a few seeds: the more nodes share a surplus, the less gap it leaves
 	)
 	var wide []int32
 	for _, n := range seeds {
@@ -32,7 +33,7 @@ func (s *Solver) reroute(run *fuse.Run, seeds []int32) (rest []int32) {
 	}
 	open := wide
 	for try := 0; try < tries && len(open) > 0 && len(open) < s.rows/16 && run.Reached() == ""; try++ {
-		r := s.grow(open, reach*len(open))
+		r := s.grow(open, max(reach*len(open), loneReach*min(len(open), fewSeeds)))
 		s.joinBrokenEnds(r)
 		s.extract(r)
 		labels := s.labelsOf(r)

@@ -106,3 +106,22 @@ func BenchmarkSweep(b *testing.B) {
 		}
 	}
 }
+
+// A flow inside its ball means a fused edge, so a radius that is lost in the rounding
+// error of the step must still leave the flow on the surface.
+func TestSweepSaturatesATinyDiamond(t *testing.T) {
+	for _, radius := range []float64{1e-3, 1e-17, 1e-100} {
+		for _, y := range [][]float64{{3, -1, 0.5, 0, 2, 2, 2, 2}, {0.1, -0.1, 0.1, 0.1, 0.1, 0.1, -0.1, 0}} {
+			s := &Sweep{
+				Y: append(slices.Clone(y), make([]float64, len(y))...), U: make([]float64, len(y)), Ends: []int32{0, 1},
+				Weight: []float64{1}, Step: 0.3, Lambda: radius, Stride: len(y), Ball: models.Norm1,
+			}
+			for range 2 { // the second starts from the columns of the first
+				s.Forward(0, 0, 1)
+				if length := floats.Norm(s.U, 1); !(math.Abs(length-radius) <= 1e-14*radius) {
+					t.Errorf("radius %g: the flow %v", radius, s.U)
+				}
+			}
+		}
+	}
+}

@@ -1,5 +1,7 @@
 package multigrid
 
+import "math"
+
 // A solver is one goroutine's workspace for a Laplacian.
 type solver struct {
 	l                *Laplacian
@@ -53,7 +55,7 @@ func (s *solver) solve(share float64, maxSteps int) {
 			}
 		}
 		curvature = dot(s.direction, s.image)
-		if !(curvature > 0) {
+		if !(curvature > 0) || math.IsInf(curvature, 1) {
 			return
 		}
 		length := dot(s.direction, b) / curvature

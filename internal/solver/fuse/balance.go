@@ -25,9 +25,22 @@ func (r *Run) Balance(p *Problem) {
 	}
 	r.Iterations++
 	slack := p.slacks(r.Team)
-	forest, parts := p.widestForest(slack)
-	surplus, potential := p.surplus(r.Team, parts), make([]float64, len(p.A))
-	multigrid.New(p.Nodes(), p.Ends, slack, nil).Solve(r.Team, potential, surplus, p.Stride, 0, steps)
+	var (
+		laplacian *multigrid.Laplacian
+		forest    []int32
+		parts     Partition
+		surplus   []float64
+	)
+	r.Team.Run(2, func(task int) {
+		if task == 0 {
+			laplacian = multigrid.New(p.Nodes(), p.Ends, slack, nil)
+			return
+		}
+		forest, parts = p.widestForest(slack)
+		surplus = p.surplus(parts)
+	})
+	potential := make([]float64, len(p.A))
+	laplacian.Solve(r.Team, potential, surplus, p.Stride, 0, steps)
 	p.addElectricalFlow(r.Team, slack, potential)
 	p.drain(forest, parts, surplus)
 }
@@ -36,11 +49,11 @@ func (r *Run) Balance(p *Problem) {
 func (p *Problem) slacks(workers *team.Team) []float32 {
 	const least = 1e-10 // keeps the potentials' differences clear of their rounding error
 	slack, ball := make([]float32, p.Edges()), p.Norm.Dual()
-	largest := p.Lambda * slices.Max(p.Weight)
+	largest := min(p.Lambda*slices.Max(p.Weight), math.MaxFloat64)
 	p.walk(workers, nil, func(s *segment) {
 		for e := int32(s.lo); e < int32(s.hi); e++ {
 			if room := p.Lambda*p.Weight[e]*surface - ball.Of(p.At(p.U, e)); room > kernel.TinyRadius {
-				slack[e] = float32(max(room/largest, least))
+				slack[e] = float32(max(min(room/largest, 1), least))
 			}
 		}
 	}).run()

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/fusestream/fusestream/internal/numeric/kernel"
-	"github.com/fusestream/fusestream/internal/numeric/team"
 	"github.com/fusestream/fusestream/internal/numeric/unionfind"
 	"github.com/fusestream/fusestream/models"
 )
@@ -53,7 +52,7 @@ func (r *Run) sieveForest(p *Problem, aim float64) {
 // route sets the flows on a forest that spans the parts, so that x is constant on
 // each, as far as they fit. It returns each part's most overloaded end, or −1.
 func (p *Problem) route(forest []int32, parts Partition) (worst []int32) {
-	surplus := p.surplus(nil, parts)
+	surplus := p.surplus(parts)
 	worst, overload := slices.Repeat([]int32{-1}, parts.Parts), make([]float64, parts.Parts)
 	for _, end := range forest {
 		child, parent := p.Ends[end], p.Ends[end^1]
@@ -71,9 +70,9 @@ func (p *Problem) route(forest []int32, parts Partition) (worst []int32) {
 }
 
 // surplus returns the flow that must yet leave each node for x to be constant on each part.
-func (p *Problem) surplus(workers *team.Team, parts Partition) []float64 {
+func (p *Problem) surplus(parts Partition) []float64 {
 	v, surplus := make([]float64, len(p.A)), make([]float64, len(p.A))
-	p.Flow(workers, v)
+	p.Flow(nil, v)
 	p.average(parts, v, surplus, 0, p.Stride)
 	for i := range p.Nodes() {
 		m := p.mass(int32(i))

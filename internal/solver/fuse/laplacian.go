@@ -3,6 +3,7 @@ package fuse
 import (
 	"math"
 	"slices"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -24,9 +25,16 @@ const (
 	leastPenalty    = 1e-20
 )
 
+// A phaseHistory is what a solve knows of its Laplacian phases so far.
+type phaseHistory struct {
+	phases int
+	since  int       // the rounds done when the sweeps last began afresh
+	began  time.Time // when that was
+}
+
 // suitsLaplacian reports whether a Laplacian phase is likely to beat more sweeps, given
-// how many phases there were, the rounds since, and how far the gap is above its goal.
-func (r *Run) suitsLaplacian(p *Problem, parts Partition, phases, rounds int, excess float64) bool {
+// the rounds done and how far the gap is above its goal.
+func (r *Run) suitsLaplacian(p *Problem, parts Partition, h phaseHistory, done int, excess float64) bool {
 	const (
 		maxPhases   = 3
 		firstRounds = 20  // fewer say nothing of the rate
@@ -38,12 +46,20 @@ func (r *Run) suitsLaplacian(p *Problem, parts Partition, phases, rounds int, ex
 	if p.Stride != 2 {
 		cost = 1000
 	}
+	rounds := done - h.since
+	if !r.choosesMethod() || h.phases == maxPhases || rounds < max(firstRounds, h.phases*cost/2) {
+		return false
+	}
 	decay := 4.5 // the gap falls at best as rounds^−decay
 	if r.Wide {
 		decay = 2.5
 	}
-	toGo := float64(rounds) * (math.Pow(excess, 1/decay) - 1)
-	if !r.choosesMethod() || phases == maxPhases || rounds < max(firstRounds, phases*cost/2) || min(toGo, float64(r.Left())) < float64(cost) {
+	// A phase that is cut short leaves a poor dual, so the limits must allow for all of it.
+	toGo := min(float64(rounds)*(math.Pow(excess, 1/decay)-1), float64(r.Left()))
+	if !r.Deadline.IsZero() {
+		toGo = min(toGo, float64(rounds)*time.Until(r.Deadline).Seconds()/time.Since(h.began).Seconds())
+	}
+	if !(toGo >= float64(cost)) {
 		return false
 	}
 	sizes := make([]float64, parts.Parts)

@@ -1,10 +1,13 @@
 package fuse
 
 import (
+	"math"
 	"math/rand/v2"
 	"testing"
+	"time"
 
 	"github.com/fusestream/fusestream/internal/progress"
+	"github.com/fusestream/fusestream/internal/solver/optim"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -59,5 +62,40 @@ func TestASolveReportsItsProgress(t *testing.T) {
 	pt := solve(t, r, strip(2, models.Norm2, 1, 0))
 	if got, want := meter.Read(), (progress.Report{Stage: progress.Solving, Iterations: r.Iterations, Gap: pt.Gap / pt.Objective}); got != want {
 		t.Errorf("%+v, want %+v", got, want)
+	}
+}
+
+func TestNoLaplacianPhaseStartsThatALimitWouldCutShort(t *testing.T) {
+	p := strip(2, models.Norm2, 300, 0)
+	history := phaseHistory{began: time.Now().Add(-40 * time.Hour)} // an hour for each round
+	for _, c := range []struct {
+		limits optim.Options
+		want   bool
+	}{
+		{optim.Options{}, true},
+		{optim.Options{MaxIterations: 100}, false},
+		{optim.Options{TimeLimit: 100 * time.Hour}, false},
+		{optim.Options{TimeLimit: 1000 * time.Hour}, true},
+	} {
+		r := newRun(t.Context(), models.MethodAuto, models.SieveAuto)
+		r.Limits = c.limits.Start(t.Context(), optim.DefaultIterations)
+		if got := r.suitsLaplacian(p, p.Components(), history, 40, 1e8); got != c.want {
+			t.Errorf("%+v: %t", c.limits, got)
+		}
+	}
+}
+
+// Balance must leave no gap where the flows fit, whatever the capacities.
+func TestBalanceProvesAClusterWithSlack(t *testing.T) {
+	for k, norm := range norms {
+		for _, lambda := range []float64{1e5, math.MaxFloat64} {
+			p, r := strip([]int{1, 4, 2}[k], norm, lambda, 0), newRun(t.Context(), models.MethodAuto, models.SieveAuto)
+			clear(p.U)
+			r.Balance(p)
+			pt := r.SweepAndRecover(p, 0)
+			if p.Clusters(nil, pt).Parts != 1 || !(pt.Gap < 1e-20*pt.Objective) {
+				t.Errorf("norm %s, λ = %g: a gap of %g in %g", norm, lambda, pt.Gap, pt.Objective)
+			}
+		}
 	}
 }

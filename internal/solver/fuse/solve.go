@@ -2,6 +2,7 @@ package fuse
 
 import (
 	"math"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -120,7 +121,7 @@ func (r *Run) direct(p *Problem, goal Goal) (Point, models.Status) {
 	it := methods[r.Method](r, p)
 	var stall optim.Stall
 	var cleared, sieved bool // each is worth one try
-	var phases, since int    // how many Laplacian phases there were, and the steps done before the last
+	history := phaseHistory{began: time.Now()}
 	lastDual, bestDual := math.Inf(-1), math.Inf(-1)
 	for done, steps := 0, max(firstSteps, goal.Steps); ; {
 		if m, ok := it.(costly); ok {
@@ -155,14 +156,15 @@ func (r *Run) direct(p *Problem, goal Goal) (Point, models.Status) {
 			it, cleared = methods[r.Method](r, p), true
 		case !sieved && done >= slowRounds && r.suitsForest(p):
 			r.sieveForest(p, goal.Limit(dual)/8) // its own error should be a small part
-			it, sieved, since, steps = methods[r.Method](r, p), true, done, firstSteps
+			it, sieved, steps = methods[r.Method](r, p), true, firstSteps
+			history = phaseHistory{history.phases, done, time.Now()}
 			continue
-		case (sieved || !p.nearForest()) && r.suitsLaplacian(p, rec.parts, phases, done-since, excess):
+		case (sieved || !p.nearForest()) && r.suitsLaplacian(p, rec.parts, history, done, excess):
 			a := it.(*ascent)
 			r.laplacianPhase(p, pt, a.prevU) // the momentum is dropped, so its memory is free
 			a.reload(r.Team)
-			r.Wide = true
-			phases, since, steps, lastDual = phases+1, done, firstSteps, math.Inf(-1)
+			r.Wide, steps, lastDual = true, firstSteps, math.Inf(-1)
+			history = phaseHistory{history.phases + 1, done, time.Now()}
 			continue
 		case stall.Stalled(done):
 			return pt, models.StatusStalled
@@ -173,7 +175,7 @@ func (r *Run) direct(p *Problem, goal Goal) (Point, models.Status) {
 			m.restart()
 		}
 		lastDual = dual
-		steps = stepsToGo(done-since, excess, pt.Gap/pt.Objective)
+		steps = stepsToGo(done-history.since, excess, pt.Gap/pt.Objective)
 	}
 }
 
