@@ -38,19 +38,22 @@ func newRegion(p *problem, pt *point) *region {
 	return g
 }
 
-// grow adds the seeds' clusters, and those nearest to them until it has size rows. An
-// edge resists a move of one end with the stiffness λw / ‖z_i − z_j‖, so a change fades
-// over edges of length 1 / √stiffness. A large cluster hardly moves, and is passed over.
-func (g *region) grow(z []float64, seeds []int32, size int) {
-	var queue frontier.Queue
+// grow adds the clusters that the seeds' shares of the gap would move most, until it has
+// size rows. An edge resists a move of one end with the stiffness λw / ‖z_i − z_j‖, and a
+// row with its curvature h, so a share fades by exp(−2 √(h / stiffness)) across an edge.
+// A large cluster hardly moves, and is passed over unless it holds a seed.
+func (g *region) grow(z, shares []float64, seeds []int32, size int) {
+	curvature := math.Sqrt(g.p.Gamma * g.p.meanCurvature()) // between a row's least and greatest
+	var queue frontier.Queue                                // by −log of the share
+	seed := make([]bool, g.p.n)
 	for _, i := range seeds {
-		queue.Push(i, 0)
-		g.add(i)
+		queue.Push(i, -math.Log(shares[i]))
+		seed[i] = true
 	}
 	seen, diff := make([]bool, g.p.n), make([]float64, g.p.d)
 	for queue.Len() > 0 && len(g.rows) < size {
 		i, distance := queue.Pop()
-		if seen[i] || g.place[i] == outside && 2*len(g.cluster[i]) > size {
+		if seen[i] || g.place[i] == outside && !seed[i] && 2*len(g.cluster[i]) > size {
 			continue
 		}
 		seen[i] = true
@@ -58,7 +61,7 @@ func (g *region) grow(z []float64, seeds []int32, size int) {
 		for end := g.head[i]; end >= 0; end = g.next[end] {
 			if j := g.p.edges[end^1]; !seen[j] && g.p.radius[end/2] > 0 {
 				apart := g.p.Norm.Of(floats.SubTo(diff, at(z, i, g.p.d), at(z, j, g.p.d)))
-				queue.Push(j, distance+math.Sqrt(apart/g.p.radius[end/2]))
+				queue.Push(j, distance+2*math.Sqrt(curvature*apart/g.p.radius[end/2]))
 			}
 		}
 	}

@@ -1,10 +1,7 @@
 package regress
 
 import (
-	"cmp"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/fusestream/fusestream/internal/solver/optim"
 	"github.com/fusestream/fusestream/models"
@@ -15,10 +12,11 @@ const (
 	leastRegion = 200  // rows
 	widening    = 2    // a region's growth per try
 
-	// As shares of the tolerated gap: what may lie outside a region, what may stay inside
-	// it, and where a solve of the whole problem stops, to leave room for later repairs.
-	outsideShare, insideShare, wholeShare = 0.8, 0.03, 0.3
+	// As shares of the tolerated gap: what may lie with rows that are no seeds, what may
+	// stay inside a region, and where a solve of the whole problem stops, to leave room for later repairs.
+	diffuseShare, insideShare, wholeShare = 0.7, 0.1, 0.5
 
+	seedExcess  = 10 // a seed's share of the gap, over the tolerated average
 	regionSteps = 40 // a region that takes more is no bargain
 )
 
@@ -47,12 +45,16 @@ func (r *run) repair() error {
 	pt := &point{u: slices.Clone(r.best.u), z: slices.Clone(r.best.z), x: slices.Clone(r.best.x)}
 	g := newRegion(r.problem, pt)
 	for size := max(r.regionSize, leastRegion); r.status == ""; size = widening * max(size, len(g.rows)) {
-		r.regionSize = min(size, r.n) * 9 / 10 // so that a size that is more than enough does not stay
+		shares, limit := r.gapShares(pt), r.Tolerance*r.best.objective
+		seeds, rest := largeShares(shares, seedExcess*limit/float64(r.n))
+		if rest > diffuseShare*limit {
+			break
+		}
+		r.regionSize = min(size, r.n) * 8 / 10 // so that a size that is more than enough does not stay
 		if 2*size > r.n {
 			break
 		}
-		limit := r.Tolerance * r.best.objective
-		g.grow(pt.z, largestShares(r.gapShares(pt), outsideShare*limit), size)
+		g.grow(pt.z, shares, seeds, size)
 		if 2*len(g.rows) > r.n {
 			break
 		}
@@ -82,22 +84,16 @@ func (p *problem) gapShares(pt *point) []float64 {
 	return shares
 }
 
-// largestShares returns the fewest rows without which the shares sum to at most rest.
-func largestShares(shares []float64, rest float64) (rows []int32) {
+// largeShares returns the rows whose shares are above a limit, and the sum of the others.
+func largeShares(shares []float64, limit float64) (rows []int32, rest float64) {
 	for i, share := range shares {
-		if share > rest/float64(len(shares)) { // the others cannot add up to more
+		if share > limit {
 			rows = append(rows, int32(i))
+		} else {
+			rest += share
 		}
 	}
-	slices.SortFunc(rows, func(i, j int32) int { return cmp.Or(cmp.Compare(shares[j], shares[i]), cmp.Compare(i, j)) })
-	left := floats.Sum(shares)
-	for k, i := range rows {
-		if left <= rest {
-			return rows[:k]
-		}
-		left -= shares[i]
-	}
-	return rows
+	return rows, rest
 }
 
 // solveRegion improves pt on the region, until the gap there is down to aim.
