@@ -79,7 +79,7 @@ func TestProofAfterASkipAndAfterAKill(t *testing.T) {
 	r.fresh("d")
 	r.crash()
 	r.start()
-	if got := prove(3).A[0][0]; got != solved+1e-9 {
+	if got := prove(2).A[0][0]; got != solved+1e-9 {
 		t.Errorf("after a kill the proof has %v", got)
 	}
 

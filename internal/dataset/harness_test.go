@@ -2,6 +2,7 @@ package dataset
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"maps"
@@ -167,7 +168,7 @@ func distance(t *testing.T, a, b *models.Model) (d float64) {
 func (s *stream) checkEquals(p points) {
 	s.t.Helper()
 	got, spec := s.Model(), s.Spec()
-	spec.Lambda = &got.Lambda
+	spec.Lambda, spec.Weights = &got.Lambda, cmp.Or(got.Weights, spec.Weights)
 	if got.Phi > 0 {
 		spec.Phi = &got.Phi
 	}

@@ -75,7 +75,8 @@ func TestProofAfterARestartWaitsForASolve(t *testing.T) {
 	p["a00"][0] = 1.5
 	u := s.publish(p.json())
 	s.restore(before)
-	if err := errors.Join(s.Ingest(s.seq, s.now, []byte(p.json()), ""), s.Adopt(u)); err != nil {
+	// Out of order, the engine cannot follow the update.
+	if err := errors.Join(s.Adopt(u), s.Ingest(s.seq, s.now, []byte(p.json()), "")); err != nil {
 		t.Fatal(err)
 	}
 	if _, _, err := s.Proof(); !errors.Is(err, ErrUnsolved) {

@@ -59,6 +59,9 @@ func publishedGraph(t *testing.T, s *stream, p points) (links []models.Link) {
 	if m.Phi > 0 {
 		config.Phi = &m.Phi
 	}
+	if m.Weights != "" {
+		config.Weights = m.Weights
+	}
 	builder, rows := must(graph.New(config)), scaled(p, m)
 	for slot, id := range ids {
 		builder.Set(slot, id, rows[id])

@@ -25,10 +25,19 @@ func resolve(spec models.Spec, links []models.Link, framed bool) models.Spec {
 		spec.Graph = spec.Task.DefaultGraph()
 	}
 	if spec.Graph == models.GraphKNN {
-		spec.Weights = cmp.Or(spec.Weights, models.WeightsLocal)
+		spec.Weights = cmp.Or(spec.Weights, neighbourWeights(spec.WithDefaults()))
 	}
 	spec.Weights = cmp.Or(spec.Weights, models.WeightsUniform)
 	return spec.WithDefaults()
+}
+
+// neighbourWeights returns the default weights of a knn graph. Tapered ones are for choosing
+// clusters by where the rows lie now.
+func neighbourWeights(spec models.Spec) models.Weights {
+	if spec.Task == models.TaskCluster && spec.Lambda == nil && len(spec.Position) == 0 && *spec.Relink && spec.HalfLife == "" {
+		return models.WeightsTapered
+	}
+	return models.WeightsLocal
 }
 
 func (d *Dataset) resolved() models.Spec { return resolve(d.spec, d.links, d.rows.Frame() != nil) }

@@ -75,9 +75,10 @@ type Predictor interface {
 // rows alone. After a restart it is taken through the updates that were published since
 // its checkpoint, so that it goes on as if it had never stopped.
 type Follower interface {
-	// Follow does to the engine what the solve that gave u did, short of solving. The rows
-	// are as they were then, and before is the model that u changed. Afterwards the engine
-	// must measure the drift from u's model, as from a solution of its own.
+	// Follow does to the engine what the solve that gave u did. The rows are as they were
+	// then, and before is the model that u changed. Afterwards the engine must measure the
+	// drift from u's model, as from a solution of its own. After an error it is given the
+	// model's values through Adopt, and must solve.
 	Follow(ctx context.Context, u *models.Update, before Published) error
 }
 

@@ -18,6 +18,7 @@ var studies = map[string]func(*bench) [][]string{
 	"sco":            deadBandStudy,
 	"sieving":        sievingStudy,
 	"quality":        qualityStudy,
+	"suite":          suiteStudy,
 	"slin":           slinStudy,
 }
 

@@ -1,8 +1,9 @@
 package cluster
 
 import (
-	"context"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/fusestream/fusestream/models"
 )
@@ -31,27 +32,15 @@ func (e *Engine) setBridges(bridges []models.Edge) {
 	e.restoreBridges()
 }
 
-// hiddenEdges returns the edges between parts of a neighbour graph that only repeats
-// have parted: copies of a row use up its k neighbours. They are the edges that the
-// distinct rows would have. A handful of distinct rows are left as they are.
-func (e *Engine) hiddenEdges(ctx context.Context, h clusterPath) ([]models.Edge, error) {
-	top := len(h.Levels) - 1
-	distinct := len(h.Levels[0].Sizes)
-	if e.Spec.Graph != models.GraphKNN || distinct == e.Rows.Len() || distinct <= 2*e.Spec.K || len(h.Levels[top].Sizes) == 1 {
-		return nil, nil
+// bridgeDragged says that the end of a bridge has moved by a quarter of its length. That
+// row may have gone over to another group, which the bridge was not meant to join.
+func (e *Engine) bridgeDragged() bool {
+	apart := func(a, b []float64) float64 {
+		dim := e.Rows.Dim()
+		return floats.Distance(e.Scaler().Scale(nil, a[:dim]), e.Scaler().Scale(nil, b[:dim]), 2)
 	}
-	var firsts []int32
-	seen := make([]bool, distinct)
-	for slot := range e.Rows.Live {
-		if leaf := h.Leaf[slot]; !seen[leaf] {
-			firsts, seen[leaf] = append(firsts, slot), true
-		}
-	}
-	g, err := e.TrialGraph(ctx, e.GraphConfig(), slices.Values(firsts))
-	if err != nil {
-		return nil, err
-	}
-	part := h.Cut(top)
-	hidden := slices.DeleteFunc(g.Edges, func(b models.Edge) bool { return part[b.From] == part[b.To] })
-	return slices.Clone(hidden), nil
+	return slices.ContainsFunc(e.Bridges, func(b models.Edge) bool {
+		from, to := e.Rows.SolvedRow(b.From), e.Rows.SolvedRow(b.To)
+		return 4*max(apart(from, e.Rows.Row(b.From)), apart(to, e.Rows.Row(b.To))) > apart(from, to)
+	})
 }

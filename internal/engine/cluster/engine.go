@@ -4,6 +4,7 @@ package cluster
 
 import (
 	"context"
+	"math"
 	"slices"
 	"time"
 
@@ -29,9 +30,7 @@ type Engine struct {
 	network.Squared
 	solver *warmstart.Solver
 
-	choiceAge int     // rows changed since λ was chosen or checked
-	settled   int     // the number of clusters that the last search reached
-	kept      []int32 // the labels that count, when a number of clusters is held
+	kept []int32 // the labels that count, when a number of clusters is held
 
 	// Of the solve in hand, which may try many λ.
 	effort   models.Effort
@@ -40,6 +39,7 @@ type Engine struct {
 
 func newEngine(p engine.Problem) (engine.Engine, error) {
 	e := new(Engine)
+	e.FusesEqualRows = true
 	err := e.Init(p, e)
 	if err == nil {
 		e.solver, err = warmstart.New(p.Rows.Dim(), e.options(0))
@@ -77,7 +77,7 @@ func (e *Engine) Solve(ctx context.Context, run *engine.Run) (*engine.Solution, 
 		return nil, err
 	}
 	e.effort, e.remapped = models.Effort{}, false
-	e.choiceAge += len(e.Rows.Touched())
+	e.Review.Age += len(e.Rows.Touched())
 	e.restoreBridges()
 	if e.Spec.Lambda != nil {
 		e.setBridges(nil)
@@ -108,11 +108,16 @@ func (e *Engine) Solve(ctx context.Context, run *engine.Run) (*engine.Solution, 
 
 func (e *Engine) Moved(slot int32) { e.NoteMove(slot, e.solver.V(int(slot))) }
 
-// Tighten sweeps a few times from the published dual, over the moved rows.
+// Tighten sweeps a few times from the published dual, over the moved rows. What that
+// proves is for the old graph, so the graph's staleness is added.
 func (e *Engine) Tighten(ctx context.Context, target float64) {
 	enough := (1 - network.Headroom) * target
 	e.TightenBy(enough, func(slots []int32, values []float64) float64 {
-		return e.solver.Bound(ctx, slots, values, enough/e.Stretch())
+		stale, room := e.staleness(), enough/e.Stretch()
+		if !(stale < room) {
+			return math.Inf(1)
+		}
+		return stale + e.solver.Bound(ctx, slots, values, room-stale)
 	})
 }
 
@@ -129,6 +134,9 @@ func (e *Engine) Encode(out *codec.Encoder) { e.Save(out, e.solver) }
 func (e *Engine) Decode(in *codec.Decoder, current bool) {
 	e.solver = new(warmstart.Solver)
 	e.Load(in, current, e.solver)
+	if e.Choice != nil && e.Choice.Rule == models.ChoicePersistence {
+		e.Bridges = nil // format 1 mended its graph with some, which stay as plain edges
+	}
 	e.ResetDrift()
 }
 

@@ -16,23 +16,24 @@ import (
 func (e *Engine) solveHolding(ctx context.Context, run *engine.Run) (res warmstart.Result, err error) {
 	k := e.Spec.Clusters
 	var c choose.Census
+	if e.bridgeDragged() {
+		e.Choice = nil
+	}
 	if e.Choice != nil {
 		if res, err = e.solveAt(ctx, run, e.Lambda); err != nil {
 			return res, err
 		}
-		c = e.census()
+		c = e.heldCensus()
 	}
 	// What the last search had to settle for stands until the data have moved on.
-	if e.Choice == nil || c.Clusters != k && (c.Clusters != e.settled || 4*e.choiceAge >= e.Rows.Len()) {
+	if e.Choice == nil || c.Clusters != k && (c.Clusters != e.Review.Clusters || 4*e.Review.Age >= e.Rows.Len()) {
 		res, err = e.search(ctx, run, k)
 		if err != nil || e.Choice == nil {
 			return res, err
 		}
-		c = e.census()
-		e.settled = c.Clusters
+		c = e.heldCensus()
+		e.Review.Clusters = c.Clusters
 	}
-	choice := *e.Choice
-	choice.MinSize, e.Choice = c.MinSize, &choice
 
 	if n := len(e.Bridges); n > 0 {
 		res.Notes = append(res.Notes, fmt.Sprintf("the neighbour graph has more than %d parts, so edges were added between the nearest: %d", k, n))
@@ -45,25 +46,28 @@ func (e *Engine) solveHolding(ctx context.Context, run *engine.Run) (res warmsta
 	return res, nil
 }
 
+// heldCensus counts the groups that are as large as the last search asked of a cluster.
+func (e *Engine) heldCensus() choose.Census {
+	return choose.CountFrom(e.sizes(), max(e.Choice.MinSize, 1))
+}
+
 // search takes a first λ from the merge tree, and corrects it by exact solves.
 func (e *Engine) search(ctx context.Context, run *engine.Run, k int) (warmstart.Result, error) {
-	path, finished, err := e.trace(ctx, run, func(_ context.Context, path clusterPath) ([]models.Edge, error) {
-		return path.tree.Bridges(k, path.Weight), nil
-	})
+	path, finished, err := e.trace(ctx, run, k)
 	if err != nil {
 		return warmstart.Result{}, err
 	}
 	if !finished {
 		return e.solveAt(ctx, run, e.Lambda)
 	}
-	p := choose.For(path.plateaus(), k)
+	p := path.Told(k)
 	var bracket choose.Bracket
 	for lambda, more := p.Lambda(), true; ; {
 		res, err := e.solveAt(ctx, run, lambda)
 		if err != nil {
 			return res, err
 		}
-		found := e.census().Clusters
+		found := choose.CountFrom(e.sizes(), p.MinSize).Clusters
 		if found != k && more && res.Certificate.Status == models.StatusOptimal && (found > k || p.From > 0 || bracket.Fine > 0) {
 			lambda, more = bracket.Next(lambda, found > k)
 			if !more {
@@ -72,7 +76,7 @@ func (e *Engine) search(ctx context.Context, run *engine.Run, k int) (warmstart.
 			}
 			continue
 		}
-		e.Choice = &models.Choice{Rule: models.ChoiceClusters, Rows: e.Rows.Len()}
+		e.Choice = &models.Choice{Rule: models.ChoiceClusters, Rows: e.Rows.Len(), MinSize: p.MinSize}
 		if found == k && p.Clusters == k && p.From <= lambda && lambda <= p.To {
 			e.Choice.From, e.Choice.To = p.From, p.To
 		}

@@ -18,7 +18,7 @@ func (e *Engine) Choose(_ context.Context, _ *engine.Run, weight float64) (float
 	// two spreads. Where the graph is built on the features, neighbours are already close
 	// and a cluster must pull across many of them, so the distance grows with the rows.
 	spreads := 2.0
-	if e.Spec.Graph == models.GraphKNN && len(e.Spec.Position) == 0 {
+	if e.OnFeatures() {
 		spreads = 0.7 * math.Cbrt(float64(e.Rows.Len()))
 	}
 	lambda := network.BalancingLambda(spreads*e.Spread, e.Rows.Len(), weight)
@@ -44,49 +44,55 @@ func (e *Engine) solveAt(ctx context.Context, run *engine.Run, lambda float64) (
 	return res, err
 }
 
-func (e *Engine) census() choose.Census {
+func (e *Engine) census() choose.Census { return choose.Count(e.sizes()) }
+
+func (e *Engine) sizes() []int {
 	sizes := make([]int, e.solver.Labels())
 	for label := range sizes {
 		sizes[label] = e.solver.Size(label)
 	}
-	return choose.Count(sizes)
+	return sizes
 }
 
 // A clusterPath is how the rows merge as λ grows.
 type clusterPath struct {
-	*warmstart.Hierarchy
-	tree choose.Tree // spans the components of the graph
+	*choose.Path
+	tree choose.Tree // spans the components of the graph, where the rule needs that
 }
 
-func (p clusterPath) plateaus() []choose.Plateau { return p.tree.Plateaus(p.Hierarchy) }
-
-// trace returns the path of the graph with the bridges that its own path calls for.
-// It is not finished if the time limit comes first.
-func (e *Engine) trace(ctx context.Context, run *engine.Run, bridges func(context.Context, clusterPath) ([]models.Edge, error)) (path clusterPath, finished bool, err error) {
-	e.Choice, e.remapped, e.choiceAge = nil, true, 0
+// trace returns the path of the graph, after bridging its components down to k if that
+// is not 0. It is not finished if the time limit comes first.
+func (e *Engine) trace(ctx context.Context, run *engine.Run, k int) (path clusterPath, finished bool, err error) {
+	e.Choice, e.remapped, e.Review.Age = nil, true, 0
+	e.setBridges(nil)
+	values := func(slot int32) []float64 {
+		row, _ := e.Scaled(e.Rows.Row(slot))
+		return row[:e.Rows.Dim()]
+	}
 	finished, err = run.Choose(ctx, func(ctx context.Context) error {
-		path, err = e.pathWith(ctx, nil)
-		if err != nil {
+		if err := ctx.Err(); err != nil {
 			return err
 		}
-		added, err := bridges(ctx, path)
-		if len(added) > 0 {
-			path, err = e.pathWith(ctx, added)
+		g := choose.NewGraph(e.Rows.Dim(), int(e.Rows.Slots()), e.Rows.Live, values, e.solver.Edges())
+		if e.OnFeatures() { // else neighbours differ by their noise, and the nearest say little
+			g.Coarsen(k)
 		}
+		if k > 0 || !e.OnFeatures() {
+			components := choose.Components(g.Top(), values)
+			if k > 0 {
+				components = choose.WithoutClumps(components, k)
+			}
+			path.tree, err = choose.Span(ctx, components)
+			if err != nil {
+				return err
+			}
+		}
+		if k > 0 {
+			e.setBridges(path.tree.Bridges(k, g.Weight()))
+			g.Add(e.Bridges)
+		}
+		path.Path, err = g.Trace(ctx, e.Spec.Norm)
 		return err
 	})
 	return path, finished, err
-}
-
-func (e *Engine) pathWith(ctx context.Context, bridges []models.Edge) (clusterPath, error) {
-	e.setBridges(bridges)
-	h, err := e.solver.Hierarchy(ctx)
-	if err != nil {
-		return clusterPath{}, err
-	}
-	tree, err := choose.Span(ctx, choose.Components(h, func(slot int32) []float64 {
-		row, _ := e.Scaled(e.Rows.Row(slot))
-		return row[:e.Rows.Dim()]
-	}))
-	return clusterPath{h, tree}, err
 }

@@ -90,6 +90,11 @@ func (e *Engine) Tighten(ctx context.Context, _ float64) {
 	e.TightenBy(0, func(slots []int32, values []float64) float64 { return e.solver.Bound(ctx, e.Lambda, slots, values) })
 }
 
+// Follow keeps the edges of a graph that is not re-linked.
+func (e *Engine) Follow(ctx context.Context, u *models.Update, before engine.Published) error {
+	return e.FollowFixed(ctx, e, u, before)
+}
+
 func (e *Engine) Encode(out *codec.Encoder) { e.Save(out, e.solver) }
 
 func (e *Engine) Decode(in *codec.Decoder, current bool) {

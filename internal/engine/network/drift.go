@@ -64,7 +64,11 @@ func (n *Squared) NoteMove(slot int32, v []float64) {
 }
 
 // Drift returns how far the rows have moved since the last solution.
-func (n *Squared) Drift() drift.Measure { return n.detector.Measure() }
+func (n *Squared) Drift() drift.Measure {
+	m := n.detector.Measure()
+	m.Bound += n.Offset
+	return m
+}
 
 // Limits follow the spread of the rows.
 func (n *Squared) Limits(objective float64) drift.Limits {

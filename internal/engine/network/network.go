@@ -26,6 +26,9 @@ type Network struct {
 
 	// ChoosesMore says that the task takes more than λ from the data.
 	ChoosesMore bool
+	// FusesEqualRows says that equal rows get one x, so that a graph which goes with a
+	// chosen λ can be built on the distinct points. It is set before Init.
+	FusesEqualRows bool
 }
 
 // A Task is the solver's side of a network.
@@ -46,12 +49,24 @@ type state struct {
 	Phi *float64 `json:"phi,omitempty"` // nil leaves it to the graph
 	// Bridges join parts of the graph, so that they can make fewer clusters.
 	Bridges []models.Edge `json:"bridges,omitempty"`
+	// Distinct says that the graph in use is of the distinct points. Format 1 had none.
+	Distinct bool   `json:"distinct,omitempty"`
+	Review   Review `json:"review,omitzero"`
 
 	Built      bool    `json:"built"`            // the graph and the solver have been given every row
 	Retune     bool    `json:"retune,omitempty"` // they have yet to hear of the values in force
 	Spread     float64 `json:"spread"`           // of the features, in the solver's units
 	SpreadAge  int     `json:"spread_age"`       // changed rows since it was measured
 	ErrorBound float64 `json:"error_bound"`      // of the last solution; the engine sets it
+	// Offset bounds how far the published model is from that solution, after a restart.
+	Offset float64 `json:"offset,omitempty"`
+}
+
+// A Review is how a clustering stood when its λ was last chosen.
+type Review struct {
+	Age       int     `json:"age"` // rows changed since
+	Objective float64 `json:"objective"`
+	Clusters  int     `json:"clusters"`
 }
 
 // Init readies the network of a new engine, which is its task.
@@ -64,7 +79,25 @@ func (n *Network) Init(p engine.Problem, task Task) error {
 	for _, name := range names {
 		n.position = append(n.position, slices.Index(p.Rows.Columns(), name))
 	}
+	n.Distinct = n.wantsDistinct()
 	return n.newBuilder()
+}
+
+// OnFeatures says that rows are joined because their features are near.
+func (n *Network) OnFeatures() bool {
+	return n.Spec.Graph == models.GraphKNN && len(n.Spec.Position) == 0
+}
+
+func (n *Network) wantsDistinct() bool {
+	return n.FusesEqualRows && n.OnFeatures() && (n.Spec.Lambda == nil || n.Spec.Weights == models.WeightsTapered)
+}
+
+// toldWeights returns the weights as a head tells of them.
+func (n *Network) toldWeights() models.Weights {
+	if n.Spec.Weights == models.WeightsTapered {
+		return models.WeightsTapered
+	}
+	return ""
 }
 
 // Has reports whether the task has been given a slot's row.
@@ -77,8 +110,12 @@ func (n *Network) newBuilder() (err error) {
 
 // GraphConfig describes the graph in use.
 func (n *Network) GraphConfig() graph.Config {
+	weights := n.Spec.Weights
+	if weights == models.WeightsTapered && !n.Distinct { // from format 1, until the next solve
+		weights = models.WeightsLocal
+	}
 	return graph.Config{
-		Graph: n.Spec.Graph, Dim: len(n.position), K: n.Spec.K, Weights: n.Spec.Weights,
+		Graph: n.Spec.Graph, Dim: len(n.position), K: n.Spec.K, Weights: weights, Distinct: n.Distinct,
 		Phi: n.Phi, Relink: *n.Spec.Relink, Links: n.Links,
 	}
 }
@@ -102,6 +139,10 @@ func (n *Network) Respec(spec models.Spec) {
 
 // Adopt takes on the values that another engine chose from the data.
 func (n *Network) Adopt(h *models.Head) {
+	if h.Weights != n.toldWeights() { // its λ is for another graph
+		n.ChosenAt = 0
+		return
+	}
 	was := n.Tuning
 	if !n.AdoptFrom(h, n.Spec, len(n.Rows.Columns())) ||
 		was.ChosenAt == n.ChosenAt && was.Lambda == n.Lambda && reflect.DeepEqual(was.Scale, n.Scale) {
@@ -116,6 +157,10 @@ func (n *Network) Adopt(h *models.Head) {
 // Prepare brings the task up to date with the rows, and returns a head with the
 // values in force. It sets whole if it went over every row.
 func (n *Network) Prepare(ctx context.Context, run *engine.Run) (head models.Head, whole bool, err error) {
+	if want := n.wantsDistinct(); want != n.Distinct && (*n.Spec.Relink || !n.Built) {
+		n.Distinct, n.Built, n.ChosenAt = want, false, 0
+	}
+	n.Offset = 0
 	choose := n.chooses() && n.Due(n.Rows.Len()) || n.outOfScale()
 	whole = choose || n.Retune || !n.Built
 	switch {
@@ -133,6 +178,7 @@ func (n *Network) Prepare(ctx context.Context, run *engine.Run) (head models.Hea
 		n.Lambda = *n.Spec.Lambda
 	}
 	head = n.Head(n.Spec.Lambda == nil, n.chooses())
+	head.Weights = n.toldWeights()
 	if n.Spec.Weights == models.WeightsGaussian {
 		head.Phi = n.builder.Phi()
 	}
@@ -159,6 +205,7 @@ func (n *Network) Save(out *codec.Encoder, solver encoding.BinaryMarshaler) {
 
 // Load reads what Save wrote.
 func (n *Network) Load(in *codec.Decoder, current bool, solver encoding.BinaryUnmarshaler) {
+	n.Distinct = false
 	in.JSON(&n.state)
 	n.fed = codec.ReadArray(in, 1, func(p []byte) bool { return p[0] != 0 })
 	in.Require(len(n.fed) <= int(n.Rows.Slots()), "the solver has more rows than the table")

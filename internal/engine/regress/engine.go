@@ -145,7 +145,7 @@ func (e *Engine) Moved(slot int32) {
 
 func (e *Engine) Drift() drift.Measure {
 	m, stretch := e.detector.Measure(), e.units().stretch()
-	m.Bound, m.Move = math.Hypot(e.ErrorBound, engine.Finite(m.Bound*stretch)), engine.Finite(m.Move*stretch)
+	m.Bound, m.Move = math.Hypot(e.ErrorBound, engine.Finite(m.Bound*stretch))+e.Offset, engine.Finite(m.Move*stretch)
 	return m
 }
 
@@ -163,6 +163,11 @@ func (e *Engine) Limits(objective float64) drift.Limits {
 // Tighten has nothing to add: a tighter bound would take Newton steps, which cost
 // what a warm solve does.
 func (e *Engine) Tighten(context.Context, float64) {}
+
+// Follow keeps the edges of a graph that is not re-linked.
+func (e *Engine) Follow(ctx context.Context, u *models.Update, before engine.Published) error {
+	return e.FollowFixed(ctx, e, u, before)
+}
 
 func (e *Engine) Encode(out *codec.Encoder) {
 	out.JSON(e.state)

@@ -33,15 +33,28 @@ func Count(sizes []int) (c Census) {
 	if c.Typical >= 4 { // among pairs and triples, a lone row is no oddity
 		c.MinSize = max(c.MinSize, 2)
 	}
-	for _, size := range sizes {
-		if size >= c.MinSize {
-			c.Clusters++
-			c.Covered += float64(size) / float64(rows)
-		}
-	}
+	counted := CountFrom(sizes, c.MinSize)
+	c.Clusters, c.Covered = counted.Clusters, counted.Covered
 	return c
 }
 
+// CountFrom takes a census in which groups count from a given size. It leaves out Typical.
+func CountFrom(sizes []int, least int) Census {
+	c := Census{MinSize: least}
+	var rows, covered int
+	for _, size := range sizes {
+		rows += size
+		if size >= least {
+			c.Clusters++
+			covered += size
+		}
+	}
+	c.Covered = float64(covered) / float64(max(rows, 1))
+	return c
+}
+
+const mostRows = 0.75
+
 // Grouped reports whether the partition says anything: most rows have company,
 // three in four are in clusters, and there is more than one cluster.
-func (c Census) Grouped() bool { return c.Typical > 1 && c.Clusters > 1 && c.Covered >= 0.75 }
+func (c Census) Grouped() bool { return c.Typical > 1 && c.Clusters > 1 && c.Covered >= mostRows }

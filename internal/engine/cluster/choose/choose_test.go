@@ -12,7 +12,6 @@ import (
 
 	"github.com/fusestream/fusestream/internal/numeric/unionfind"
 	"github.com/fusestream/fusestream/models"
-	"github.com/fusestream/fusestream/warmstart"
 )
 
 func must(t *testing.T, err error) {
@@ -103,18 +102,18 @@ func TestSpanStopsWhenItsContextEnds(t *testing.T) {
 }
 
 // span returns both trees of rows of one column.
-func span(t *testing.T, values []float64, edges []models.Edge) (*warmstart.Hierarchy, Tree) {
-	s, err := warmstart.New(1, warmstart.Options{})
-	must(t, err)
-	for i := range values {
-		s.SetRow(i, values[i:i+1])
+func span(t *testing.T, values []float64, edges []models.Edge) (*Path, Tree) {
+	rows := make([]int32, len(values))
+	for i := range rows {
+		rows[i] = int32(i)
 	}
-	s.SetEdges(edges)
-	h, err := s.Hierarchy(t.Context())
+	value := func(row int32) []float64 { return values[row : row+1] }
+	g := NewGraph(1, len(rows), slices.Values(rows), value, edges)
+	tree, err := Span(t.Context(), Components(g.Top(), value))
 	must(t, err)
-	tree, err := Span(t.Context(), Components(h, func(row int32) []float64 { return values[row : row+1] }))
+	path, err := g.Trace(t.Context(), models.Norm2)
 	must(t, err)
-	return h, tree
+	return path, tree
 }
 
 func TestThreeGroupsAndAStrayRow(t *testing.T) {
@@ -128,23 +127,20 @@ func TestThreeGroupsAndAStrayRow(t *testing.T) {
 			values = append(values, centre+float64(k))
 		}
 	}
-	h, tree := span(t, append(values, 50), edges)
+	path, tree := span(t, append(values, 50), edges)
 
 	// Two groups of 5, each of variance 2, lie 100 apart; an edge weighs 2.
 	end := math.Sqrt(100*100+2+2) * 5 * 5 / (5 + 5) / 2
-	all := tree.Plateaus(h)
+	all := path.Plateaus(tree)
 	p, found := Longest(all, Census.Grouped)
 	if !found || p.Clusters != 3 || math.Abs(p.To-end) > 1e-9 || p.From < 1.49 || p.From > 1.5*slack {
 		t.Errorf("the longest plateau is %+v, want 3 clusters from 1.5 to %g", p, end)
 	}
-	if got := For(all, 3); got != p {
+	if got := path.Told(3); got.Clusters != 3 || got.From != p.From || got.MinSize != 2 {
 		t.Errorf("for 3 clusters: %+v", got)
 	}
-	if got := For(all, 99); got != all[0] {
+	if got := path.Told(99); got.Plateau != all[0] {
 		t.Errorf("for more clusters than rows: %+v", got)
-	}
-	if got := For(all, 2); got.From != p.To {
-		t.Errorf("for 2 clusters: %+v, want what follows 3", got)
 	}
 
 	if b := tree.Bridges(2, 7); len(b) != 1 || min(b[0].From, b[0].To) != 2 || max(b[0].From, b[0].To) != 7 || b[0].Weight != 7 {

@@ -4,17 +4,20 @@ import (
 	"math"
 
 	"github.com/fusestream/fusestream/internal/solver/fuse"
-	"github.com/fusestream/fusestream/warmstart"
 )
 
 // slack is how far above the true λ a merge tree may place a merge: the ratio
 // between the values of λ that it tries.
 const slack = fuse.PathRatio
 
+// endless is the ratio of the ends of a plateau that has no end.
+const endless = 1024
+
 // A Plateau is a range of λ over which the number of clusters holds.
 type Plateau struct {
 	From, To float64
-	Census   // at its end
+	Census       // at its end
+	last     int // the level there
 }
 
 // Lambda returns the middle, where a change in the data is least likely to tip
@@ -23,7 +26,16 @@ func (p Plateau) Lambda() float64 {
 	if p.From == 0 {
 		return p.To / 16 // well before the first merge
 	}
-	return math.Sqrt(p.From) * math.Sqrt(p.To)
+	// Further on, the rows in a cluster's tails gain no safety, and outliers are drawn in.
+	return min(math.Sqrt(p.From)*math.Sqrt(p.To), math.Sqrt(endless)*p.From)
+}
+
+// Near returns held if that is close to the plateau's own λ, and else that λ.
+func (p Plateau) Near(held float64) float64 {
+	if lambda := p.Lambda(); held <= max(p.From, lambda/2) || held >= min(p.To, 2*lambda) {
+		return lambda
+	}
+	return held
 }
 
 // Life is the plateau's length in doublings of λ, which has no units, discounted
@@ -36,24 +48,32 @@ func (p Plateau) Life() float64 {
 }
 
 // Plateaus splits the path by its number of clusters. The last plateau, of the
-// graph's components, would last for ever: it is ended where one average edge
-// would have fused two of them.
-func (t Tree) Plateaus(h *warmstart.Hierarchy) []Plateau {
+// graph's components, would last for ever. Given their tree, it is ended where
+// one average edge would have fused two of them.
+func (p *Path) Plateaus(t Tree) []Plateau { return p.plateaus(t, p.census) }
+
+func (p *Path) plateaus(t Tree, census []Census) []Plateau {
 	var all []Plateau
-	for k, level := range h.Levels {
-		p := Plateau{From: level.Lambda, Census: Count(level.Sizes)}
-		if last := len(all) - 1; last >= 0 && all[last].Clusters == p.Clusters && all[last].From > 0 {
-			p.From, all = all[last].From, all[:last]
+	for k, level := range p.Levels {
+		q := Plateau{From: level.Lambda, Census: census[k], last: k}
+		if last := len(all) - 1; last >= 0 && all[last].Clusters == q.Clusters && all[last].From > 0 {
+			q.From, all = all[last].From, all[:last]
 		}
+		all = append(all, q)
+	}
+	for k := range all {
+		q := &all[k]
+		// Coarsening took some merges out of the path.
+		from := max(q.From, p.wholeAt(q.last, q.MinSize))
 		switch {
-		case k+1 < len(h.Levels):
-			p.To = max(h.Levels[k+1].Lambda/slack, p.From)
-		case len(t) > 0 && h.Weight > 0:
-			p.To = max(t.leastFusingFlow()/h.Weight, slack*p.From)
+		case q.last+1 < len(p.Levels):
+			q.To = max(p.Levels[q.last+1].Lambda/slack, q.From)
+		case len(t) > 0 && p.Weight > 0:
+			q.To = max(t.leastFusingFlow()/p.Weight, slack*from)
 		default:
-			p.To = 4 * p.From // its middle is then a safe twice the last merge
+			q.To = endless * from
 		}
-		all = append(all, p)
+		q.From = min(from, q.To)
 	}
 	return all
 }
@@ -66,20 +86,6 @@ func Longest(all []Plateau, want func(Census) bool) (best Plateau, found bool) {
 		}
 	}
 	return best, found
-}
-
-// For returns the plateau to start from in search of k clusters: the longest that
-// has k, or else the last with more, or else the first.
-func For(all []Plateau, k int) Plateau {
-	if p, found := Longest(all, func(c Census) bool { return c.Clusters == k }); found {
-		return p
-	}
-	for i := len(all) - 1; i > 0; i-- {
-		if all[i].Clusters > k {
-			return Plateau{From: all[i].To, To: all[i].To * slack, Census: all[i].Census}
-		}
-	}
-	return all[0]
 }
 
 // A Bracket closes in on a λ by exact solves.
