@@ -2,9 +2,6 @@ package memory
 
 import "math"
 
-// recentRate is how many times as fast as an average its recent twin forgets.
-const recentRate = 4
-
 // An Average is an exponentially weighted mean. Its value does not depend on the order
 // in which values are added, so a late reading counts as it would have on time.
 type Average struct {
@@ -12,11 +9,12 @@ type Average struct {
 	Squares float64 // Σ w²
 	Mean    float64
 
-	// The same with the weights v = w^recentRate, and Σ v w.
+	// The same with the weights v = recent(w), and Σ v w.
 	RecentWeight, RecentSquares, Recent float64
 	Products                            float64
 }
 
+// recent returns w⁴: the weight in a mean that forgets four times as fast.
 func recent(w float64) float64 { return (w * w) * (w * w) }
 
 // age multiplies every weight by a factor.

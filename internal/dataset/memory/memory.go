@@ -15,6 +15,8 @@ package memory
 import (
 	"math"
 	"slices"
+
+	"github.com/fusestream/fusestream/internal/numeric/rank"
 )
 
 const (
@@ -151,14 +153,15 @@ func (f *Fleet) typical(value func(slot int32) float64) float64 {
 	return Median(values)
 }
 
-// Median sorts values and returns their median, or 0 if there are none.
+// Median reorders values and returns their median, or 0 if there are none.
 func Median(values []float64) float64 {
 	n := len(values)
 	if n == 0 {
 		return 0
 	}
-	slices.Sort(values)
-	return values[(n-1)/2]/2 + values[n/2]/2
+	rank.Select(values, n/2)
+	below := slices.Max(values[:(n+1)/2])
+	return below/2 + values[n/2]/2
 }
 
 // measureRate brings the step, and an automatic half-life, up to date.

@@ -92,7 +92,7 @@ func (st *story) nameRows(events []models.Event) {
 			concerned[at] = append(concerned[at], slot)
 		}
 	}
-	for _, r := range st.matching.rows {
+	for _, r := range st.rows {
 		if g := &st.groups[r.group]; g.fresh || st.wasAbsorbed(r) {
 			note(g.at, r.slot)
 		}
@@ -132,7 +132,7 @@ func (st *story) contrast(slots []int32, at int32) []models.Difference {
 // moved tells of the rows that went from one lasting cluster to another. A fleet's owner
 // also hears of a row whose cluster was absorbed without it.
 func (st *story) moved() (events []models.Event) {
-	for _, r := range st.matching.rows {
+	for _, r := range st.rows {
 		g, from := &st.groups[r.group], st.clusterOf(r.slot)
 		if from == none || from == g.at || g.fresh || len(events) == engine.MaxEvents {
 			continue
@@ -157,7 +157,7 @@ func (st *story) silent() (events []models.Event) {
 }
 
 func (st *story) back() (events []models.Event) {
-	for _, r := range st.matching.rows {
+	for _, r := range st.rows {
 		if st.table.Away(r.slot) && len(events) < engine.MaxEvents {
 			events = append(events, models.Event{Type: models.EventBack, Cluster: st.clusters[st.groups[r.group].at].ID, Row: st.table.ID(r.slot)})
 		}

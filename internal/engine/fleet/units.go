@@ -170,7 +170,7 @@ func centreAndSpread(sorted []float64) (centre, spread float64) {
 	if len(sorted) == 0 {
 		return 0, 0
 	}
-	n, median := float64(len(sorted)), memory.Median(sorted)
+	n, median := float64(len(sorted)), sorted[(len(sorted)-1)/2]/2+sorted[len(sorted)/2]/2
 	distances := make([]float64, len(sorted))
 	for i, v := range sorted {
 		distances[i] = math.Abs(v - median)
