@@ -66,7 +66,7 @@ func TestPlotsOfFiles(t *testing.T) {
 		"path t.csv --task regress --target v&w --lambda 1": {"number of clusters"},
 		"solve s.csv --task trend --lambda 0.1":             {"20 readings", "<i>u</i>", "2024-03-"},
 		"path s.csv --task trend":                           {"number of knots"},
-		"solve f.png --block 4":                             {"1 cluster in 4 × 2 blocks"},
+		"solve f.png --block 4":                             {"1 region in 4 × 2 blocks"},
 		"solve one.csv":                                     {"<b>x</b>"},
 		"path one.csv":                                      {"<b>x</b>"},
 		"path one.csv --tree":                               {"<b>x</b>"},
