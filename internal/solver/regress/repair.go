@@ -13,7 +13,8 @@ const (
 	widening    = 2    // a region's growth per try
 
 	// As shares of the tolerated gap: what may lie with rows that are no seeds, what may
-	// stay inside a region, and where a solve of the whole problem stops, to leave room for later repairs.
+	// stay inside a region, and where a solve of the whole problem stops, to leave room
+	// for later repairs.
 	diffuseShare, insideShare, wholeShare = 0.7, 0.1, 0.5
 
 	seedExcess  = 10 // a seed's share of the gap, over the tolerated average
@@ -47,7 +48,7 @@ func (r *run) repair() error {
 	for size := max(r.regionSize, leastRegion); r.status == ""; size = widening * max(size, len(g.rows)) {
 		shares, limit := r.gapShares(pt), r.Tolerance*r.best.objective
 		seeds, rest := largeShares(shares, seedExcess*limit/float64(r.n))
-		if rest > diffuseShare*limit {
+		if len(seeds) == 0 || rest > diffuseShare*limit { // a gap that has overflowed has no seeds
 			break
 		}
 		r.regionSize = min(size, r.n) * 8 / 10 // so that a size that is more than enough does not stay
