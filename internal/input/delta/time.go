@@ -42,7 +42,7 @@ func (o DateOrder) ParseTime(s string) (t float64, dated bool, err error) {
 			var open bool
 			o, open = OrderOf(s)
 			if open {
-				return 0, false, models.Invalidf("date %q could be day first or month first; write it as year-month-day", s)
+				return 0, false, models.Invalidf("date %q could be day first or month first; say which with --dates dmy or --dates mdy", s)
 			}
 		}
 		day, month, year := m[1], m[3], m[4]

@@ -15,7 +15,7 @@ import (
 // advise tells of the guessed keys, and of other ways to read the table.
 func (r *Reader) advise() {
 	s, keys := r.sheet, &r.roles
-	if len(r.guesses.id) > 0 {
+	if len(r.guesses.id) > 0 && r.id == "" {
 		r.guess("took %s as the id; --id names another", s.list(slices.Sorted(slices.Values(keys.id))))
 	}
 	if r.guesses.time >= 0 {

@@ -36,10 +36,12 @@ type Course struct {
 
 func newClock(spec models.Spec) clock {
 	c := clock{zone: spec.Location(), compact: spec.Dates == models.DatesCompact}
-	if spec.Dates == models.DatesDayFirst {
+	switch spec.Dates {
+	case models.DatesDayFirst:
 		c.order = delta.DayFirst
-	} else if spec.Dates == models.DatesMonthFirst {
+	case models.DatesMonthFirst:
 		c.order = delta.MonthFirst
+	default:
 	}
 	return c
 }
@@ -87,11 +89,6 @@ func (c *clock) parse(cell string, n notation) (t float64, dated bool, err error
 	}
 	if t, _, err := n.read(cell); err == nil {
 		return t, false, nil
-	}
-	if c.order == delta.UnknownOrder && len(cell) > 4 && cell[4] != '-' {
-		if _, open := delta.OrderOf(cell); open {
-			return 0, false, models.Invalidf("date %q could be day first or month first; say which with --dates dmy or --dates mdy", cell)
-		}
 	}
 	return c.order.ParseTime(plainSpaces(cell))
 }

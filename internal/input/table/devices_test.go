@@ -174,6 +174,7 @@ func TestMessagesForARow(t *testing.T) {
 		{id: "a", payload: `{"x":1,"n":{"y":2}}`, want: "[x] [a] [1]"},
 		{id: "a", payload: `{"n":{"y":2}}`, want: "[n.y] [a] [2]"},
 		{id: "a", payload: `{"x":1,"n":{"y":2}}`, rules: delta.DeviceRules, want: "[x n.y] [a] [1 2]"},
+		{id: "a", payload: `{"device":{"id":7},"x":1}`, rules: delta.DeviceRules, want: "[x] [a] [1]"},
 		{id: "a", payload: "m,host=b x=1", features: x, want: "[x] [a] [1]"},
 		{id: "a", payload: "2", features: xy, want: "which of the columns"},
 		{id: "a", payload: "ON", features: x, want: `"ON" is not a number`},

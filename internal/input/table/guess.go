@@ -68,7 +68,7 @@ func (r *Reader) guessKeys() {
 	if keys.time < 0 && r.spec.Time == "" {
 		times = r.timeColumns(keys)
 	}
-	if len(keys.id) == 0 && r.spec.ID == "" && r.id == "" {
+	if len(keys.id) == 0 && r.spec.ID == "" { // even where the subject gives the id, this is no feature
 		r.guessID(keys, keys.time >= 0 || len(times) > 0)
 	}
 	if len(times) == 1 {

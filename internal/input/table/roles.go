@@ -200,7 +200,7 @@ func (r *Reader) check(whole bool) error {
 	}
 	switch {
 	case r.message && len(r.spec.Columns) > 0:
-		return models.Invalidf("no known key: the columns are %.200q, and the message has %s", strings.Join(ro.names, ", "), s.list(nil))
+		return models.Invalidf("no known key: the columns are %.200q, and the message has %s; --columns names the features", strings.Join(ro.names, ", "), s.list(nil))
 	case !r.message && !whole && s.grows() && len(r.spec.Columns) > 0 && !s.at.eof: // they may be still to come
 		return nil
 	case len(ro.counters)+len(ro.bookkeeping) > 0:
