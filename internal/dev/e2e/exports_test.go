@@ -109,7 +109,7 @@ func TestExportsAreReadRightlyByEveryRoute(t *testing.T) {
 func TestATrendOverAnOutageOrAMonthsEndIsStraight(t *testing.T) {
 	sh := newShell(t)
 	for _, file := range []string{"thingspeak.csv", "compact_date.csv"} {
-		sh.start("streamer solve "+asTrend, exportPath(file)).exits(0, "with 0 knots")
+		sh.start("streamer solve "+asTrend, exportPath(file)).exits(0, " 0 knots")
 	}
 }
 
