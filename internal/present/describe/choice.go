@@ -9,7 +9,7 @@ import (
 
 // rules completes "λ was chosen …" for each models.Choice.Rule.
 var rules = map[string]string{
-	models.ChoicePersistence:     "for the grouping that lasts longest as λ grows",
+	models.ChoicePersistence:     "for the grouping that stands out most as λ grows",
 	models.ChoiceClusters:        "to give the number of clusters asked for",
 	models.ChoiceCrossValidation: "by cross-validation",
 	models.ChoicePull:            "by a rule of thumb",

@@ -32,7 +32,7 @@ func TestSummarySetsOutliersApart(t *testing.T) {
 	m.Certificate = models.Certificate{Status: models.StatusOptimal, Objective: 2e12, Gap: 1e8}
 	out := summaryOf(t, m)
 	for phrase, want := range map[string]bool{
-		"1 cluster and 1 outlier": true, "lasts longest": true, "from 1 to 9": true, "--clusters": true, "clusters: far.": true, "77": false,
+		"1 cluster and 1 outlier": true, "stands out most": true, "from 1 to 9": true, "--clusters": true, "clusters: far.": true, "77": false,
 		"at most 0.005% above": true,
 	} {
 		if strings.Contains(out, phrase) != want {

@@ -22,8 +22,9 @@ func (p *Path) Best(held float64) Plateau {
 	divided := p.divided(surveys, incumbent)
 	best, most, certain := len(p.Levels)-1, 0.0, false
 	var heldScore float64
+	all := p.Plateaus(nil)
 	for _, s := range surveys {
-		score, allPlain := p.score(s, divided)
+		score, allPlain := p.score(s, divided, around(all, s.level).width())
 		if score > 0 && score >= most {
 			best, most, certain = s.level, score, allPlain
 		}
@@ -37,8 +38,7 @@ func (p *Path) Best(held float64) Plateau {
 	case !certain && loyalty*heldScore > most:
 		best = incumbent
 	}
-	all := p.Plateaus(nil)
-	return all[slices.IndexFunc(all, func(q Plateau) bool { return q.last >= best })]
+	return around(all, best)
 }
 
 // score says how much a level's clusters tell, and how surely. With p_c a cluster's share
@@ -48,15 +48,16 @@ func (p *Path) Best(held float64) Plateau {
 //
 // A cluster's evidence is that of its weakest border:
 //
-//	(log₂(λ at which it merges there / λ at which it formed) + valley / 2) × m / (m + 20)
+//	(log₂(λ at which it merges there / λ at which it formed) + valley / 2 + width) × m / (m + 20)
 //
-// The last factor is for clumps of a neighbourhood or two, which often last by chance.
-func (p *Path) score(s survey, divided []bool) (score float64, allPlain bool) {
+// The width is that of the whole partition's plateau, in doublings: chance gives some
+// clusters a long life, but not all at once. The last factor is for clumps of a neighbourhood or two, which often last by chance.
+func (p *Path) score(s survey, divided []bool, width float64) (score float64, allPlain bool) {
 	const clump = 20
 	evidence := slices.Repeat([]float64{plain}, len(s.clusters))
 	for _, b := range s.borders {
 		for _, k := range [2]int{b.a, b.b} {
-			c, e := &s.clusters[k], max(b.valley, 0)/2
+			c, e := &s.clusters[k], max(b.valley, 0)/2+width
 			if c.born > 0 {
 				e += max(math.Log2(b.meet/c.born), 0)
 			}

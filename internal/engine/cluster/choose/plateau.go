@@ -2,6 +2,7 @@ package choose
 
 import (
 	"math"
+	"slices"
 
 	"github.com/fusestream/fusestream/internal/solver/fuse"
 )
@@ -36,6 +37,19 @@ func (p Plateau) Near(held float64) float64 {
 		return lambda
 	}
 	return held
+}
+
+// width returns the plateau's length in doublings of λ.
+func (p Plateau) width() float64 {
+	if p.From == 0 {
+		return 0
+	}
+	return math.Log2(p.To / p.From)
+}
+
+// around returns the plateau that a level lies in.
+func around(all []Plateau, level int) Plateau {
+	return all[slices.IndexFunc(all, func(p Plateau) bool { return p.last >= level })]
 }
 
 // Life is the plateau's length in doublings of λ, which has no units, discounted

@@ -54,7 +54,7 @@ func (p *Path) Told(k int) Target {
 		census[level] = CountFrom(l.Sizes, least)
 	}
 	all := p.plateaus(nil, census)
-	return Target{all[slices.IndexFunc(all, func(q Plateau) bool { return q.last >= best })], least}
+	return Target{around(all, best), least}
 }
 
 // WithoutClumps drops the components that should rather be outliers than be joined to others
