@@ -17,6 +17,7 @@ var addStored = flag.Bool("add-stored", false, "write the checkpoints that testd
 func TestStoredCheckpointOfEveryEngineOpens(t *testing.T) {
 	for name, spec := range map[string]models.Spec{
 		"clusters":    {Clusters: 2, Relink: new(false)},
+		"chosen":      {},
 		"regress":     {Task: models.TaskRegress, Target: "y"},
 		"series":      {Task: models.TaskTrend},
 		"graph-trend": {Task: models.TaskTrend, Graph: models.GraphKNN},

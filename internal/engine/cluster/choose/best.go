@@ -53,11 +53,15 @@ func (p *Path) Best(held float64) Plateau {
 // The width is that of the whole partition's plateau, in doublings: chance gives some
 // clusters a long life, but not all at once. The last factor is for clumps of a neighbourhood or two, which often last by chance.
 func (p *Path) score(s survey, divided []bool, width float64) (score float64, allPlain bool) {
-	const clump = 20
+	const (
+		clump = 20
+		// A deeper valley counts no more: among many rows, the chord of a mere bend has one.
+		sureValley = 5
+	)
 	evidence := slices.Repeat([]float64{plain}, len(s.clusters))
 	for _, b := range s.borders {
 		for _, k := range [2]int{b.a, b.b} {
-			c, e := &s.clusters[k], max(b.valley, 0)/2+width
+			c, e := &s.clusters[k], min(max(b.valley, 0), sureValley)/2+width
 			if c.born > 0 {
 				e += max(math.Log2(b.meet/c.born), 0)
 			}
