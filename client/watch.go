@@ -129,6 +129,10 @@ func (w *watch) catchUp(ctx context.Context) error {
 			if err != nil {
 				return err
 			}
+			if u.Version <= w.version { // a cursor that lags is no reason to start afresh
+				w.at.Cursor = logged.Cursor
+				continue
+			}
 			if u.Version != w.version+1 {
 				return fmt.Errorf("watching %q: %w: version %d is gone", w.name, ErrBehind, w.version+1)
 			}

@@ -11,6 +11,7 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/fusestream/fusestream/client"
+	"github.com/fusestream/fusestream/internal/wire"
 )
 
 func TestRetryOfATrimmedDeltaAfterARestartIsAppliedOnce(t *testing.T) {
@@ -149,5 +150,21 @@ func TestHeadersCountTowardsTheQuota(t *testing.T) {
 	r.wantSum("a", float64(sent))
 	if used := r.input("a").CachedInfo().State.Bytes; used > minQuota*3/4 {
 		t.Errorf("%d bytes of applied input are held", used)
+	}
+}
+
+func TestAWatchPassesOverAVersionThatItHas(t *testing.T) {
+	r := newRig(t, Config{})
+	r.create("a", exact)
+	r.publish("a", origin)
+	f := r.follow("a")
+	f.reach(1)
+	again := must(r.worker.store.last(r.ctx, kindModel, "a"))
+	r.crash()
+	must(r.js.PublishMsg(r.ctx, &nats.Msg{Subject: again.Subject, Data: again.Data, Header: nats.Header{wire.HeaderID: again.Header[wire.HeaderID]}}))
+	r.start()
+	r.publish("a", increment)
+	if u, err, _ := f.next(); err != nil || u.Version != 2 || u.Reset {
+		t.Errorf("got %+v, %v", u, err)
 	}
 }

@@ -16,6 +16,7 @@ import (
 
 	"github.com/fusestream/fusestream/client"
 	"github.com/fusestream/fusestream/internal/dataset"
+	"github.com/fusestream/fusestream/internal/wire"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -118,8 +119,11 @@ func (tr *traffic) follow(c *client.Client, l *load) error {
 			l.sums[u.Seq] = l.view.Model().Rows[0].X[0]
 		}
 		l.mu.Unlock()
-		if err != nil || u.Reset {
-			return fmt.Errorf("%s: version %d (reset: %v): %w", l.name, u.Version, u.Reset, err)
+		if err != nil {
+			return fmt.Errorf("%s: version %d: %w", l.name, u.Version, err)
+		}
+		if u.Reset {
+			tr.Errorf("%s: the follower missed a version before %d", l.name, u.Version)
 		}
 	}
 	return nil
@@ -180,12 +184,32 @@ func (tr *traffic) verify() {
 			tr.Errorf("status %+v", status)
 		}
 		tr.eventually("the follower of "+l.name, func() bool { return reflect.DeepEqual(l.model(), m) })
+		tr.verifyLog(l, m.Version)
 		if l.name == "plain" {
 			tr.verifySums(l)
 		}
 	}
 	if tr.overheard.Load() == 0 {
 		tr.Error("the plain subscribers saw nothing")
+	}
+}
+
+// verifyLog requires each version that the log still holds to be there once, in order.
+func (tr *traffic) verifyLog(l *load, latest uint64) {
+	var version uint64
+	for at := (wire.Position{}); version < latest; {
+		var page []wire.Logged
+		tr.eventually(fmt.Sprint("the versions of ", l.name, " after ", version), func() bool {
+			reply, err := tr.nc.Request("fuse.api.updates."+l.name, orPanic(json.Marshal(at)), 10*time.Second)
+			return err == nil && json.Unmarshal(reply.Data, &page) == nil && len(page) > 0
+		})
+		for _, logged := range page {
+			next := decode[models.Head](tr.shell, string(logged.Update)).Version
+			if version > 0 && next != version+1 {
+				tr.Errorf("%s: the log has version %d after %d, at %d", l.name, next, version, logged.Cursor)
+			}
+			version, at.Cursor = next, logged.Cursor
+		}
 	}
 }
 
