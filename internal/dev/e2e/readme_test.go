@@ -33,7 +33,8 @@ func TestReadmeTable(t *testing.T) {
 	sh.contains(sh.run(command("streamer get")), "pump-1,", "pump-2,")
 	sh.contains(sh.run(command("streamer status")), "optimal")
 	watch := sh.start(command("streamer watch"))
-	watch.await(&watch.stdout, "4 rows in 2 clusters")
+	watch.await(&watch.stdout, "4 sensors in 2 groups")
+	sh.contains(sh.run(command("streamer events")), "pump-1")
 }
 
 func TestReadmePlainClient(t *testing.T) {

@@ -13,13 +13,14 @@ import (
 	"github.com/fusestream/fusestream/models"
 )
 
-var rewriteStore = flag.Bool("rewrite-store", false, "write "+storeArchive+" anew, in the present format")
+var addStore = flag.Bool("add-store", false, "write the store of the present format, if testdata lacks it")
 
-const storeArchive = "testdata/store-format-1.zip"
+// storeArchives has a store of each format, the present one last. None is ever rewritten.
+var storeArchives = []string{"testdata/store-format-1.zip", "testdata/store-format-2.zip"}
 
 // archiveStore keeps the store of a killed service: a checkpoint, then a
 // rejection and updates, then input that no worker has read.
-func archiveStore(t *testing.T) {
+func archiveStore(t *testing.T, storeArchive string) {
 	s := newSite(t, "")
 	s.check(s.c.Create(s.ctx, "kept", models.Spec{Lambda: new(0.1), Trigger: models.RuleAlways}, nil))
 	s.put("kept", `{"id":"a","x":0}{"id":"b","x":100}{"id":"c","x":100}`)
@@ -44,10 +45,17 @@ func archiveStore(t *testing.T) {
 	s.check(os.WriteFile(storeArchive, archive.Bytes(), 0o644))
 }
 
-func TestAStoreOfThePresentFormatOpensWhole(t *testing.T) {
-	if *rewriteStore {
-		archiveStore(t)
+func TestAStoreOfEveryFormatOpensWhole(t *testing.T) {
+	present := storeArchives[len(storeArchives)-1]
+	if _, err := os.Stat(present); err != nil && *addStore {
+		archiveStore(t, present)
 	}
+	for _, path := range storeArchives {
+		t.Run(filepath.Base(path), func(t *testing.T) { checkStore(t, path) })
+	}
+}
+
+func checkStore(t *testing.T, storeArchive string) {
 	archive, err := zip.OpenReader(storeArchive)
 	if err != nil {
 		t.Fatal(err)
