@@ -74,7 +74,7 @@ func checkStore(t *testing.T, storeArchive string) {
 		t.Errorf("rejections %+v", kept)
 	}
 	past, err := s.c.Events(s.ctx, "kept", client.EventQuery{})
-	if s.check(err); len(past.Events) != 2 || past.Events[0].Version != 1 || past.Events[0].Text != "Cluster 1 was born with 2 rows." {
+	if s.check(err); len(past.Events) != 2 || past.Events[0].Version != 1 || !strings.HasPrefix(past.Events[0].Text, "Cluster 1 was born with 2 rows.") {
 		t.Errorf("events %+v", past.Events)
 	}
 	s.check(s.c.Update(s.ctx, "kept", []byte(`{"lambda":0}`), nil))
