@@ -68,6 +68,18 @@ func (s *Solver) repair(run *fuse.Run) bool {
 	return running.safeGap() <= s.opt.Tolerance*running.objective
 }
 
+// releaseUnsure takes the nodes around an unfinished repair out of their clusters, so that
+// a border can move among them. One that must move further costs a cold solve, so they are
+// as many as leave the contracted problem cheap beside a pass over the whole.
+func (s *Solver) releaseUnsure() {
+	const share = 32
+	r := s.grow(s.running.unsure, s.rows/share)
+	s.unmark(r)
+	for _, n := range r.nodes {
+		s.clusters.label[n] = none
+	}
+}
+
 // toleratedPerNode returns the gap per node that a repair may leave behind.
 func (s *Solver) toleratedPerNode() float64 {
 	excess := float64(gapExcess)

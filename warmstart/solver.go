@@ -146,9 +146,7 @@ func (s *Solver) startTeam(p *fuse.Problem) *team.Team {
 func (s *Solver) solveWhole(run *fuse.Run, aim float64) models.Certificate {
 	resume, objective := s.running.valid && s.wide, s.running.objective
 	if resume {
-		for _, n := range s.running.unsure {
-			s.clusters.label[n] = none
-		}
+		s.releaseUnsure()
 	}
 	s.running.invalidate()
 	run.Team = s.startTeam(s.p)
