@@ -52,12 +52,11 @@ func (p *Path) Best(held float64) Plateau {
 //
 // The width is that of the whole partition's plateau, in doublings: chance gives some
 // clusters a long life, but not all at once. The last factor is for clumps of a neighbourhood or two, which often last by chance.
+// In a coarsened graph its 20 counts nodes, not rows.
 func (p *Path) score(s survey, divided []bool, width float64) (score float64, allPlain bool) {
-	const (
-		clump = 20
-		// A deeper valley counts no more: among many rows, the chord of a mere bend has one.
-		sureValley = 5
-	)
+	// A deeper valley counts no more: among many rows, the chord of a mere bend has one.
+	const sureValley = 5
+	clump := max(20, 20*p.graph.grain)
 	evidence := slices.Repeat([]float64{plain}, len(s.clusters))
 	for _, b := range s.borders {
 		for _, k := range [2]int{b.a, b.b} {

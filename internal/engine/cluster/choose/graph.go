@@ -24,6 +24,7 @@ type Graph struct {
 
 	weight float64 // of an average edge between unequal rows
 	step   float64 // the shortest such edge: if the readings are rounded, to this
+	grain  float64 // how many nodes coarsening made into one, on average; 0 without it
 }
 
 type node struct {
@@ -128,10 +129,12 @@ func (g *Graph) Coarsen(clusters int) {
 		return
 	}
 	target := max(len(g.edges)/reduction, affordable/4/g.dim, 2000)
+	nodes := float64(len(g.nodes))
 	// A round leaves about a quarter of the nodes, and a cluster should keep a few.
 	for len(g.edges) > target && len(g.nodes)/16 > clusters {
 		before := len(g.edges)
 		g.contract(g.firstToFuse())
+		g.grain = nodes / float64(len(g.nodes))
 		if 20*len(g.edges) > 19*before {
 			return
 		}
