@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/agnivade/levenshtein"
+
 	"github.com/fusestream/fusestream/internal/input/delta"
 	"github.com/fusestream/fusestream/models"
 )
@@ -174,6 +176,17 @@ func (r *Reader) assign() roles {
 	return ro
 }
 
+// nearMiss says that a column of numbers which the dataset does not have is one letter off
+// from a name, and not just in a digit, as "temp2" is from "temp1".
+func (r *Reader) nearMiss(name string) bool {
+	const digits = "0123456789"
+	return slices.ContainsFunc(r.roles.unasked, func(i int) bool {
+		c := r.sheet.columns[i]
+		return c.numbers > 0 && len(c.name) > 1 && len(c.name) <= len(name)+1 &&
+			levenshtein.ComputeDistance(strings.TrimRight(c.name, digits), strings.TrimRight(name, digits)) == 1
+	})
+}
+
 // check refuses roles that cannot be what the user meant. A part of a stream
 // may carry only some of a dataset's columns; a whole table must have them all.
 func (r *Reader) check(whole bool) error {
@@ -181,6 +194,7 @@ func (r *Reader) check(whole bool) error {
 	for _, name := range ro.absent {
 		// With columns to spare, a missing one is more likely misspelt.
 		misspelt := !s.grows() && !r.settled && len(ro.unasked) > 0 && !slices.Contains(r.spec.Ignore, name)
+		misspelt = misspelt || r.settled && r.nearMiss(name)
 		isID := slices.Contains(delta.IDParts(r.spec.ID), name) && r.id == "" && (len(ro.id) == 0 || s.keys == nil)
 		if whole || misspelt || isID {
 			return models.Invalidf("there is no column %q; the columns are %s", name, s.list(nil))
