@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
+	"strconv"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
@@ -14,7 +16,7 @@ import (
 // An older server does not know the fence's header, and compares the wrong record.
 // 2.11 is the first to state a level of its API.
 const (
-	oldestServer = "2.11"
+	oldestServer = "2.11.15"
 	oldestLevel  = 1
 )
 
@@ -34,6 +36,30 @@ func (s *store) checkServer(ctx context.Context) error {
 			errOldServer, oldestServer, s.js.Conn().ConnectedServerVersion())
 	}
 	s.limits = s.tier(info).Limits
+	return nil
+}
+
+// checkFence refuses a server that lets a write through although it follows the wrong
+// record. Up to 2.11.8 and 2.12.1 at least, NATS overlooks the fence's first header if its
+// second, whose name starts alike, is sent before it. The client sends headers in random
+// order, which for these two is the harmful one seven times in eight.
+func (s *store) checkFence(ctx context.Context) error {
+	const tries = 8
+	ctx, cancel := context.WithTimeout(ctx, probeTimeout)
+	defer cancel()
+	for range tries {
+		msg := nats.NewMsg(s.prefix.Transit("~"))
+		msg.Header.Set(jetstream.ExpectedLastSubjSeqSubjHeader, s.prefix.Transit("*"))
+		msg.Header.Set(jetstream.ExpectedLastSubjSeqHeader, strconv.Itoa(math.MaxInt))
+		_, err := s.js.PublishMsg(ctx, msg, jetstream.WithRetryAttempts(0))
+		if err == nil {
+			return fmt.Errorf("%w: it stored a write that it should have refused, so two workers could write to one dataset (connected to %s). "+
+				"Upgrade to NATS %s, or to 2.12.3 or later, or leave out --nats to embed one", errOldServer, s.js.Conn().ConnectedServerVersion(), oldestServer)
+		}
+		if !wire.HasCode(err, jetstream.JSErrCodeStreamWrongLastSequence, wire.WrongSequence) {
+			break // other trouble shows, with its cause, at the first write
+		}
+	}
 	return nil
 }
 

@@ -116,7 +116,18 @@ func TestAServerWithoutTheFenceIsRefused(t *testing.T) {
 		t.Errorf("without JetStream: %v", err)
 	}
 	must(nc.Subscribe("$JS.API.INFO", func(m *nats.Msg) { _ = m.Respond([]byte(`{"api": {"total": 1, "errors": 0}}`)) }))
-	if _, err := Start(t.Context(), nc, Config{}); err == nil || !strings.Contains(err.Error(), "NATS 2.11 or later") {
+	if _, err := Start(t.Context(), nc, Config{}); err == nil || !strings.Contains(err.Error(), "NATS 2.11.15 or later") {
+		t.Errorf("got %v", err)
+	}
+}
+
+// The stand-in stores every write, as NATS 2.11.8 does when the fence's headers come in one order.
+func TestAServerThatOverlooksTheFenceIsRefused(t *testing.T) {
+	nc := must(nats.Connect(natstest.Run(t, `listen: "127.0.0.1:-1"`).URL()))
+	defer nc.Close()
+	must(nc.Subscribe("fuse.transit.*", func(m *nats.Msg) { _ = m.Respond([]byte(`{"stream": "fuse_TRANSIT", "seq": 1}`)) }))
+	s := &store{js: must(jetstream.New(nc)), prefix: "fuse"}
+	if err := s.checkFence(t.Context()); !errors.Is(err, errOldServer) || !strings.Contains(err.Error(), "2.12.3") {
 		t.Errorf("got %v", err)
 	}
 }

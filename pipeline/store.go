@@ -91,7 +91,7 @@ func (s *store) open(ctx context.Context, nc *nats.Conn) (err error) {
 	}
 	log := s.log.CachedInfo()
 	s.replicas, s.clustered = max(s.replicas, log.Config.Replicas), log.Cluster != nil && log.Cluster.Name != ""
-	return nil
+	return s.checkFence(ctx)
 }
 
 // ensure creates a stream that is missing. It leaves an operator's changes to
