@@ -24,11 +24,11 @@ type Spec struct {
 	Pivot    []string   `json:"pivot,omitempty" help:"a long table's column of names and its column of values, such as metric,value (default: found by their usual names)"`
 	Wide     bool       `json:"wide,omitempty" help:"each column is a sensor, and its name the id (default false)"`
 
-	HalfLife   Span `json:"half_life,omitempty" help:"how long a row remembers its readings: a duration such as 3d, a number of time steps, or auto (default: only the latest counts)"`
+	HalfLife   Span `json:"half_life,omitempty" help:"how long a row remembers its readings: a duration such as 3d, a number of time steps, or auto (default: only the latest counts). For frames: follow objects, which become background after standing still for this many frames"`
 	MaxSilence Span `json:"max_silence,omitempty" help:"how long a row may go without a reading before it leaves the model (default: one half-life, or never without one)"`
 
 	Lambda   *float64 `json:"lambda,omitempty" help:"penalty; larger gives fewer clusters or knots (default: chosen from the data)"`
-	Clusters int      `json:"clusters,omitempty" help:"number of clusters to hold, in place of lambda (default: chosen from the data)"`
+	Clusters int      `json:"clusters,omitempty" help:"number of clusters to hold, in place of lambda (default: chosen from the data). For frames: the number of regions"`
 	Norm     Norm     `json:"norm,omitempty" help:"norm of the penalty: 2, 1 or inf (default 2)"`
 
 	Graph   Graph    `json:"graph,omitempty" help:"how rows are joined: knn, grid, chain or edges (default knn; grid for images; chain for trend; edges when edges are given)"`

@@ -12,7 +12,7 @@ import (
 )
 
 // loadProblem reads all that a command with no server works on.
-func loadProblem(cmd *cobra.Command, path string, flags *problemFlags, picture *plotFile) (p fusestream.Problem, err error) {
+func loadProblem(cmd *cobra.Command, path string, flags *problemFlags, picture plotFile) (p fusestream.Problem, err error) {
 	if err := picture.checkNotInput(path); err != nil {
 		return p, err
 	}

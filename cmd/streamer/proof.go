@@ -13,46 +13,25 @@ import (
 	"github.com/fusestream/fusestream/models"
 )
 
-// A proofFile is the value of --proof, empty if none is wanted. Setting it checks the
-// path, so that a mistake shows before a long solve.
-type proofFile string
+// A proofFile is the value of --proof.
+type proofFile struct{ *fileFlag }
 
-func addProofFlag(cmd *cobra.Command) *proofFile {
-	f := new(proofFile)
-	cmd.Flags().Var(f, "proof", "also write a clustering's rows, graph and flows to this JSON file, from which anyone can check the certificate")
-	return f
-}
-
-func (f *proofFile) Set(path string) error {
-	*f = proofFile(path)
-	if path == "-" {
-		return errors.New("stdout is for the model: name a file")
-	}
-	return checkWritable(path)
-}
-
-func (f *proofFile) String() string { return string(*f) }
-
-func (*proofFile) Type() string { return "file" }
-
-func (f *proofFile) wanted() bool { return *f != "" }
-
-// checkNotInput refuses to write over one of the inputs, which may be JSON too.
-func (f *proofFile) checkNotInput(inputs ...string) error {
-	for _, input := range inputs {
-		if sameFile(input, string(*f)) {
-			return models.Invalidf("--proof would overwrite the input %s: choose another name", input)
+func addProofFlag(cmd *cobra.Command) proofFile {
+	const help = "also write a clustering's rows, graph and flows to this JSON file, from which anyone can check the certificate"
+	return proofFile{addFileFlag(cmd, "proof", help, func(path string) error {
+		if path == "-" {
+			return errors.New("stdout is for the model: name a file")
 		}
-	}
-	return nil
+		return nil
+	})}
 }
 
 // save writes the proof if one is wanted.
-func (f *proofFile) save(p *models.Proof) error {
+func (f proofFile) save(p *models.Proof) error {
 	if !f.wanted() {
 		return nil
 	}
-	file, err := os.Create(string(*f))
+	file, err := os.Create(f.path)
 	if err != nil {
 		return fmt.Errorf("writing the proof: %w", err)
 	}
