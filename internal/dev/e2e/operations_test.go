@@ -26,7 +26,7 @@ func (sh *shell) documented(phrase string) string {
 
 func TestTheDocumentedCommandsOfTheNATSTool(t *testing.T) {
 	if _, err := exec.LookPath("nats"); err != nil {
-		t.Skip("go install github.com/nats-io/natscli/nats@v0.5.0")
+		t.Skip("go install github.com/nats-io/natscli/nats@v0.5.1")
 	}
 	sh := newShell(t)
 	sh.env = append(sh.env, "XDG_CONFIG_HOME="+sh.dir) // so that no context of the user's is selected
