@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"hash/crc32"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -95,10 +96,27 @@ func decodeAndUse(t *testing.T, body []byte) {
 	}
 }
 
+// FuzzDecode changes bytes of a stored checkpoint: each edit is a place, in three
+// bytes, and what to XOR there. With whole checkpoints as its inputs, the fuzzer would
+// spend its time in trying to shorten them.
 func FuzzDecode(f *testing.F) {
-	kept := must(os.ReadFile(keptCheckpoint))
-	f.Add(kept[:len(kept)-4])
-	f.Fuzz(decodeAndUse)
+	var bodies [][]byte
+	for i, path := range must(filepath.Glob("testdata/*.checkpoint")) {
+		stored := must(os.ReadFile(path))
+		bodies = append(bodies, stored[:len(stored)-4])
+		f.Add(uint8(i), []byte{0, 4, 0, 1})
+	}
+	f.Fuzz(func(t *testing.T, which uint8, edits []byte) {
+		const editSize, maxEdits = 4, 4 // more seldom get past the first check
+		if len(edits)%editSize != 0 || len(edits) > editSize*maxEdits {
+			return
+		}
+		body := slices.Clone(bodies[int(which)%len(bodies)])
+		for edit := range slices.Chunk(edits, editSize) {
+			body[int(binary.LittleEndian.Uint32(edit)&0xffffff)%len(body)] ^= edit[3]
+		}
+		decodeAndUse(t, body)
+	})
 }
 
 func TestAdopt(t *testing.T) {
