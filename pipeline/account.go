@@ -56,7 +56,7 @@ func (s *store) checkFence(ctx context.Context) error {
 			return fmt.Errorf("%w: it stored a write that it should have refused, so two workers could write to one dataset (connected to %s). "+
 				"Upgrade to NATS %s, or to 2.12.3 or later, or leave out --nats to embed one", errOldServer, s.js.Conn().ConnectedServerVersion(), oldestServer)
 		}
-		if !wire.HasCode(err, jetstream.JSErrCodeStreamWrongLastSequence, wire.WrongSequence) {
+		if !missesFence(err) {
 			break // other trouble shows, with its cause, at the first write
 		}
 	}

@@ -169,30 +169,46 @@ func (w *Worker) update(c *call) (any, error) {
 
 func (w *Worker) delete(c *call) (any, error) {
 	defer w.lock(c.name)()
-	// A full cluster has no leader to read the log from, until something is deleted.
-	if r, err := w.runner(c.name); err == nil && w.alarm.trouble().stall == client.StallStoreFull {
-		r.retire("dataset stopped")
-		if err := w.store.dropInput(w.alive, c.name, r.id); err != nil {
-			return nil, err
-		}
+	wasFull := w.storeIsFull()
+	err := w.deleteNamed(c.name, wasFull)
+	if !wasFull && isPassing(err) && w.storeIsFull() {
+		err = w.deleteNamed(c.name, true)
 	}
-	id, err := w.vacate(w.alive, c.name)
+	if isPassing(err) && w.store.clustered && w.storeIsFull() {
+		return nil, refuse(wire.CodeFailed, "dataset %q is not wholly removed: servers that are past their max_file_store can delete only whole streams, "+
+			"and its input was not enough. Raise that limit for a while, or remove a dataset with more input, and then remove this one again", c.name)
+	}
 	if err != nil {
-		return nil, err
-	}
-	if id == "" {
-		return nil, notFound(c.name)
-	}
-	// If the deletion does not land, the dataset is taken up again.
-	if r, err := w.runner(c.name); err == nil {
-		r.retire("dataset stopped")
-		<-r.stopped
-	}
-	if err := w.remove(w.alive, c.name, id); err != nil {
 		return nil, err
 	}
 	w.log.Info("dataset deleted", "dataset", c.name)
 	return done, nil
+}
+
+func (w *Worker) deleteNamed(name string, full bool) error {
+	// If the deletion does not land, the dataset is taken up again.
+	stop := func() {
+		if r, err := w.runner(name); err == nil {
+			r.retire("dataset stopped")
+			<-r.stopped
+		}
+	}
+	// A full cluster has no leader to read the log from, until a stream is deleted.
+	if full {
+		stop()
+		if err := w.store.dropInputOf(w.alive, name); err != nil {
+			return err
+		}
+	}
+	id, err := w.vacate(w.alive, name)
+	if err != nil {
+		return err
+	}
+	if id == "" {
+		return notFound(name)
+	}
+	stop()
+	return w.remove(w.alive, name, id)
 }
 
 // remove commits a dataset's deletion, which fences its owner, and erases it.
@@ -201,7 +217,7 @@ func (w *Worker) remove(ctx context.Context, name, id string) error {
 	if err != nil {
 		return err
 	}
-	if w.alarm.trouble().stall == client.StallStoreFull {
+	if w.storeIsFull() {
 		return w.store.evict(ctx, name, id, blobs.State.LastSeq)
 	}
 	// A write of its owner may still land.

@@ -1,6 +1,8 @@
 package pipeline
 
 import (
+	"errors"
+	"fmt"
 	"io"
 	"time"
 
@@ -45,10 +47,30 @@ func (s *session) checkpointIfLarge() error {
 	return s.checkpoint()
 }
 
-func (s *session) checkpoint() error {
+// checkpointIfDue puts a checkpoint off rather than let updates wait for the chunks'
+// stream to elect a leader.
+func (s *session) checkpointIfDue() error {
+	if at, due := s.checkpointTime(); !due || time.Now().Before(at) {
+		return s.checkpointIfLarge()
+	}
+	err := s.checkpointTo(s.store.hasty())
+	if errors.Is(err, errNoChunks) && isPassing(err) {
+		s.log.Warn("checkpoint put off", "error", err)
+		s.writing.clear()
+		s.savedAt = time.Now()
+		return nil
+	}
+	return err
+}
+
+var errNoChunks = errors.New("storing a checkpoint")
+
+func (s *session) checkpoint() error { return s.checkpointTo(s.store) }
+
+func (s *session) checkpointTo(chunks *store) error {
 	began := time.Now()
 	var datasetSize int64
-	state, err := s.journal.put(s.ctx, blobState, func(w io.Writer) (err error) {
+	state, err := s.journal.put(s.ctx, chunks, blobState, func(w io.Writer) (err error) {
 		if err := s.recent.encode(w); err != nil {
 			return err
 		}
@@ -56,7 +78,7 @@ func (s *session) checkpoint() error {
 		return err
 	})
 	if err != nil {
-		return err
+		return fmt.Errorf("%w: %w", errNoChunks, err)
 	}
 	older := s.saved
 	rec := checkpointRecord{Format: wire.Format, Seq: s.applied, State: state, DatasetSize: datasetSize, Skips: s.skips(), Mark: older.Mark}
@@ -91,12 +113,12 @@ func (s *session) trimBehind(older checkpoint, stale mark) error {
 	if older.at == 0 {
 		return nil
 	}
+	store := s.store.hasty()
 	// The last spec record stays for good: it is how the dataset is found.
-	spec, err := s.store.last(s.ctx, kindSpec, s.name)
+	spec, err := store.last(s.ctx, kindSpec, s.name)
 	if err != nil || spec == nil {
 		return err
 	}
-	store := s.store
 	for _, cut := range []struct {
 		stream  jetstream.Stream
 		subject string
@@ -114,5 +136,5 @@ func (s *session) trimBehind(older checkpoint, stale mark) error {
 			return err
 		}
 	}
-	return s.trimRejections(older)
+	return s.trimRejections(store, older)
 }

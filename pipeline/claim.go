@@ -65,6 +65,11 @@ func (s *session) claim() (jetstream.Stream, error) {
 	if err != nil {
 		return nil, err
 	}
+	if direct, err := s.store.allowDirect(s.ctx, input); err == nil {
+		input = direct
+	} else {
+		s.log.Warn("cannot allow direct gets of the input, so a failover may take longer", "error", err)
+	}
 	s.setQuota(input.CachedInfo().Config.MaxBytes)
 	return input, nil
 }

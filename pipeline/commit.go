@@ -20,7 +20,7 @@ func (s *session) commit(u *models.Update) error {
 		return haltf("encoding version %d: %w", u.Version, err)
 	}
 	if len(data) > wire.RecordRoom(s.w.nc.MaxPayload()) {
-		blob, err := s.journal.put(s.ctx, blobUpdate, wire.Bytes(data))
+		blob, err := s.journal.put(s.ctx, s.store, blobUpdate, wire.Bytes(data))
 		if err != nil {
 			return err
 		}
@@ -47,6 +47,9 @@ func (s *session) commit(u *models.Update) error {
 		return halt{err}
 	}
 	s.history.Note(u)
+	if s.store.clustered {
+		s.w.recent.add(wire.Position{ID: s.id, Cursor: s.cursor}, wire.Logged{Cursor: s.journal.head, Update: data})
+	}
 	s.cursor = s.journal.head
 	s.showLocked(client.StateReady)
 	return nil
@@ -77,7 +80,7 @@ func (s *store) oversize(name string, blob *wire.Blob) wire.Oversize {
 func (j *journal) define(ctx context.Context, def specRecord, edges []models.Link) (err error) {
 	def.Format = wire.Format
 	if edges != nil {
-		def.Edges, err = j.put(ctx, blobState, func(w io.Writer) error { return json.NewEncoder(w).Encode(edges) })
+		def.Edges, err = j.put(ctx, j.store, blobState, func(w io.Writer) error { return json.NewEncoder(w).Encode(edges) })
 		if err != nil {
 			return err
 		}

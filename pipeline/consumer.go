@@ -36,16 +36,15 @@ const (
 
 var errReconnected = errors.New("the connection changed")
 
-// follow delivers the deltas after a sequence until ctx ends.
-func (f *feed) follow(ctx context.Context, after uint64) {
-	defer close(f.stopped)
-	defer f.alarm.clear()
+// follow delivers the deltas until ctx ends.
+func (f *feed) follow(ctx context.Context) {
 	for failures := 0; ; failures++ {
-		name := consumerPrefix + rand.Text()[:12]
+		f.doubt.Store(true)
+		name, after := consumerPrefix+rand.Text()[:12], f.delivered.Load()
 		consumer, err := f.newConsumer(ctx, name, after, min(consumerTimeout+time.Duration(failures)*consumerTimeout/2, tryTimeout))
 		if err == nil {
 			failures = 0
-			after, err = f.pull(ctx, consumer, after)
+			err = f.pull(ctx, consumer, after)
 		}
 		if wire.HasCode(err, wire.TooManyConsumers) {
 			f.dropLeftovers(ctx)
@@ -98,9 +97,8 @@ func (f *feed) pullSize(consumer jetstream.Consumer) jetstream.PullConsumeOpt {
 	return jetstream.PullMaxBytes(3 * f.nc.MaxPayload())
 }
 
-// pull delivers from one consumer until it may have lost a message, and returns the
-// last sequence delivered and why it stopped.
-func (f *feed) pull(ctx context.Context, consumer jetstream.Consumer, after uint64) (uint64, error) {
+// pull delivers from one consumer until it may have lost a message, and returns why it stopped.
+func (f *feed) pull(ctx context.Context, consumer jetstream.Consumer, after uint64) error {
 	ctx, giveUp := context.WithCancelCause(ctx)
 	defer giveUp(nil)
 	var mu sync.Mutex
@@ -118,16 +116,12 @@ func (f *feed) pull(ctx context.Context, consumer jetstream.Consumer, after uint
 			return
 		}
 		received.Store(meta.Sequence.Stream)
-		f.alarm.clear()
-		select {
-		case f.arrivals <- arrivalOf(msg, meta):
-			after = meta.Sequence.Stream
-		case <-ctx.Done():
-		}
+		f.doubt.Store(false)
+		f.deliver(ctx, arrivalOf(msg, meta))
 	}, f.pullSize(consumer), jetstream.PullHeartbeat(consumerHeartbeat),
 		jetstream.ConsumeErrHandler(func(_ jetstream.ConsumeContext, err error) { giveUp(err) }))
 	if err != nil {
-		return after, err
+		return err
 	}
 	var checking sync.WaitGroup
 	if f.store.clustered {
@@ -143,9 +137,9 @@ func (f *feed) pull(ctx context.Context, consumer jetstream.Consumer, after uint
 	}
 	consuming.Stop()
 	checking.Wait()
-	mu.Lock()
+	mu.Lock() // a delivery may be under way
 	defer mu.Unlock()
-	return after, context.Cause(ctx)
+	return context.Cause(ctx)
 }
 
 // awaitStaleness returns once a silent consumer has stayed behind its stream. It
@@ -155,13 +149,15 @@ func (f *feed) awaitStaleness(ctx context.Context, received *atomic.Uint64) erro
 	for active, wait := time.Now(), idleCheck; pause(ctx, wait); {
 		wait = idleCheck
 		now := received.Load()
-		if now != last || len(f.arrivals) > 0 {
+		// Direct gets fill arrivals too, so only without them does that show a busy session.
+		if now != last || len(f.arrivals) > 0 && !f.doubt.Load() {
 			last, stored, active = now, 0, time.Now()
 			continue
 		}
 		if stored > now {
 			return fmt.Errorf("delta %d is stored, and its consumer has not got it", now+1)
 		}
+		f.doubt.Store(true)
 		bounded, cancel := context.WithTimeout(ctx, 2*tryTimeout)
 		info, err := f.stream.Info(bounded)
 		cancel()
@@ -176,6 +172,7 @@ func (f *feed) awaitStaleness(ctx context.Context, received *atomic.Uint64) erro
 		if stored > now {
 			continue
 		}
+		f.doubt.Store(false)
 		f.alarm.clear()
 		if time.Since(active) > idleLong {
 			wait = 4 * idleCheck

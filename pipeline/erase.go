@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
@@ -36,6 +37,20 @@ func (s *store) dropInput(ctx context.Context, name, id string) error {
 	_, err := persist(ctx, s, func(ctx context.Context) (any, error) {
 		return nil, s.js.DeleteStream(ctx, s.inputName(name, id))
 	})
+	if errors.Is(err, jetstream.ErrStreamNotFound) {
+		return nil
+	}
+	return err
+}
+
+// dropInputOf is dropInput for when the log, which has the dataset's id, cannot be read.
+func (s *store) dropInputOf(ctx context.Context, name string) error {
+	stream, err := persist(ctx, s, func(ctx context.Context) (string, error) {
+		return s.js.StreamNameBySubject(ctx, s.prefix.In(name))
+	})
+	if id, ours := strings.CutPrefix(stream, s.inputName(name, "")); ours {
+		return s.dropInput(ctx, name, id)
+	}
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
 		return nil
 	}

@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -38,30 +40,61 @@ type feed struct {
 	alarm    *alarm
 	arrivals chan arrival
 	stop     context.CancelFunc
-	stopped  chan struct{}
+	readers  sync.WaitGroup
+
+	delivering sync.Mutex
+	delivered  atomic.Uint64 // the last sequence in arrivals
+	doubt      atomic.Bool   // the consumer is missing, or may be behind
 }
 
 func (s *session) openFeed(stream jetstream.Stream) error {
-	f := &feed{stream: stream, store: s.store, nc: s.w.nc, alarm: &s.reading, arrivals: make(chan arrival, 64), stopped: make(chan struct{})}
+	f := &feed{stream: stream, store: s.store, nc: s.w.nc, alarm: &s.reading, arrivals: make(chan arrival, 64)}
 	if _, err := f.end(s.ctx, s.applied); err != nil {
 		return err
 	}
 	var ctx context.Context
 	ctx, f.stop = context.WithCancel(s.ctx)
-	go f.follow(ctx, s.applied)
+	f.delivered.Store(s.applied)
+	f.readers.Go(func() { f.follow(ctx) })
+	if s.store.clustered {
+		f.readers.Go(func() { f.standIn(ctx) })
+	}
 	s.feed = f
 	return nil
 }
 
 func (f *feed) close() {
 	f.stop()
-	<-f.stopped
+	f.readers.Wait()
+	f.alarm.clear()
+}
+
+// deliver passes a delta on unless that has been done, and reports whether ctx is still live.
+func (f *feed) deliver(ctx context.Context, a arrival) bool {
+	f.alarm.clear()
+	f.delivering.Lock()
+	defer f.delivering.Unlock()
+	if a.seq <= f.delivered.Load() {
+		return true
+	}
+	select {
+	case f.arrivals <- a:
+		f.delivered.Store(a.seq)
+		return true
+	case <-ctx.Done():
+		return false
+	}
 }
 
 func arrivalOf(msg jetstream.Msg, meta *jetstream.MsgMetadata) arrival {
 	a := arrival{seq: meta.Sequence.Stream, pending: meta.NumPending, time: meta.Timestamp, payload: msg.Data(), subject: msg.Subject()}
-	a.id = cmp.Or(msg.Headers().Get(wire.HeaderDelta), msg.Headers().Get(jetstream.MsgIDHeader))
-	for key, values := range msg.Headers() {
+	a.readHeader(msg.Headers())
+	return a
+}
+
+func (a *arrival) readHeader(header nats.Header) {
+	a.id = cmp.Or(header.Get(wire.HeaderDelta), header.Get(jetstream.MsgIDHeader))
+	for key, values := range header {
 		for _, v := range values {
 			a.headerBytes += len(key) + len(v) + len(": \r\n")
 		}
@@ -69,7 +102,6 @@ func arrivalOf(msg jetstream.Msg, meta *jetstream.MsgMetadata) arrival {
 			a.encoding = values[0]
 		}
 	}
-	return a
 }
 
 // end returns the last stored sequence, having checked that the stream still
@@ -87,6 +119,18 @@ func (f *feed) end(ctx context.Context, applied uint64) (uint64, error) {
 		return 0, gap(applied, info.State.FirstSeq)
 	}
 	return info.State.LastSeq, nil
+}
+
+// glance is end for a caller that can do without, and gives 0 if the answer is slow.
+// Deltas may arrive while the input has no leader to ask.
+func (f *feed) glance(ctx context.Context, applied uint64) (uint64, error) {
+	bounded, cancel := context.WithTimeout(ctx, time.Second)
+	defer cancel()
+	end, err := f.end(bounded, applied)
+	if isPassing(err) {
+		return 0, ctx.Err()
+	}
+	return end, err
 }
 
 func gap(applied, next uint64) error {
@@ -107,7 +151,7 @@ func (f *feed) next(ctx context.Context, applied uint64) (arrival, error) {
 		case <-ctx.Done():
 			return arrival{}, ctx.Err()
 		case <-time.After(time.Second):
-			if _, err := f.end(ctx, applied); err != nil {
+			if _, err := f.glance(ctx, applied); err != nil {
 				return arrival{}, err
 			}
 		}

@@ -27,6 +27,7 @@ func (s *store) probeSubject(worker string) string { return s.prefix.Transit("~"
 
 // watchStore keeps the worker's alarm true, and leaves a server that is cut off.
 func (w *Worker) watchStore() {
+	w.store.reach() // to learn how many servers there are
 	patience := wire.NewPatience(w.nc)
 	var recent [leaseBeats]uint64 // where the last probes were stored
 	for stored, wait := 0, time.Duration(0); pause(w.serving, wait); {
@@ -94,6 +95,8 @@ func (w *Worker) stillWrites(ctx context.Context, last *record) bool {
 	replaced := other.Name == self.Name && other.Started < self.Started
 	return probe.Sequence > w.horizon.Load() && !replaced
 }
+
+func (w *Worker) storeIsFull() bool { return w.alarm.trouble().stall == client.StallStoreFull }
 
 // trouble returns what holds the dataset up, the most telling cause first.
 func (r *runner) trouble() trouble {

@@ -91,7 +91,7 @@ func (j *journal) appendWith(ctx context.Context, kind string, data []byte, head
 	header.Set(wire.HeaderID, j.id)
 	header.Set(headerWrite, fmt.Sprintf("%s.%d", j.owner, j.writes))
 	msg := &nats.Msg{Subject: j.store.logSubject(kind, j.name), Header: header, Data: data}
-	ack, err := j.write(ctx, j.store.log, func(ctx context.Context) (*jetstream.PubAck, error) { return j.swap(ctx, msg) })
+	ack, err := j.write(ctx, j.store, j.store.log, func(ctx context.Context) (*jetstream.PubAck, error) { return j.swap(ctx, msg) })
 	if errors.Is(err, errFenced) {
 		return errFenced
 	}
@@ -105,9 +105,8 @@ func (j *journal) appendWith(ctx context.Context, kind string, data []byte, head
 // swap tries once to append msg. A refusal may be of a repeat, since a time-out
 // may hide a success: then the log decides.
 func (j *journal) swap(ctx context.Context, msg *nats.Msg) (*jetstream.PubAck, error) {
-	fence := jetstream.WithExpectLastSequenceForSubject(j.head, j.store.logSubject(anyKind, j.name))
-	ack, err := j.store.js.PublishMsg(ctx, msg, fence, jetstream.WithRetryAttempts(0))
-	if !wire.HasCode(err, jetstream.JSErrCodeStreamWrongLastSequence, wire.WrongSequence) {
+	ack, err := j.publish(ctx, msg)
+	if !missesFence(err) {
 		return ack, err
 	}
 	last, readErr := found(j.store.log.GetLastMsgForSubject(ctx, j.store.logSubject(anyKind, j.name)))
@@ -125,11 +124,38 @@ func (j *journal) swap(ctx context.Context, msg *nats.Msg) (*jetstream.PubAck, e
 	return nil, err
 }
 
+// publish sends msg behind the fence. A cluster may take writes while it refuses reads,
+// so there the message has an id, by which the log knows a repeat without being read.
+func (j *journal) publish(ctx context.Context, msg *nats.Msg) (*jetstream.PubAck, error) {
+	send := func(id string) (*jetstream.PubAck, error) {
+		msg.Header.Del(jetstream.MsgIDHeader)
+		return j.store.js.PublishMsg(ctx, msg, jetstream.WithMsgID(id), jetstream.WithRetryAttempts(0),
+			jetstream.WithExpectLastSequenceForSubject(j.head, j.store.logSubject(anyKind, j.name)))
+	}
+	if !j.store.clustered {
+		return send("")
+	}
+	first, err := send(msg.Header.Get(headerWrite))
+	repeat := err == nil && first.Duplicate
+	if !repeat && !wire.HasCode(err, wire.SameIDInFlight) {
+		return first, err
+	}
+	// NATS 2.11 remembers even the ids that it refused, so the fence must agree.
+	ack, err := send("")
+	if repeat && wire.HasCode(err, jetstream.JSErrCodeStreamWrongLastSequence) {
+		return first, nil
+	}
+	return ack, err
+}
+
+func missesFence(err error) bool {
+	return wire.HasCode(err, jetstream.JSErrCodeStreamWrongLastSequence, wire.WrongSequence)
+}
+
 // put stores a blob. A chunk that a retry stores twice is trimmed like the others.
-func (j *journal) put(ctx context.Context, kind string, content func(io.Writer) error) (*wire.Blob, error) {
-	s := j.store
+func (j *journal) put(ctx context.Context, s *store, kind string, content func(io.Writer) error) (*wire.Blob, error) {
 	return wire.PutWith(wire.StoreBlob, s.js.Conn().MaxPayload(), content, func(chunk []byte) (*jetstream.PubAck, error) {
-		return j.write(ctx, s.blob, func(ctx context.Context) (*jetstream.PubAck, error) {
+		return j.write(ctx, s, s.blob, func(ctx context.Context) (*jetstream.PubAck, error) {
 			return s.js.Publish(ctx, s.blobSubject(kind, j.name), chunk, jetstream.WithRetryAttempts(0))
 		})
 	})
@@ -137,16 +163,16 @@ func (j *journal) put(ctx context.Context, kind string, content func(io.Writer) 
 
 // write waits out an election and, for a runner, a full store: to give up would cost
 // it the solve that it is committing.
-func (j *journal) write(ctx context.Context, stream jetstream.Stream, try func(context.Context) (*jetstream.PubAck, error)) (*jetstream.PubAck, error) {
+func (j *journal) write(ctx context.Context, s *store, stream jetstream.Stream, try func(context.Context) (*jetstream.PubAck, error)) (*jetstream.PubAck, error) {
 	for {
-		ack, err := persist(ctx, j.store, func(bounded context.Context) (*jetstream.PubAck, error) {
+		ack, err := persist(ctx, s, func(bounded context.Context) (*jetstream.PubAck, error) {
 			ack, err := try(bounded)
 			if j.runner != nil && ctx.Err() == nil {
 				j.runner.noteWrite(err)
 			}
 			return ack, err
 		})
-		if wire.HasCode(err, wire.StreamFull) && j.store.enlarge(ctx, stream) {
+		if wire.HasCode(err, wire.StreamFull) && s.enlarge(ctx, stream) {
 			continue
 		}
 		if !isFull(err) || j.runner == nil || j.runner.w.serving.Err() != nil || !pause(ctx, probeInterval) {

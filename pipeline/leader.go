@@ -25,19 +25,19 @@ func persist[T any](ctx context.Context, s *store, try func(context.Context) (T,
 		bounded, cancel := context.WithTimeout(ctx, tryTimeout)
 		result, err := try(bounded)
 		cancel()
-		if !isPassing(err) || isHalt(err) || time.Now().After(deadline) || !pause(ctx, retryPause) {
+		if !isPassing(err) || isHalt(err) || s.once || time.Now().After(deadline) || !pause(ctx, retryPause) {
 			return result, err
 		}
 		s.unanswered(patience, err)
 	}
 }
 
-// unanswered notes a failure that another server of the cluster might not have.
-func (s *store) unanswered(patience *wire.Patience, err error) {
-	from := s.js.Conn().ConnectedServerName()
-	if !wire.HasCode(err, wire.StreamOffline) && patience.Failed() {
-		s.logger.Warn("JetStream is out of reach; trying another server", "from", from, "error", err)
-	}
+// hasty returns the store for work that can be left for later, and so should not hold
+// up updates: on a cluster, it waits out no election.
+func (s *store) hasty() *store {
+	hasty := *s
+	hasty.once = s.clustered
+	return &hasty
 }
 
 // A ledStream gives only its leader's account of itself. While there is none, a

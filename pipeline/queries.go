@@ -186,6 +186,13 @@ func (w *Worker) updates(c *call) (any, error) {
 	if err := w.decode(c, &at); err != nil {
 		return nil, err
 	}
+	p := page{updates: []wire.Logged{}, room: wire.Room(w.nc.MaxPayload())}
+	if r, err := w.runner(c.name); err == nil && r.id == at.ID {
+		w.recent.fill(&p, at)
+	}
+	if len(p.updates) > 0 {
+		return p.updates, nil
+	}
 	r, err := w.locate(c)
 	if err != nil {
 		return nil, err
@@ -193,18 +200,32 @@ func (w *Worker) updates(c *call) (any, error) {
 	if at.ID != "" && at.ID != r.id {
 		return nil, refuse(wire.CodeNotFound, "dataset %q was deleted, and another now has its name", r.name)
 	}
-	page, room := []wire.Logged{}, wire.Room(w.nc.MaxPayload())
-	for rec, err := range w.store.scan(c.ctx, kindModel, r.name, at.Cursor) {
-		if err != nil {
+	// The watcher asks again, by when the worker may have what it needs.
+	for rec, err := range w.store.hasty().scan(c.ctx, kindModel, r.name, at.Cursor) {
+		if err != nil && len(p.updates) == 0 {
 			return nil, refusal{wire.CodeUnavailable, err}
 		}
-		room -= len(rec.Data) + loggedOverhead
-		if room < 0 && len(page) > 0 || len(page) == pageRecords {
+		if err != nil || !p.add(wire.Logged{Cursor: rec.Sequence, Update: rec.Data}) {
 			break
 		}
-		page = append(page, wire.Logged{Cursor: rec.Sequence, Update: rec.Data})
 	}
-	return page, nil
+	return p.updates, nil
+}
+
+// A page is a reply of updates.
+type page struct {
+	updates []wire.Logged
+	room    int
+}
+
+// add reports whether the update fitted. The first always does.
+func (p *page) add(update wire.Logged) bool {
+	p.room -= len(update.Update) + loggedOverhead
+	if p.room < 0 && len(p.updates) > 0 || len(p.updates) == pageRecords {
+		return false
+	}
+	p.updates = append(p.updates, update)
+	return true
 }
 
 func (w *Worker) rejected(c *call) (any, error) {

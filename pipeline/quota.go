@@ -30,6 +30,8 @@ func (w *Worker) createInput(ctx context.Context, name, id string) error {
 		Subjects: []string{w.store.prefix.In(name), w.store.prefix.InRows(name)},
 		Discard:  jetstream.DiscardNew,
 		MaxBytes: cmp.Or(w.cfg.Quota, startQuota),
+
+		AllowDirect: w.store.clustered,
 	}
 	create, size, advice := w.store.ensure, cfg.MaxBytes, "lower --quota"
 	if w.cfg.Quota == 0 {

@@ -96,16 +96,16 @@ func (s *session) rejectedAfter() uint64 {
 }
 
 // trimRejections removes those past the cap that precede the older checkpoint.
-func (s *session) trimRejections(older checkpoint) error {
+func (s *session) trimRejections(store *store, older checkpoint) error {
 	total := s.data.Status().Rejected
 	if total <= keptRejections || total == s.trimmedFor {
 		return nil
 	}
-	before, err := s.store.bisectRejections(s.ctx, s.name, s.journal.head, func(r rejectionRecord) bool {
+	before, err := store.bisectRejections(s.ctx, s.name, s.journal.head, func(r rejectionRecord) bool {
 		return r.Number+keptRejections > total
 	})
 	if err == nil {
-		err = s.store.trim(s.ctx, s.store.log, s.store.logSubject(kindRejected, s.name), min(before, older.RejectedAfter)+1)
+		err = store.trim(s.ctx, store.log, store.logSubject(kindRejected, s.name), min(before, older.RejectedAfter)+1)
 	}
 	if err == nil && before <= older.RejectedAfter {
 		s.trimmedFor = total

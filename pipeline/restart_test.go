@@ -208,7 +208,7 @@ func TestDiskIsBoundedAndALateWatcherStartsAfresh(t *testing.T) {
 	f := r.follow("a")
 	f.reach(1)
 	plug := f.unplug()
-	orphan := must(newJournal(r.worker.store, "a", "").put(r.ctx, blobUpdate, wire.Bytes([]byte("no record names this"))))
+	orphan := must(newJournal(r.worker.store, "a", "").put(r.ctx, r.worker.store, blobUpdate, wire.Bytes([]byte("no record names this"))))
 
 	// Long ids that do not compress make each update large and cheap to solve.
 	rng := rand.NewChaCha8([32]byte{})

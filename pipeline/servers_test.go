@@ -29,14 +29,14 @@ func account(limits string) string {
 	return "accounts {A {jetstream {" + limits + "}, users: [{user: a, password: a}]}}\nno_auth_user: a"
 }
 
-// ownCluster runs three servers, and returns the first.
-func ownCluster(t *testing.T, inside string) (first *natstest.Server) {
+// ownCluster runs three servers.
+func ownCluster(t *testing.T, inside, after string) (servers []*natstest.Server) {
 	routes := []string{natstest.Address(), natstest.Address(), natstest.Address()}
 	for i, route := range routes {
-		first = ownServer(t, inside, fmt.Sprintf(`server_name: n%d, cluster {name: c, listen: %q, routes: ["nats://%s"]}`,
-			i, route, strings.Join(routes, `", "nats://`)))
+		servers = append(servers, ownServer(t, inside, after+"\n"+fmt.Sprintf(`server_name: n%d, cluster {name: c, listen: %q, routes: ["nats://%s"]}`,
+			i, route, strings.Join(routes, `", "nats://`))))
 	}
-	return first
+	return servers
 }
 
 func TestServersWithLimits(t *testing.T) {
@@ -77,7 +77,7 @@ func TestASharedStreamThatMustHaveASizeGrows(t *testing.T) {
 	cfg := r.worker.store.blob.CachedInfo().Config
 	cfg.MaxBytes = 1 << 20
 	must(r.js.UpdateStream(r.ctx, cfg))
-	must(newJournal(r.worker.store, "a", "").put(r.ctx, blobState, wire.Bytes(noise(3<<20))))
+	must(newJournal(r.worker.store, "a", "").put(r.ctx, r.worker.store, blobState, wire.Bytes(noise(3<<20))))
 }
 
 func TestAConsumerThatIsRefusedIsReported(t *testing.T) {
@@ -141,7 +141,7 @@ func TestAClusterShortOfRoomAndWithAFullQuota(t *testing.T) {
 		case <-ctx.Done():
 		}
 	}
-	r := newRigOn(t, Config{Replicas: 3, beforeSolve: hold}, ownCluster(t, "max_file_store: 15MB"))
+	r := newRigOn(t, Config{Replicas: 3, beforeSolve: hold}, ownCluster(t, "max_file_store: 15MB", "")[2])
 	r.create("a", exact)
 	r.failsWith(r.c.Create(r.ctx, "b", exact, nil), "give the store more room")
 	r.publish("a", origin)

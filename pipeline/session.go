@@ -154,10 +154,7 @@ func (s *session) step() error {
 	if err := s.acquit(); err != nil {
 		return err
 	}
-	if at, due := s.checkpointTime(); due && !time.Now().Before(at) {
-		return s.checkpoint()
-	}
-	return s.checkpointIfLarge()
+	return s.checkpointIfDue()
 }
 
 // drain applies deltas until none is waiting or a decision is due.

@@ -39,8 +39,8 @@ func (s *session) solve(reason string) error {
 	if s.solveTime < slowSolve {
 		return nil
 	}
-	var err error
-	s.stored, err = s.feed.end(s.ctx, s.applied)
+	end, err := s.feed.glance(s.ctx, s.applied)
+	s.stored = max(s.stored, end)
 	return err
 }
 

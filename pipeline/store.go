@@ -34,6 +34,9 @@ type store struct {
 	log, blob, transit jetstream.Stream
 	replicas           int
 	clustered          bool
+	cluster            string // its name
+	roll               *roll
+	once               bool // see hasty
 	limits             jetstream.AccountLimits
 	worker             string // the id that signs this worker's records
 	logger             *slog.Logger
@@ -90,7 +93,10 @@ func (s *store) open(ctx context.Context, nc *nats.Conn) (err error) {
 		}
 	}
 	log := s.log.CachedInfo()
-	s.replicas, s.clustered = max(s.replicas, log.Config.Replicas), log.Cluster != nil && log.Cluster.Name != ""
+	s.replicas, s.roll = max(s.replicas, log.Config.Replicas), &roll{nc: nc}
+	if log.Cluster != nil && log.Cluster.Name != "" {
+		s.clustered, s.cluster = true, log.Cluster.Name
+	}
 	return s.checkFence(ctx)
 }
 

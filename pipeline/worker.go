@@ -81,6 +81,7 @@ type Worker struct {
 	turns      chan struct{} // an element for each heavy solve that has a turn
 	probation  chan struct{} // an element while a suspect is restored
 	memory     *memory
+	recent     recentUpdates
 
 	alarm   alarm
 	horizon atomic.Uint64            // where its probe of leaseBeats ago was stored

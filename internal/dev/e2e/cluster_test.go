@@ -32,6 +32,8 @@ type cluster struct {
 	nc      *nats.Conn
 	js      jetstream.JetStream
 	c       *client.Client
+	// excused is the one error that a worker may log.
+	excused string
 }
 
 // clusterStore is the size of each server's store: small enough to fill often.
@@ -44,7 +46,10 @@ func (cl *cluster) ok(err error) {
 	}
 }
 
-func newCluster(t *testing.T) *cluster {
+func newCluster(t *testing.T) *cluster { return newClusterWith(t, clusterStore, "") }
+
+// newClusterWith sets the size of each server's store, and adds to its configuration.
+func newClusterWith(t *testing.T, store int, config string) *cluster {
 	cl := &cluster{shell: newShell(t), ctx: t.Context()}
 	listens := []string{natstest.Address(), natstest.Address(), natstest.Address()}
 	// Servers tell each other of their addresses, which would get round the proxies.
@@ -61,9 +66,10 @@ func newCluster(t *testing.T) *cluster {
 		addr := natstest.Address()
 		cl.urls = append(cl.urls, "nats://"+addr)
 		cl.configs[i] = fmt.Sprintf(`server_name: n%d, listen: %q, logtime: true
-			jetstream {store_dir: %q, max_file_store: %d}
-			cluster {name: test, listen: %q, advertise: %q, routes: [%s]}`,
-			i, addr, filepath.Join(cl.dir, fmt.Sprint("n", i)), clusterStore, listens[i], nowhere.Addr(), strings.Join(routes, ", "))
+			jetstream {store_dir: %q, max_file_store: %d, sync_interval: always}
+			cluster {name: test, listen: %q, advertise: %q, routes: [%s]}
+			%s`,
+			i, addr, filepath.Join(cl.dir, fmt.Sprint("n", i)), store, listens[i], nowhere.Addr(), strings.Join(routes, ", "), config)
 		cl.startServer(i)
 	}
 	cl.env = append(cl.env, "NATS_URL="+strings.Join(cl.urls, ","))
@@ -112,7 +118,8 @@ func (cl *cluster) startWorker(i int, urls ...string) *process {
 	cl.Cleanup(func() {
 		<-p.exited
 		log := p.stderr.String()
-		if cl.Failed() && cl.workers[i] == p || strings.Contains(log, "level=ERROR") || strings.Contains(log, "DATA RACE") {
+		unexcused := strings.ReplaceAll(log, "level=ERROR "+cl.excused+"\n", "")
+		if cl.Failed() && cl.workers[i] == p || strings.Contains(unexcused, "level=ERROR") || strings.Contains(log, "DATA RACE") {
 			cl.Errorf("the log of w%d (%v) ends:\n%s", i, cmd.ProcessState, lastLines(log, 60))
 		}
 	})

@@ -8,6 +8,7 @@ import (
 	"maps"
 	"math/rand/v2"
 	"os"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -88,18 +89,28 @@ func (cl *cluster) pause(p interface{ Signal(os.Signal) error }) (cure func()) {
 	return func() { cl.ok(p.Signal(syscall.SIGCONT)) }
 }
 
-// fillStore fills a stream of its own, and waits until the service says so.
+// fillStore fills a stream of its own.
 func (cl *cluster) fillStore() (cure func()) {
 	var ballast jetstream.Stream
 	cl.eventually("a stream for ballast", func() bool {
 		ballast, _ = cl.js.CreateStream(cl.ctx, jetstream.StreamConfig{Name: "ballast", Replicas: 3})
 		return ballast != nil
 	})
+	cl.fill("ballast", "plain")
+	return func() {
+		cl.eventually("the ballast to go", func() bool {
+			return wire.HasCode(cl.js.DeleteStream(cl.ctx, "ballast"), jetstream.JSErrCodeStreamNotFound)
+		})
+	}
+}
+
+// fill publishes until the store is full, and waits until a dataset's status says so.
+func (cl *cluster) fill(subject, dataset string) {
 	chunk := make([]byte, 1000<<10)
 	cl.eventually("the store to fill", func() bool {
 		for {
 			ctx, cancel := context.WithTimeout(cl.ctx, 5*time.Second)
-			_, err := cl.js.Publish(ctx, "ballast", chunk)
+			_, err := cl.js.Publish(ctx, subject, chunk)
 			cancel()
 			if err != nil {
 				return wire.IsFull(err)
@@ -107,14 +118,9 @@ func (cl *cluster) fillStore() (cure func()) {
 		}
 	})
 	cl.eventually("the status to say that the store is full", func() bool {
-		status, err := cl.c.Status(cl.ctx, "plain")
+		status, err := cl.c.Status(cl.ctx, dataset)
 		return err == nil && status.State == client.StateStalled && strings.Contains(status.Error, "full")
 	})
-	return func() {
-		cl.eventually("the ballast to go", func() bool {
-			return wire.HasCode(cl.js.DeleteStream(cl.ctx, "ballast"), jetstream.JSErrCodeStreamNotFound)
-		})
-	}
 }
 
 // A timesheet holds how long updates took to resume, by what came before.
@@ -156,9 +162,14 @@ func TestClusterFailsOverThroughFaults(t *testing.T) {
 		total, clusters = 3, 1
 	}
 	seed, sheet := envNumber("FUSESTREAM_SEED", 1), &timesheet{times: map[string][]time.Duration{}}
+	wanted := regexp.MustCompile(os.Getenv("FUSESTREAM_KINDS"))
+	kinds := slices.DeleteFunc(slices.Clone(faults), func(f fault) bool { return !wanted.MatchString(f.name) })
+	if len(kinds) == 0 {
+		t.Fatalf("no fault's name matches %s", wanted)
+	}
 	deck := make([]fault, total)
 	for i := range deck {
-		deck[i] = faults[i%len(faults)]
+		deck[i] = kinds[i%len(kinds)]
 	}
 	rand.New(rand.NewPCG(uint64(seed), 0)).Shuffle(total, func(i, j int) { deck[i], deck[j] = deck[j], deck[i] })
 	runs := map[string]func(*testing.T){}

@@ -24,6 +24,8 @@ func TestStops(t *testing.T) {
 	together(t, map[string]func(*testing.T){
 		"a full disk":             testAFullDisk,
 		"a full store":            testAFullStore,
+		"a full account":          testAFullAccount,
+		"full servers":            testFullServers,
 		"a delta past the memory": testADeltaPastTheMemory,
 		"a deadly dataset":        testADeadlyDataset,
 		"endless solves":          testEndlessSolves,
@@ -101,6 +103,62 @@ func testAFullStore(t *testing.T) {
 	s.put("a", plusOne)
 	s.wantCount("a", 1)
 	s.service.recovers()
+}
+
+// crowd gives the dataset big some MiB of input, and then chunks until the store is full.
+func (cl *cluster) crowd(input int) {
+	for _, name := range []string{"a", "big"} {
+		cl.start("ingest " + name + " - --lambda 0").send(plusOne).exits(0)
+		cl.fresh(name)
+	}
+	for range input {
+		orPanic(cl.js.Publish(cl.ctx, "fuse.in.big", []byte(plusOne+strings.Repeat(" ", 1000<<10))))
+	}
+	cl.fill("fuse.blob.update.big", "a")
+}
+
+// removeBig requires that to work, and the other dataset to go on.
+func (cl *cluster) removeBig() {
+	cl.run("streamer rm big")
+	cl.start("ingest a -").send(plusOne).exits(0)
+	cl.eventually("the increment to be applied", func() bool {
+		m, err := cl.c.GetFresh(cl.ctx, "a")
+		return err == nil && m.Rows[0].X[0] == 2
+	})
+	if list := orPanic(cl.c.List(cl.ctx)); len(list) != 1 {
+		cl.Errorf("the datasets are %+v", list)
+	}
+}
+
+// A cluster whose account is full before its servers are keeps its leaders.
+func testAFullAccount(t *testing.T) {
+	cl := newClusterWith(t, 1<<30, "accounts {A {jetstream {max_file: 60MB}, users: [{user: a, password: a}]}}, no_auth_user: a")
+	cl.crowd(0)
+	cl.removeBig()
+}
+
+// Servers past their limit elect no stream's leader, so only deleting an input makes room.
+func testFullServers(t *testing.T) {
+	together(t, map[string]func(*testing.T){
+		"with input": func(t *testing.T) {
+			cl := newCluster(t)
+			cl.crowd(2)
+			cl.removeBig()
+		},
+		"with none": func(t *testing.T) {
+			cl := newCluster(t)
+			cl.excused = `msg="dataset halted" dataset=big error="the input stream is gone"`
+			cl.crowd(0)
+			cl.start("streamer rm big").exits(1, "not wholly removed", "max_file_store")
+			for i := range cl.servers {
+				cl.servers[i].Kill()
+				cl.configs[i] = strings.Replace(cl.configs[i], fmt.Sprint(clusterStore), fmt.Sprint(2*clusterStore), 1)
+				cl.startServer(i)
+			}
+			cl.leaders()
+			cl.removeBig()
+		},
+	})
 }
 
 // greedyDelta has 4,000 rows of 4,096 columns in 100 kB.

@@ -6,6 +6,7 @@ import (
 	"net"
 	"sync"
 	"testing"
+	"time"
 )
 
 var reserved sync.Map
@@ -76,6 +77,11 @@ func (p *Proxy) Set(link Link) {
 		}
 	case link != Refused && p.listener == nil:
 		listener, err := net.Listen("tcp", p.addr)
+		// A child that is being started holds a copy of the port's last listener until its exec.
+		for deadline := time.Now().Add(5 * time.Second); err != nil && time.Now().Before(deadline); {
+			time.Sleep(10 * time.Millisecond)
+			listener, err = net.Listen("tcp", p.addr)
+		}
 		if err != nil {
 			p.t.Fatal(err)
 		}
