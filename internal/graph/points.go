@@ -24,7 +24,8 @@ type pointSet struct {
 	key     []byte
 
 	// was holds the points whose members changed since the last Flush, as they were then.
-	was map[int32]crowd
+	was     map[int32]crowd
+	changed []bool // by point: whether it is in was, which is slower to ask
 }
 
 // A crowd is what a point's edges need to know of its rows.
@@ -66,8 +67,8 @@ func (s *pointSet) crowd(p int32) crowd {
 }
 
 func (s *pointSet) crowdBefore(p int32) crowd {
-	if c, ok := s.was[p]; ok {
-		return c
+	if s.changed[p] {
+		return s.was[p]
 	}
 	return s.crowd(p)
 }
@@ -75,6 +76,7 @@ func (s *pointSet) crowdBefore(p int32) crowd {
 func (s *pointSet) remember(p int32) {
 	if s.was != nil {
 		s.was[p] = s.crowdBefore(p)
+		s.changed[p] = true
 	}
 }
 
@@ -89,7 +91,7 @@ func (s *pointSet) join(row int32, point []float64, room []int32) {
 		if last := len(s.free) - 1; last >= 0 {
 			p, s.free = s.free[last], s.free[:last]
 		} else {
-			p, s.members = int32(len(s.members)), append(s.members, nil)
+			p, s.members, s.changed = int32(len(s.members)), append(s.members, nil), append(s.changed, false)
 		}
 		key := string(s.key)
 		s.byKey[key], s.members[p] = p, room
@@ -128,6 +130,7 @@ func (s *pointSet) dropEmpty() {
 // settle forgets the past, and only then lets new points have the slots of old ones.
 func (s *pointSet) settle() {
 	for _, p := range slices.Sorted(maps.Keys(s.was)) {
+		s.changed[p] = false
 		if len(s.members[p]) == 0 {
 			s.free = append(s.free, p)
 		}
