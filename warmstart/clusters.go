@@ -40,10 +40,51 @@ func (c *clusters) relabelAll(parts fuse.Partition, z []float64, row []int32) {
 	}
 }
 
-// partition returns the clusters, and a part for each node that has none.
-func (c *clusters) partition() fuse.Partition {
-	parts, named := fuse.Partition{Of: make([]int32, len(c.label))}, filled(len(c.size), none)
-	for n, label := range c.label {
+// follow makes the parts the clusters, and notes what that changes. A part keeps the label
+// that most of its nodes have, unless another has the better claim to it.
+func (c *clusters) follow(parts fuse.Partition, z []float64, row []int32) {
+	type claim struct{ label, lead, node int32 } // by Boyer and Moore's majority vote
+	claims := make([]claim, parts.Parts)
+	for n, part := range parts.Of {
+		switch k := &claims[part]; {
+		case k.lead == 0:
+			*k = claim{c.label[n], 1, int32(n)}
+		case k.label == c.label[n]:
+			k.lead++
+		default:
+			k.lead--
+		}
+	}
+	heir := filled(len(c.size), none)
+	for part, k := range claims {
+		if k.label != none && (heir[k.label] == none || k.lead > claims[heir[k.label]].lead) {
+			heir[k.label] = int32(part)
+		}
+	}
+	for part, k := range claims {
+		switch centre := z[int(k.node)*c.stride:][:c.stride]; {
+		case row[k.node] == none: // it has no edge, so it is a part by itself
+		case heir[k.label] != int32(part):
+			claims[part].label = c.create(centre)
+		case !slices.Equal(c.centre(k.label), centre):
+			copy(c.centre(k.label), centre)
+			c.touchedLabels = append(c.touchedLabels, k.label)
+		}
+	}
+	for n, part := range parts.Of {
+		if label := claims[part].label; label != c.label[n] {
+			c.assign(int32(n), label)
+		}
+	}
+}
+
+// partition returns the clusters, with a part of its own for each node that is released or has none.
+func (c *clusters) partition(released []int32) fuse.Partition {
+	parts, named := fuse.Partition{Of: slices.Clone(c.label)}, filled(len(c.size), none)
+	for _, n := range released {
+		parts.Of[n] = none
+	}
+	for n, label := range parts.Of {
 		if label != none && named[label] != none {
 			parts.Of[n] = named[label]
 			continue

@@ -31,7 +31,7 @@ func (s *Solver) compact(workers *team.Team, dense bool) {
 		to[old], row[n] = int32(n), s.row[old]
 		s.node[row[n]] = int32(n)
 	}
-	s.row = row
+	s.row, s.clusters.movedNodes = row, through(s.clusters.movedNodes, to)
 	p := s.p
 	for _, values := range []*[]float64{&p.A, &s.band.m, &s.band.t} {
 		if *values == nil {

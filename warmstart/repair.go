@@ -30,7 +30,11 @@ func (s *Solver) repair(run *fuse.Run) bool {
 	}
 	seeds := slices.DeleteFunc(distinct(running.touched), func(n int32) bool { return s.row[n] == none })
 	running.touched = nil
-	seeds = s.reroute(run, seeds)
+	seeds, local := s.reroute(run, seeds)
+	if !local {
+		running.unsure = seeds
+		return false
+	}
 	s.splitDisconnected()
 	size := firstReach * (len(seeds) + 3*min(len(seeds), fewSeeds))
 	for hops, spent := 0, 0; len(seeds) > 0; size = widening * len(seeds) {
@@ -59,25 +63,20 @@ func (s *Solver) repair(run *fuse.Run) bool {
 		if running.gap-0.8*reducible > limit && running.gap < 4*limit {
 			return false // the gap has spread too far for any repair
 		}
-		// In a wide cluster what is left is a surplus, whose gap falls only as more rows share
-		// it. Sweeps over a 16th of the rows cost as much as resuming the whole problem.
-		if s.wide && reducible*float64(len(seeds)) > limit*float64(s.rows)/16 {
+		if s.movesCentres(reducible * float64(len(seeds))) {
 			return false
 		}
 	}
 	return running.safeGap() <= s.opt.Tolerance*running.objective
 }
 
-// releaseUnsure takes the nodes around an unfinished repair out of their clusters, so that
-// a border can move among them. One that must move further costs a cold solve, so they are
-// as many as leave the contracted problem cheap beside a pass over the whole.
-func (s *Solver) releaseUnsure() {
-	const share = 32
-	r := s.grow(s.running.unsure, s.rows/share)
-	s.unmark(r)
-	for _, n := range r.nodes {
-		s.clusters.label[n] = none
-	}
+// localShare is the share of the rows, as its inverse, whose repair costs as much as recentre.
+const localShare = 16
+
+// movesCentres reports whether a surplus in a wide cluster is too much for a local repair.
+// It takes the gap that the surplus would leave at one node; m nodes that share it leave 1/m of that.
+func (s *Solver) movesCentres(surplus float64) bool {
+	return s.wide && 4*surplus > s.opt.Tolerance*s.running.objective*float64(s.rows)/localShare
 }
 
 // toleratedPerNode returns the gap per node that a repair may leave behind.

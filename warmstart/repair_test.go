@@ -27,12 +27,7 @@ func TestRepairsKeepTheCertificateTrue(t *testing.T) {
 			rng := rand.New(rand.NewPCG(uint64(seed), 9))
 			local := 0
 			for round := range 80 {
-				labels, sizes, centres := map[int]int{}, slices.Clone(f.clusters.size), slices.Clone(f.clusters.centres)
-				for i, a := range f.data {
-					if a != nil {
-						labels[i] = f.Label(i)
-					}
-				}
+				before := f.remember()
 				f.edit(rng)
 				if round%20 == 10 {
 					f.reopen()
@@ -46,23 +41,56 @@ func TestRepairsKeepTheCertificateTrue(t *testing.T) {
 					continue
 				}
 				local++
-				for i, a := range f.data {
-					if old, ok := labels[i]; a != nil && (!ok || old != f.Label(i)) && !slices.Contains(r.Rows, int32(i)) {
-						t.Fatalf("round %d: row %d changed cluster unlisted", round, i)
-					}
-				}
-				for c := range f.Labels() {
-					same := c < len(sizes) && int(sizes[c]) == f.Size(c) && slices.Equal(centres[2*c:][:2], f.Center(c))
-					if !same && !slices.Contains(r.Labels, int32(c)) {
-						t.Fatalf("round %d: cluster %d changed unlisted", round, c)
-					}
-				}
+				before.checkListed(f, r)
 			}
 			if local < 30 {
 				t.Errorf("only %d of 80 updates were local", local)
 			}
 		})
 	}
+}
+
+// A memory is the clusters of an earlier solve.
+type memory struct {
+	labels  map[int]int
+	sizes   []int32
+	centres []float64
+}
+
+func (f *fleet) remember() memory {
+	m := memory{map[int]int{}, slices.Clone(f.clusters.size), slices.Clone(f.clusters.centres)}
+	for i, a := range f.data {
+		if a != nil {
+			m.labels[i] = f.Label(i)
+		}
+	}
+	return m
+}
+
+func (m memory) moved(f *fleet, c int) bool {
+	return c >= len(m.sizes) || !slices.Equal(m.centres[2*c:][:2], f.Center(c))
+}
+
+// checkListed checks that a result lists everything that has changed since.
+func (m memory) checkListed(f *fleet, r Result) {
+	f.tb.Helper()
+	for i, a := range f.data {
+		if old, ok := m.labels[i]; a != nil && (!ok || old != f.Label(i)) && !slices.Contains(r.Rows, int32(i)) {
+			f.tb.Fatalf("row %d changed cluster unlisted", i)
+		}
+	}
+	for c := range f.Labels() {
+		if (m.moved(f, c) || int(m.sizes[c]) != f.Size(c)) && !slices.Contains(r.Labels, int32(c)) {
+			f.tb.Fatalf("cluster %d changed unlisted", c)
+		}
+	}
+}
+
+func (f *fleet) solveAndAudit() Result {
+	f.tb.Helper()
+	r := f.solve()
+	audit(f.tb, f.Solver, optimal(f.tb, r))
+	return r
 }
 
 func (f *fleet) edit(rng *rand.Rand) {

@@ -1,6 +1,7 @@
 package warmstart
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -16,12 +17,12 @@ const wideCluster = 1000
 
 // reroute repairs the changes inside wide clusters that only call for other flows:
 // it balances them over a few nodes by a Laplacian solve, and leaves the clusters as
-// they are. It returns the seeds that need more than that.
-func (s *Solver) reroute(run *fuse.Run, seeds []int32) (rest []int32) {
+// they are. It returns the seeds that need more than that, and whether a local repair
+// is still worth trying.
+func (s *Solver) reroute(run *fuse.Run, seeds []int32) (rest []int32, local bool) {
 	const (
-		tries     = 3
-		reach     = 3  // nodes in a region, for each seed or node of the last
-		loneReach = 48 // for each of a few seeds: the more nodes share a surplus, the less gap it leaves
+		reach     = 2  // nodes in a region, for each seed or node of the last
+		loneReach = 32 // for each of a few seeds: the more nodes share a surplus, the less gap it leaves
 	)
 	var wide []int32
 	for _, n := range seeds {
@@ -31,29 +32,20 @@ func (s *Solver) reroute(run *fuse.Run, seeds []int32) (rest []int32) {
 			rest = append(rest, n)
 		}
 	}
-	open := wide
-	for try := 0; try < tries && len(open) > 0 && len(open) < s.rows/16 && run.Reached() == ""; try++ {
+	open, local := wide, true
+	for last := math.Inf(1); local && len(open) > 0 && len(open) < s.rows/localShare && run.Reached() == ""; {
 		r := s.grow(open, max(reach*len(open), loneReach*min(len(open), fewSeeds)))
-		s.joinBrokenEnds(r)
-		s.extract(r)
-		labels := s.labelsOf(r)
-		s.addTerms(-1, s.componentTerms(r, labels))
-
-		// The flows between clusters are held.
-		weights := slices.Clone(r.sub.Weight)
-		for e := range int32(len(weights)) {
-			if i, j := r.sub.Edge(e); labels[i] != labels[j] {
-				r.sub.Weight[e] = 0
-			}
-		}
-		run.Balance(r.sub)
-		r.sub.Weight = weights
-
-		s.storeFlows(nil, r)
-		left := s.componentTerms(r, labels)
-		s.addTerms(+1, left)
-		s.unmark(r)
+		left := s.balance(run, r)
 		open, _ = r.toWiden(left, s.toleratedPerNode())
+		local = !s.movesCentres(s.largestSurplus(r))
+		var gap float64
+		for _, t := range left {
+			gap += t.gap
+		}
+		if gap > 0.6*last { // twice the nodes would have halved the gap of a surplus
+			break
+		}
+		last = gap
 	}
 	open = distinct(slices.Clone(open))
 	for _, n := range wide {
@@ -61,7 +53,56 @@ func (s *Solver) reroute(run *fuse.Run, seeds []int32) (rest []int32) {
 			rest = append(rest, n)
 		}
 	}
-	return rest
+	return rest, local
+}
+
+// balance evens out the flows inside the region's clusters. It updates the running gap,
+// and returns each component's terms.
+func (s *Solver) balance(run *fuse.Run, r *region) []terms {
+	s.joinBrokenEnds(r)
+	s.extract(r)
+	labels := s.labelsOf(r)
+	s.addTerms(-1, s.componentTerms(r, labels))
+
+	// The flows between clusters are held.
+	weights := slices.Clone(r.sub.Weight)
+	for e := range int32(len(weights)) {
+		if i, j := r.sub.Edge(e); labels[i] != labels[j] {
+			r.sub.Weight[e] = 0
+		}
+	}
+	run.Balance(r.sub)
+	r.sub.Weight = weights
+
+	s.storeFlows(nil, r)
+	left := s.componentTerms(r, labels)
+	s.addTerms(+1, left)
+	s.unmark(r)
+	return left
+}
+
+// largestSurplus returns the greatest ½‖Σ (a − v − z)‖² over the region's nodes in one
+// cluster. No flow inside the cluster changes it, and shared by m nodes it leaves 1/m of that as gap.
+func (s *Solver) largestSurplus(r *region) (largest float64) {
+	p, c := s.p, &s.clusters
+	sums := map[int32][]float64{}
+	var sum []float64
+	for at, n := range r.nodes {
+		if label := c.label[n]; at == 0 || label != c.label[r.nodes[at-1]] {
+			if sums[label] == nil {
+				sums[label] = make([]float64, p.Stride)
+			}
+			sum = sums[label]
+		}
+		a, v := p.At(p.A, n), p.At(s.v, n)
+		for k, z := range c.z(n) {
+			sum[k] += a[k] - v[k] - z
+		}
+	}
+	for _, sum := range sums {
+		largest = max(largest, floats.Dot(sum, sum)/2)
+	}
+	return largest
 }
 
 // joinBrokenEnds adds paths to a region until it joins the ends of its broken edges. A

@@ -105,7 +105,7 @@ func (s *Solver) Solve(ctx context.Context) (Result, error) {
 	}
 
 	aim := s.running.aim(s.opt.Tolerance)
-	if s.running.valid && s.repair(run) {
+	if s.running.valid && (s.repair(run) || s.wide && s.recentre(run)) {
 		result.Certificate = models.Certify(models.StatusOptimal, s.running.objective, s.running.safeGap(), 1)
 		result.Rows, result.Labels = s.changedRows(), s.clusters.changedLabels()
 	} else {
@@ -144,16 +144,11 @@ func (s *Solver) startTeam(p *fuse.Problem) *team.Team {
 
 // solveWhole solves the whole problem to the relative gap aim.
 func (s *Solver) solveWhole(run *fuse.Run, aim float64) models.Certificate {
-	resume, objective := s.running.valid && s.wide, s.running.objective
-	if resume {
-		s.releaseUnsure()
-	}
+	run.Wide = s.running.valid && s.wide
 	s.running.invalidate()
 	run.Team = s.startTeam(s.p)
 	defer run.Team.Stop()
-	if !resume || s.fragmented(slowShare) {
-		s.compact(run.Team, s.opt.Beta > 0) // a node with no row would share the dead band
-	}
+	s.compact(run.Team, s.opt.Beta > 0) // a node with no row would share the dead band
 	if s.rows == 0 {
 		s.clusters.relabelAll(fuse.Partition{}, nil, nil)
 		return models.Certify(models.StatusOptimal, 0, 0, 1)
@@ -167,8 +162,6 @@ func (s *Solver) solveWhole(run *fuse.Run, aim float64) models.Certificate {
 	switch {
 	case s.opt.Beta > 0:
 		pt, status = s.band.solve(run, s.p, s.opt)
-	case resume:
-		pt, status = run.Resume(s.p, s.clusters.partition(), objective, fuse.Goal{Relative: aim})
 	default:
 		// Warm solves of one stream take about as long as each other. So the first check
 		// of the gap waits for most of the last one's steps, unless that was unusually long.

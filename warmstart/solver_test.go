@@ -32,7 +32,7 @@ func blobs(n, dim int, seed uint64) []float64 {
 	return points
 }
 
-func optimal(t *testing.T, r Result) models.Certificate {
+func optimal(t testing.TB, r Result) models.Certificate {
 	t.Helper()
 	if r.Certificate.Status != models.StatusOptimal {
 		t.Fatalf("%+v after %d iterations", r.Certificate, r.Effort.Iterations)

@@ -18,6 +18,7 @@ type stateHeader struct {
 	Dim        int
 	Options    Options
 	Warm       bool
+	Wide       bool `json:",omitempty"`
 	Settled    bool // no edit came after the last solve
 	ErrorBound float64
 	Unordered  int
@@ -33,7 +34,7 @@ func (s *Solver) arrays() ([5]*[]int32, [7]*[]float64) {
 // MarshalBinary returns the rows, edges, options and warm state.
 func (s *Solver) MarshalBinary() ([]byte, error) {
 	h := stateHeader{
-		Format: stateFormat, Dim: s.dim, Options: s.opt, Warm: s.warm, ErrorBound: s.errorBound,
+		Format: stateFormat, Dim: s.dim, Options: s.opt, Warm: s.warm, Wide: s.wide, ErrorBound: s.errorBound,
 		Settled:   s.running.valid && len(s.running.touched)+len(s.clusters.movedNodes) == 0,
 		Unordered: s.fragmentation.unordered + s.fragmentation.edits,
 	}
@@ -80,7 +81,7 @@ func (s *Solver) UnmarshalBinary(data []byte) error {
 		return errDamaged
 	}
 
-	t.warm, t.errorBound, t.fragmentation.unordered = h.Warm, h.ErrorBound, h.Unordered
+	t.warm, t.wide, t.errorBound, t.fragmentation.unordered = h.Warm, h.Wide, h.ErrorBound, h.Unordered
 	t.v = make([]float64, len(t.p.A))
 	t.p.Flow(nil, t.v)
 	if h.Settled {

@@ -30,6 +30,13 @@ func (f Forest) Union(i, j int32) {
 	}
 }
 
+// Flatten makes each member's parent the first of its set, so that f[i] is Find(i).
+func (f Forest) Flatten() {
+	for i, parent := range f {
+		f[i] = f[parent]
+	}
+}
+
 // Partition numbers the sets by their first members, which keeps the locality
 // of the nodes. It uses the forest up.
 func (f Forest) Partition() Partition {

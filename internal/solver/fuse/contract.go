@@ -115,16 +115,21 @@ func (c *contraction) liftPoint(fine, coarse []float64) {
 // liftFlow shares each coarse flow among its fine edges by weight.
 func (c *contraction) liftFlow(p *Problem) {
 	for k, e := range c.cut {
-		merged := c.into[k]
-		share := p.Weight[e] / c.Weight[merged]
-		if i, j := p.Edge(e); c.parts.Of[i] > c.parts.Of[j] {
-			share = -share
-		}
-		u := p.At(p.U, e)
-		for d, flow := range c.At(c.U, merged) {
+		u, share := p.At(p.U, e), c.share(p, k)
+		for d, flow := range c.At(c.U, c.into[k]) {
 			u[d] = share * flow
 		}
 	}
+}
+
+// share returns the k-th cut edge's share of its coarse edge, negative if they point apart.
+func (c *contraction) share(p *Problem, k int) float64 {
+	e := c.cut[k]
+	share := p.Weight[e] / c.Weight[c.into[k]]
+	if i, j := p.Edge(e); c.parts.Of[i] > c.parts.Of[j] {
+		return -share
+	}
+	return share
 }
 
 // Simplified returns p with its parallel edges merged, arranged for sweeping.

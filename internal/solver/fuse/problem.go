@@ -99,6 +99,12 @@ func (p *Problem) Flow(workers *team.Team, v []float64) {
 	p.walk(workers, nil, func(s *segment) { p.addFlow(v, p.U, s.lo, s.hi) }).run()
 }
 
+func (p *Problem) netFlow(workers *team.Team) []float64 {
+	v := make([]float64, len(p.A))
+	p.Flow(workers, v)
+	return v
+}
+
 func (p *Problem) addFlow(v, flows []float64, lo, hi int) {
 	w := p.Stride
 	ends, u := p.Ends[2*lo:2*hi], flows[lo*w:hi*w]
