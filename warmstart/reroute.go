@@ -117,10 +117,17 @@ func (s *Solver) joinBrokenEnds(r *region) {
 		place[n] = int32(at)
 	}
 	joined := unionfind.New(len(r.nodes))
-	for at, n := range r.nodes {
-		for _, j := range s.edgesAt(n) {
-			if place[j] > int32(at) && label[j] == label[n] {
-				joined.Union(int32(at), place[j])
+	seen := make([]bool, len(r.nodes))
+	for _, b := range s.running.broken { // most have a neighbour in common, so only their own edges are read
+		for _, n := range [2]int32{b.i, b.j} {
+			if place[n] == none || seen[place[n]] {
+				continue
+			}
+			seen[place[n]] = true
+			for _, j := range s.edgesAt(n) {
+				if place[j] != none && label[j] == label[n] {
+					joined.Union(place[n], place[j])
+				}
 			}
 		}
 	}

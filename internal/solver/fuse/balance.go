@@ -26,7 +26,7 @@ func (r *Run) Balance(p *Problem) {
 	slack := p.slacks(r.Team, nil)
 	laplacian := multigrid.New(p.Nodes(), p.Ends, slack, nil)
 	forest, parts := p.widestForest(r.Team, slack)
-	surplus := p.surplus(parts, p.netFlow(r.Team))
+	surplus := p.surplus(r.Team, parts)
 	potential := make([]float64, len(p.A))
 	laplacian.Solve(r.Team, potential, surplus, p.Stride, 0, steps)
 	p.addElectricalFlow(r.Team, slack, potential)
@@ -88,4 +88,3 @@ func (p *Problem) addElectricalFlow(workers *team.Team, conductance []float32, p
 		}
 	}).run()
 }
-

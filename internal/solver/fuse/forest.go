@@ -32,15 +32,15 @@ func (r *Run) sieveForest(p *Problem, aim float64) {
 			sets.Union(b.child, b.parent)
 		}
 		parts := sets.Partition()
-		small := trial.contract(nil, parts, p.cutEdges(parts))
+		small := trial.contract(nil, parts, p.cutEdges(nil, parts.Of))
 		// The smaller it is, the more rounds it gets: as much work as 100 on the whole.
 		aux := r.Auxiliary(max(slowRounds, 100*p.Nodes()/parts.Parts))
 		aux.Sieve = models.SieveOff
 		aux.direct(small.Problem, Goal{Absolute: aim})
 		small.liftFlow(&trial)
 
-		worst, before := trial.route(forest, parts, trial.netFlow(nil)), len(forest)
-		forest = slices.DeleteFunc(forest, func(b branch) bool { return worst[parts.Of[b.child]] == b.end })
+		before := len(forest)
+		forest = withoutWorst(forest, parts, trial.route(nil, forest, parts))
 		if len(forest) == before {
 			copy(p.U, trial.U)
 			return
@@ -48,3 +48,13 @@ func (r *Run) sieveForest(p *Problem, aim float64) {
 	}
 }
 
+// withoutWorst removes each part's most overloaded branch, if it has one.
+func withoutWorst(forest []branch, parts Partition, overload []float64) []branch {
+	worst, most := slices.Repeat([]int32{-1}, parts.Parts), make([]float64, parts.Parts)
+	for k, b := range forest {
+		if part := parts.Of[b.child]; overload[k] > most[part] {
+			worst[part], most[part] = b.end, overload[k]
+		}
+	}
+	return slices.DeleteFunc(forest, func(b branch) bool { return worst[parts.Of[b.child]] == b.end })
+}

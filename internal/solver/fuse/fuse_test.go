@@ -158,7 +158,7 @@ func TestContractionKeepsTheObjective(t *testing.T) {
 		p := random(50, 3, 2, norm, 0.7)
 		p.ColdStart()
 		parts := p.components(nil, func(int32) bool { return rng.IntN(6) == 0 })
-		small := p.contract(nil, parts, p.cutEdges(parts))
+		small := p.contract(nil, parts, p.cutEdges(nil, parts.Of))
 		small.liftFlow(p)
 		var offsets [2]float64
 		for k := range offsets {

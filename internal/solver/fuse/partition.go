@@ -54,3 +54,18 @@ func (p *Problem) Clusters(workers *team.Team, pt Point) Partition {
 	}
 	return Partition{Of: of, Parts: merged.Parts}
 }
+
+// cutEdges returns the edges between parts, in order.
+func (p *Problem) cutEdges(workers *team.Team, part []int32) []int32 {
+	found := make([][]int32, workers.Size())
+	workers.Run(len(found), func(task int) {
+		var cut []int32
+		for e, end := task*p.Edges()/len(found), (task+1)*p.Edges()/len(found); e < end; e++ {
+			if part[p.Ends[2*e]] != part[p.Ends[2*e+1]] && p.Weight[e] > 0 {
+				cut = append(cut, int32(e))
+			}
+		}
+		found[task] = cut
+	})
+	return append(found[0], slices.Concat(found[1:]...)...)
+}

@@ -28,7 +28,7 @@ func (r *Run) TracePath(p *Problem, visit func(lambda float64, merged Partition)
 	// Equal neighbours are fused from the start.
 	equal := p.Clusters(r.Team, Point{Z: p.A})
 	visit(0, equal)
-	level := p.contract(r.Team, equal, p.cutEdges(equal)).Problem
+	level := p.contract(r.Team, equal, p.cutEdges(r.Team, equal.Of)).Problem
 	clear(level.U)
 	level.Lambda = 0
 
@@ -71,12 +71,12 @@ func (r *Run) pathStep(level *Problem) (next *Problem, merged Partition) {
 	}
 	next, merged = level, level.Clusters(r.Team, pt)
 	if merged.Parts < level.Nodes() {
-		next = level.contract(r.Team, merged, level.cutEdges(merged)).Problem
+		next = level.contract(r.Team, merged, level.cutEdges(r.Team, merged.Of)).Problem
 	}
 	// In a deep tree, so few rounds leave most of the merges undone.
 	if next.Nodes() > smallRounds && next.nearForest() {
 		if pooled := next.poolViolators(); pooled.Parts < next.Nodes() {
-			next = next.contract(r.Team, pooled, next.cutEdges(pooled)).Problem
+			next = next.contract(r.Team, pooled, next.cutEdges(r.Team, pooled.Of)).Problem
 			for i, part := range merged.Of {
 				merged.Of[i] = pooled.Of[part]
 			}
@@ -84,16 +84,6 @@ func (r *Run) pathStep(level *Problem) (next *Problem, merged Partition) {
 		}
 	}
 	return next, merged
-}
-
-// cutEdges returns the edges between parts.
-func (p *Problem) cutEdges(parts Partition) (cut []int32) {
-	for e, w := range p.Weight {
-		if parts.Of[p.Ends[2*e]] != parts.Of[p.Ends[2*e+1]] && w > 0 {
-			cut = append(cut, int32(e))
-		}
-	}
-	return cut
 }
 
 // firstFusions returns a λ below which at most the given share of the edges is

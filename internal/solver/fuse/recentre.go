@@ -20,7 +20,7 @@ import (
 func (r *Run) Recentre(p *Problem, parts Partition, aim float64) (pt Point, clusters Partition, placed bool) {
 	const smallRounds = 1000 // a border that takes longer to place is not a small change
 	r.Iterations++
-	small := p.contract(r.Team, parts, p.cutEdges(parts))
+	small := p.contract(r.Team, parts, p.cutEdges(r.Team, parts.Of))
 	before := slices.Clone(small.U)
 	aux := r.Auxiliary(smallRounds)
 	aux.Sieve = models.SieveOff // a Laplacian phase would discard the flows that only pass through
@@ -33,8 +33,8 @@ func (r *Run) Recentre(p *Problem, parts Partition, aim float64) (pt Point, clus
 		cluster[i] = fused[part]
 	}
 	forest, clusters := p.widestForest(r.Team, p.slacks(r.Team, cluster))
+	p.route(r.Team, forest, clusters)
 	z, cut := make([]float64, len(p.A)), activeSet{v: p.netFlow(r.Team), parts: clusters, cut: small.cut}
-	p.route(forest, clusters, cut.v)
 	small.liftPoint(z, found.Z)
 	return p.measureOnCut(z, &cut), clusters, status == models.StatusOptimal
 }

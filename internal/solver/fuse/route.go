@@ -1,15 +1,13 @@
 package fuse
 
 import (
-	"slices"
-
 	"github.com/fusestream/fusestream/internal/numeric/kernel"
+	"github.com/fusestream/fusestream/internal/numeric/team"
 )
 
-// surplus returns the flow that must yet leave each node for x to be constant on each
-// part, given the net flow v.
-func (p *Problem) surplus(parts Partition, v []float64) []float64 {
-	surplus := make([]float64, len(p.A))
+// surplus returns the flow that must yet leave each node for x to be constant on each part.
+func (p *Problem) surplus(workers *team.Team, parts Partition) []float64 {
+	v, surplus := p.netFlow(workers), make([]float64, len(p.A))
 	p.average(parts, v, surplus, 0, p.Stride)
 	for i := range p.Nodes() {
 		m := p.mass(int32(i))
@@ -20,37 +18,44 @@ func (p *Problem) surplus(parts Partition, v []float64) []float64 {
 	return surplus
 }
 
-// route sets the flows on a forest that spans the parts, so that x is constant on each, and
-// keeps the net flow v up. A flow that does not fit is cut back, and the others are as if it
-// had fitted. It returns each part's most overloaded end, or −1.
-func (p *Problem) route(forest []branch, parts Partition, v []float64) (worst []int32) {
-	surplus, ball, w := p.surplus(parts, v), p.Norm.Dual(), p.Stride
+// route sets the flows on a forest that spans the parts, so that x is constant on each. A flow
+// that does not fit is cut back, and the others are as if it had fitted. It returns by how much
+// each branch was overloaded.
+func (p *Problem) route(workers *team.Team, forest []branch, parts Partition) (overload []float64) {
+	surplus, ball, w := p.surplus(workers, parts), p.Norm.Dual(), p.Stride
 	for _, b := range forest {
 		for k := range w {
 			surplus[int(b.parent)*w+k] += surplus[int(b.child)*w+k]
 		}
 	}
-	worst, overload := slices.Repeat([]int32{-1}, parts.Parts), make([]float64, parts.Parts)
-	next := make([]float64, w)
-	for _, b := range forest {
-		u, radius, sign := p.At(p.U, b.edge()), p.Lambda*p.Weight[b.edge()], b.sign()
-		for k, flow := range p.At(surplus, b.child) {
-			next[k] = u[k] + sign*flow
-		}
-		if excess := ball.Of(next) - radius; excess > 0 {
-			if part := parts.Of[b.child]; excess > overload[part] {
-				worst[part], overload[part] = b.end, excess
+	overload = make([]float64, len(forest))
+	tasks := workers.Size()
+	workers.Run(tasks, func(task int) {
+		// Two loops, as the first has no branch to wait for, and so fetches many edges at once.
+		lo, hi := task*len(forest)/tasks, (task+1)*len(forest)/tasks
+		for first := lo; first < hi; first += routeBatch {
+			batch := forest[first:min(first+routeBatch, hi)]
+			for at, b := range batch {
+				e, sign := int(b.edge()), b.sign()
+				overload[first+at] = p.Lambda * p.Weight[e]
+				for k := range w {
+					p.U[e*w+k] += sign * surplus[int(b.child)*w+k]
+				}
 			}
-			kernel.Project(next, ball, radius)
+			for at, b := range batch {
+				u, radius := p.At(p.U, b.edge()), overload[first+at]
+				overload[first+at] = ball.Of(u) - radius
+				if overload[first+at] > 0 {
+					kernel.Project(u, ball, radius)
+				}
+			}
 		}
-		for k, flow := range next {
-			v[int(b.child)*w+k] += sign * (flow - u[k])
-			v[int(b.parent)*w+k] -= sign * (flow - u[k])
-			u[k] = flow
-		}
-	}
-	return worst
+	})
+	return overload
 }
+
+// routeBatch edges stay in a core's own cache.
+const routeBatch = 256
 
 // drain sends the surplus along a forest, which leaves none if every flow fits. What
 // does not fit piles up at a node, so a part where that would leave more is left alone.

@@ -70,7 +70,7 @@ func (p *Problem) spanningForest() []branch {
 
 // widestForest returns a spanning forest of the edges with slack, and the parts that it
 // spans. Its narrowest edge between any two nodes is as wide as can be, to within a factor
-// of two, or else among the widest of all. Those are taken as they come, which joins most
+// of two, or else in the wider half of all. Those are taken as they come, which joins most
 // nodes in one pass, and only the edges that are still of use are sorted.
 func (p *Problem) widestForest(workers *team.Team, slack []float32) ([]branch, Partition) {
 	f, ample := p.newForestBuilder(), ampleSlack(slack)
@@ -83,28 +83,28 @@ func (p *Problem) widestForest(workers *team.Team, slack []float32) ([]branch, P
 	}).run()
 
 	f.trees.Flatten()
-	var narrow []int32
-	for e, s := range slack {
-		if f.trees[p.Ends[2*e]] != f.trees[p.Ends[2*e+1]] && s > 0 {
-			narrow = append(narrow, int32(e))
-		}
-	}
+	narrow := slices.DeleteFunc(p.cutEdges(workers, f.trees), func(e int32) bool { return slack[e] == 0 })
 	for _, e := range widestFirst(narrow, slack) {
 		f.offer(e)
 	}
 	return f.finish()
 }
 
-// ampleSlack estimates the slack that a quarter of the edges exceed. At ten edges to a node,
-// that many join nearly all the nodes where rows are dense.
+// ampleSlack estimates the median slack. Half of the edges join nearly all the nodes where
+// rows are dense, and with more, long paths would often hold a narrow one.
 func ampleSlack(slack []float32) float32 {
 	const samples = 128
-	sample := make([]float32, 0, 2*samples)
+	sample := make([]float32, 0, samples)
 	for e := 0; e < len(slack); e += 1 + len(slack)/samples {
-		sample = append(sample, slack[e])
+		if slack[e] > 0 {
+			sample = append(sample, slack[e])
+		}
+	}
+	if len(sample) == 0 {
+		return math.MaxFloat32
 	}
 	slices.Sort(sample)
-	return max(sample[len(sample)*3/4], math.SmallestNonzeroFloat32)
+	return sample[len(sample)/2]
 }
 
 // widestFirst sorts edges by the binary exponent of their slack.
