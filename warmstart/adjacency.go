@@ -5,60 +5,60 @@ import (
 	"slices"
 )
 
-// adjacency threads a list through the ends of each node's edges. It is built
-// when first needed, since solving the whole problem does without it.
-type adjacency struct {
-	built bool
-	head  []int32 // a node's first end, as an index into Ends
-	next  []int32
-}
+// adjacency lists each node's edges, oldest first. It is nil until first needed, since
+// solving the whole problem does without it.
+type adjacency [][]arc
 
-func (a *adjacency) addNode() {
-	if a.built {
-		a.head = append(a.head, none)
+// An arc is an edge as seen from one end.
+type arc struct{ edge, to int32 }
+
+func newAdjacency(nodes int, ends []int32) adjacency {
+	degrees := make([]int32, nodes)
+	for _, n := range ends {
+		degrees[n]++
 	}
-}
-
-func (a *adjacency) addEdge(i, j int32) {
-	end := int32(len(a.next))
-	a.next = append(a.next, a.head[i], a.head[j])
-	a.head[i], a.head[j] = end, end+1
-}
-
-func (s *Solver) adjacency() *adjacency {
-	a := &s.incident
-	if !a.built {
-		ends := len(s.p.Ends)
-		*a = adjacency{built: true, head: filled(len(s.row), none), next: make([]int32, 0, ends+ends/16)}
-		for e := range int32(s.p.Edges()) {
-			a.addEdge(s.p.Edge(e))
-		}
+	a, arcs := make(adjacency, nodes, nodes+nodes/32), make([]arc, len(ends))
+	for n, degree := range degrees {
+		a[n], arcs = arcs[:0:degree], arcs[degree:]
+	}
+	for e := range int32(len(ends) / 2) {
+		a.addEdge(e, ends[2*e], ends[2*e+1])
 	}
 	return a
 }
 
+func (a adjacency) addEdge(e, i, j int32) {
+	a[i], a[j] = append(a[i], arc{e, j}), append(a[j], arc{e, i})
+}
+
+func (s *Solver) adjacency() adjacency {
+	if s.incident == nil {
+		s.incident = newAdjacency(len(s.row), s.p.Ends)
+	}
+	return s.incident
+}
+
 // edgesAt yields node i's edges, and the node at the other end of each.
 func (s *Solver) edgesAt(i int32) iter.Seq2[int32, int32] {
-	a := s.adjacency()
 	return func(yield func(e, j int32) bool) {
-		for end := a.head[i]; end != none; end = a.next[end] {
-			if s.p.Weight[end/2] > 0 && !yield(end/2, s.p.Ends[end^1]) {
+		for _, arc := range s.adjacency()[i] {
+			if s.p.Weight[arc.edge] > 0 && !yield(arc.edge, arc.to) {
 				return
 			}
 		}
 	}
 }
 
-// findEdge finds removed edges too. It reads both lists in step, so that a hub
-// costs no more than its neighbour.
+// findEdge finds removed edges too. It reads the shorter list, so that a hub costs no
+// more than its neighbour.
 func (s *Solver) findEdge(i, j int32) int32 {
 	a := s.adjacency()
-	for x, y := a.head[i], a.head[j]; x != none && y != none; x, y = a.next[x], a.next[y] {
-		if s.p.Ends[x^1] == j {
-			return x / 2
-		}
-		if s.p.Ends[y^1] == i {
-			return y / 2
+	if len(a[j]) < len(a[i]) {
+		i, j = j, i
+	}
+	for _, arc := range a[i] {
+		if arc.to == j {
+			return arc.edge
 		}
 	}
 	return none

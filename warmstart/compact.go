@@ -23,7 +23,7 @@ func (s *Solver) compact(workers *team.Team, dense bool) {
 		return
 	}
 	order := s.nodeOrder()
-	s.incident, s.scratch = adjacency{}, nil
+	s.incident, s.scratch = nil, nil
 
 	to := make([]int32, len(s.row))
 	row := make([]int32, len(order))
@@ -34,14 +34,9 @@ func (s *Solver) compact(workers *team.Team, dense bool) {
 	s.row, s.clusters.movedNodes = row, through(s.clusters.movedNodes, to)
 	p := s.p
 	for _, values := range []*[]float64{&p.A, &s.band.m, &s.band.t} {
-		if *values == nil {
-			continue
+		if *values != nil {
+			*values = gather(*values, order, p.Stride)
 		}
-		moved := make([]float64, 0, len(order)*p.Stride)
-		for _, old := range order {
-			moved = append(moved, p.At(*values, old)...)
-		}
-		*values = moved
 	}
 	s.v, s.clusters.label = make([]float64, len(p.A)), through(order, s.clusters.label)
 	for k, old := range p.Ends {

@@ -57,7 +57,9 @@ func (s *Solver) addRow(i int, a []float64) {
 	s.p.A = append(append(s.p.A, a...), make([]float64, s.p.Stride-s.dim)...)
 	s.v = append(s.v, make([]float64, s.p.Stride)...)
 	s.clusters.label = append(s.clusters.label, none)
-	s.incident.addNode()
+	if s.incident != nil {
+		s.incident = append(s.incident, nil)
+	}
 	s.band.addNode(s.p.Stride)
 	s.fragmentation.edits++
 	if s.running.valid {
@@ -108,7 +110,7 @@ func (s *Solver) SetEdge(i, j int, w float64) {
 		}
 		e = int32(s.p.Edges())
 		s.p.AddEdge(a, b, 0, nil)
-		s.incident.addEdge(a, b)
+		s.incident.addEdge(e, a, b)
 	}
 	s.reweigh(e, w)
 }
@@ -194,7 +196,7 @@ func (s *Solver) SetEdges(edges []models.Edge) {
 	if s.warm {
 		next.Inherit(s.p)
 	}
-	s.p, s.incident = next, adjacency{}
+	s.p, s.incident = next, nil
 	s.fragmentation.edits += next.Edges() + 1
 	s.running.invalidate()
 }

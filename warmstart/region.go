@@ -3,6 +3,8 @@ package warmstart
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/fusestream/fusestream/internal/numeric/team"
 	"github.com/fusestream/fusestream/internal/numeric/unionfind"
 	"github.com/fusestream/fusestream/internal/solver/fuse"
@@ -63,33 +65,45 @@ func (s *Solver) extract(r *region) {
 		place[n] = int32(at)
 	}
 	sub, components := p.Like(), unionfind.New(len(r.nodes))
-	sub.A, r.held = make([]float64, len(r.nodes)*p.Stride), make([]float64, len(r.nodes)*p.Stride)
-	sub.Reserve(len(r.nodes) * (p.Edges()/s.rows + 1))
-	r.inner = make([]int32, 0, cap(sub.Weight))
+	edges := len(r.nodes) * (p.Edges()/s.rows + 1)
+	r.inner, sub.Ends = make([]int32, 0, edges), make([]int32, 0, 2*edges)
 	for at, n := range r.nodes {
 		at := int32(at)
-		held := p.At(r.held, at)
 		for e, j := range s.edgesAt(n) {
-			first := p.Ends[2*e] == n
 			if place[j] == none {
 				r.boundary = append(r.boundary, boundaryEdge{e, at, j})
-				for k, u := range p.At(p.U, e) {
-					if !first {
-						u = -u
-					}
-					held[k] += u
-				}
-			} else if first {
-				r.inner = append(r.inner, e)
-				sub.AddEdge(at, place[j], p.Weight[e], p.At(p.U, e))
+			} else if p.Ends[2*e] == n {
+				r.inner, sub.Ends = append(r.inner, e), append(sub.Ends, at, place[j])
 				components.Union(at, place[j])
 			}
 		}
-		for k, a := range p.At(p.A, n) {
-			p.At(sub.A, at)[k] = a - held[k]
+	}
+	sub.Weight, sub.U = gather(p.Weight, r.inner, 1), gather(p.U, r.inner, p.Stride)
+
+	r.held = make([]float64, len(r.nodes)*p.Stride)
+	for _, e := range r.boundary {
+		held, sign := p.At(r.held, e.place), 1.0
+		if p.Ends[2*e.edge] == e.outside {
+			sign = -1
+		}
+		for k, u := range p.At(p.U, e.edge) {
+			held[k] += sign * u
 		}
 	}
+	sub.A = gather(p.A, r.nodes, p.Stride)
+	floats.Sub(sub.A, r.held)
 	r.sub, r.components = sub, components.Partition()
+}
+
+// gather returns the listed vectors of a flat array.
+func gather(flat []float64, list []int32, stride int) []float64 {
+	out := make([]float64, len(list)*stride)
+	for at, from := range list {
+		for k := range stride {
+			out[at*stride+k] = flat[int(from)*stride+k]
+		}
+	}
+	return out
 }
 
 func (s *Solver) unmark(r *region) {

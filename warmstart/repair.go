@@ -58,9 +58,7 @@ func (s *Solver) repair(run *fuse.Run) bool {
 		var reducible float64
 		seeds, reducible = r.toWiden(left, s.toleratedPerNode())
 		running.unsure = seeds
-		// Count on widening to remove 80% of a component's gap. Far above the limit
-		// the gap is still concentrated at the change, and that guess is too low.
-		if running.gap-0.8*reducible > limit && running.gap < 4*limit {
+		if running.gap-reducible > limit {
 			return false // the gap has spread too far for any repair
 		}
 		if s.movesCentres(reducible * float64(len(seeds))) {
@@ -121,23 +119,36 @@ func (s *Solver) improve(run *fuse.Run, r *region, rounds int) []terms {
 				better[component], best[component] = true, t
 			}
 		}
-		for at, n := range r.nodes {
-			if proposal[at] != labels[at] && better[r.components.Of[at]] {
-				s.relabel(n, proposal[at])
+		for at, component := range r.components.Of {
+			if !better[component] {
+				proposal[at] = labels[at]
 			}
 		}
+		s.relabel(r.nodes, proposal)
 	}
 	s.addTerms(+1, best)
 	return best
 }
 
-func (s *Solver) relabel(n, label int32) {
+// relabel moves nodes to other clusters, and notes the edges that this breaks in those
+// that keep some rows. Most lie within the region, and keep none.
+func (s *Solver) relabel(nodes, labels []int32) {
 	c := &s.clusters
-	old := c.label[n]
-	for _, j := range s.edgesAt(n) {
-		if c.label[j] == old {
-			s.running.broken = append(s.running.broken, brokenEdge{n, j, old})
+	old := through(nodes, c.label)
+	for at, n := range nodes {
+		if labels[at] != old[at] {
+			c.assign(n, labels[at])
 		}
 	}
-	c.assign(n, label)
+	place := s.scratch
+	for at, n := range nodes {
+		if labels[at] == old[at] || c.size[old[at]] == 0 {
+			continue
+		}
+		for _, j := range s.edgesAt(n) {
+			if c.label[j] == old[at] && place[j] == none || place[j] != none && old[place[j]] == old[at] {
+				s.running.broken = append(s.running.broken, brokenEdge{n, j, old[at]})
+			}
+		}
+	}
 }
