@@ -71,7 +71,7 @@ func (f *direct) analyse(s *system) error {
 		return nil
 	}
 	f.later = make([][]int32, s.nodes())
-	for e := range s.edges.count() {
+	for e := range s.freeEdges().count() {
 		first := min(s.edges.ends(e))
 		f.later[first] = append(f.later[first], int32(e))
 	}

@@ -36,6 +36,7 @@ func newLagrangian(r *run) *lagrangian {
 	l.step, l.t, l.next = make([]float64, len(l.x)), make([]float64, len(l.u)), make([]float64, len(l.u))
 	l.bx, l.bstep = make([]float64, len(l.u)), make([]float64, len(l.u))
 	kernel.Differences(l.bx, l.x, l.sys.edges, l.d)
+	floats.Sub(l.bx[len(l.bx)-len(r.pinned):], r.pinned)
 
 	// σ starts where a difference of the models' own size saturates an edge.
 	radius := floats.Sum(r.radius) / float64(max(1, len(r.radius)))

@@ -57,7 +57,7 @@ func (t *multilevel) build(s *system) {
 // it keeps by their first nodes.
 func (t *multilevel) addLevel(s *system, sizes []int, joined func(e int) bool) {
 	group := slices.Repeat([]int{-1}, s.nodes())
-	for _, members := range s.edges.components(s.nodes(), joined) {
+	for _, members := range s.freeEdges().components(s.nodes(), joined).Members() {
 		if len(members) == sizes[members[0]] || (len(t.blocks)+1)*s.d*s.d > maxEntries {
 			continue
 		}

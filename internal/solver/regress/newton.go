@@ -20,47 +20,11 @@ import (
 // grows. H enters exactly, so the columns' units matter little.
 func newton(r *run) error {
 	r.stall.Patience = newtonPatience
-	s := &newtonState{lagrangian: newLagrangian(r)}
-	s.trial, s.damping = make([]float64, len(s.x)), make([]float64, len(s.u))
-	s.predicted = make([]float64, len(s.u))
-	if r.warm {
-		s.sigma *= warmBoost
-	}
-	// Past this σ, the loss is lost in the rounding error of the system.
-	ceiling := max(1e8*r.Gamma, 1e3*r.meanCurvature())
-	s.guess, s.anchor = slices.Clone(s.u[:s.graphPart()]), slices.Clone(s.x[:s.sys.lossAt*s.d])
-	g := make([]float64, len(s.x))
-	for steps := 1; r.status == ""; steps++ {
-		// The band can leave z free, so a proximal term holds it.
-		s.sys.proximal = r.Gamma * math.Sqrt(r.Gamma/s.sigma)
-		value := s.value(0)
-		s.descent(g, s.next)
-		for k, z := range s.anchor {
-			g[k] -= s.sys.proximal * (s.x[k] - z)
-		}
-		s.linearise()
-		if err := s.solveStep(g, stepAccuracy); err != nil {
+	for s := newNewtonState(r); r.status == ""; s.restartIfDue() {
+		if err := s.takeStep(); err != nil {
 			return err
 		}
-		s.updateGuess()
-		decrease := dot(g, s.step)
-		length := s.search(value, decrease)
-		r.Iterations++
 		s.offerNext()
-
-		change := floats.Distance(s.next, s.u, 2)
-		moved := floats.Distance(s.x[:len(s.anchor)], s.anchor, 2)
-		failed := length == 0 || steps == maxInner
-		if failed || 3*decrease <= change*change/s.sigma+s.sys.proximal*moved*moved {
-			copy(s.u, s.next)
-			copy(s.anchor, s.x)
-			if failed {
-				s.sigma = max(s.sigma/sigmaGrowth, r.Gamma)
-			} else if steps <= easyInner {
-				s.sigma = min(sigmaGrowth*s.sigma, ceiling)
-			}
-			steps = 0
-		}
 	}
 	return nil
 }
@@ -79,11 +43,77 @@ const (
 
 type newtonState struct {
 	*lagrangian
-	guess            []float64 // of the graph's multipliers, from the linear model
-	anchor           []float64 // z at the last change of u, if there is a band
-	trial, predicted []float64
+	accuracy            float64   // of a step
+	ceiling             float64   // past this σ, the loss is lost in the rounding error of the system
+	guess               []float64 // of the graph's multipliers, from the linear model
+	anchor              []float64 // z at the last change of u, if there is a band
+	g, trial, predicted []float64
 	// damping is added to the edges' blocks, by coefficient, as a share of σ.
 	damping []float64
+
+	steps            int     // since the last change of u
+	decrease, length float64 // of the last step: −⟨∇φ, step⟩, and the share that was taken
+}
+
+func newNewtonState(r *run) *newtonState {
+	s := &newtonState{lagrangian: newLagrangian(r), accuracy: stepAccuracy, ceiling: max(1e8*r.Gamma, 1e3*r.meanCurvature())}
+	s.g, s.trial = make([]float64, len(s.x)), make([]float64, len(s.x))
+	s.predicted, s.damping = make([]float64, len(s.u)), make([]float64, len(s.u))
+	if r.warm {
+		s.sigma *= warmBoost
+	}
+	s.guess, s.anchor = slices.Clone(s.u[:s.graphPart()]), slices.Clone(s.x[:s.sys.lossAt*s.d])
+	return s
+}
+
+// takeStep takes one Newton step on φ.
+func (s *newtonState) takeStep() error {
+	// The band can leave z free, so a proximal term holds it.
+	s.sys.proximal = s.Gamma * math.Sqrt(s.Gamma/s.sigma)
+	value := s.value(0)
+	s.descent(s.g, s.next)
+	for k, z := range s.anchor {
+		s.g[k] -= s.sys.proximal * (s.x[k] - z)
+	}
+	s.linearise()
+	if err := s.solveStep(s.g, s.accuracy); err != nil {
+		return err
+	}
+	s.updateGuess()
+	s.decrease = dot(s.g, s.step)
+	s.length = s.search(value, s.decrease)
+	s.Iterations++
+	s.steps++
+	return nil
+}
+
+// change returns ‖Π(t) − u‖² / σ, with the band's proximal term.
+func (s *newtonState) change() float64 {
+	change, moved := floats.Distance(s.next, s.u, 2), floats.Distance(s.x[:len(s.anchor)], s.anchor, 2)
+	return change*change/s.sigma + s.sys.proximal*moved*moved
+}
+
+// restartIfDue sets u ← Π(t) once φ is minimised well enough, or cannot be.
+func (s *newtonState) restartIfDue() {
+	switch {
+	case s.length == 0 || s.steps == maxInner:
+		s.restart(s.next, 1)
+		s.sigma = max(s.sigma/sigmaGrowth, s.Gamma)
+	case !(3*s.decrease <= s.change()):
+	case s.steps <= easyInner:
+		s.restart(s.next, sigmaGrowth)
+	default:
+		s.restart(s.next, 1)
+	}
+}
+
+// restart changes the multipliers, and lets σ grow by a factor.
+func (s *newtonState) restart(u []float64, growth float64) {
+	copy(s.u, u)
+	copy(s.anchor, s.x)
+	if s.steps = 0; growth > 1 {
+		s.sigma = min(growth*s.sigma, s.ceiling)
+	}
 }
 
 // value returns φ at a length along the step, and leaves t and next as they are there.

@@ -21,6 +21,9 @@ type problem struct {
 	radius []float64 // λ w_e, the radius of an edge's dual ball
 	// held is each row's net flow along edges that are not the problem's, or nil.
 	held []float64
+	// pinned holds a model for each of the last edges. They end at it and not at a row,
+	// and name node n, the ground, whose own model stays 0.
+	pinned []float64
 }
 
 // An edgeList holds the two nodes of each edge in turn.
@@ -32,20 +35,26 @@ func (l edgeList) ends(e int) (i, j int32) { return l[2*e], l[2*e+1] }
 
 // components returns the connected sets of n nodes under the joined edges, in
 // order of their first nodes.
-func (l edgeList) components(n int, joined func(e int) bool) [][]int32 {
+func (l edgeList) components(n int, joined func(e int) bool) unionfind.Partition {
 	f := unionfind.New(n)
 	for e := range l.count() {
 		if i, j := l.ends(e); f.Find(i) != f.Find(j) && joined(e) {
 			f.Union(i, j)
 		}
 	}
-	return f.Partition().Members()
+	return f.Partition()
 }
+
+// nodes counts the rows, and the ground if there is one.
+func (p *problem) nodes() int { return p.n + min(1, len(p.pinned)) }
 
 func (p *problem) row(i int) (a []float64, y float64) {
 	row := at(p.data, i, p.d+1)
 	return row[:p.d], row[p.d]
 }
+
+// freeEdges returns the edges that join two rows, which come first.
+func (p *problem) freeEdges() edgeList { return p.edges[:len(p.edges)-2*len(p.pinned)/p.d] }
 
 func (p *problem) loss() models.RidgeLoss { return models.RidgeLoss{Gamma: p.Gamma} }
 
@@ -112,6 +121,9 @@ type point struct {
 	u, z, x        []float64
 	objective, gap float64
 	coupling       float64 // the penalty plus β‖V‖_s
+	edgeGap        float64 // the edges' part of the gap
+	// shares, unless nil, gets each row's term of the gap, with half of each of its edges'.
+	shares []float64
 }
 
 // contract gives the rows of each component of the fused edges, those whose u is
@@ -125,7 +137,7 @@ func (p *problem) contract(z, u []float64) {
 		return p.radius[e] >= negligible && p.Norm.Dual().Of(at(u, e, d)) < interior*p.radius[e]
 	}
 	h, shift, off := dense.NewTriangle(d), make([]float64, d), make([]float64, d)
-	for _, members := range p.edges.components(p.n, fused) {
+	for _, members := range p.freeEdges().components(p.n, fused).Members() {
 		if len(members) == 1 {
 			continue
 		}
@@ -148,20 +160,10 @@ func (p *problem) contract(z, u []float64) {
 	}
 }
 
-// clusters returns the components of the edges with z_i = z_j.
-func (p *problem) clusters(z []float64) [][]int32 {
-	return p.edges.components(p.n, func(e int) bool {
-		i, j := p.edges.ends(e)
-		return slices.Equal(at(z, i, p.d), at(z, j, p.d))
-	})
-}
-
-// edgeTerms returns an edge's share of the objective and of the gap. diff is scratch.
-func (p *problem) edgeTerms(pt *point, e int, diff []float64) (penalty, gap float64) {
+// fused reports whether an edge's rows have the same z.
+func (p *problem) fused(z []float64, e int) bool {
 	i, j := p.edges.ends(e)
-	floats.SubTo(diff, at(pt.z, i, p.d), at(pt.z, j, p.d))
-	penalty = p.radius[e] * p.Norm.Of(diff)
-	return penalty, max(0, penalty-dot(at(pt.u, e, p.d), diff))
+	return slices.Equal(at(z, i, p.d), at(z, j, p.d))
 }
 
 // measure makes pt.x feasible, and sums the gap as terms that are not negative:
@@ -170,7 +172,7 @@ func (p *problem) edgeTerms(pt *point, e int, diff []float64) (penalty, gap floa
 func (p *problem) measure(pt *point, v []float64) {
 	d := p.d
 	p.flow(v, pt.u)
-	pt.objective, pt.gap, pt.coupling = 0, 0, 0
+	pt.objective, pt.gap, pt.coupling, pt.edgeGap = 0, 0, 0, 0
 	if p.Beta > 0 {
 		m := pt.x
 		floats.Sub(m, pt.z)
@@ -184,14 +186,34 @@ func (p *problem) measure(pt *point, v []float64) {
 	for i := range p.n {
 		x, row := at(pt.x, i, d), at(p.data, i, d+1)
 		pt.objective += p.loss().Value(x, row)
-		pt.gap += p.loss().Gap(x, at(v, i, d), row)
+		gap := p.loss().Gap(x, at(v, i, d), row)
+		pt.gap += gap
+		if pt.shares != nil {
+			pt.shares[i] = gap
+		}
 	}
-	diff := make([]float64, d)
-	for e := range p.radius {
-		penalty, gap := p.edgeTerms(pt, e, diff)
+	diff, free := make([]float64, d), p.freeEdges().count()
+	for e, radius := range p.radius {
+		i, j := p.edges.ends(e)
+		zi, zj, u := at(pt.z, i, d), at(pt.z, j, d), at(pt.u, e, d)
+		if e >= free {
+			zj = at(p.pinned, e-free, d)
+		}
+		var work float64
+		for k := range diff {
+			diff[k] = zi[k] - zj[k]
+			work += u[k] * diff[k]
+		}
+		penalty := radius * p.Norm.Of(diff)
+		gap := max(0, penalty-work)
 		pt.objective += penalty
 		pt.coupling += penalty
 		pt.gap += gap
+		pt.edgeGap += gap
+		if pt.shares != nil {
+			pt.shares[i] += gap / 2
+			pt.shares[j] += gap / 2
+		}
 	}
 	if math.IsNaN(pt.gap) {
 		pt.gap = math.Inf(1)

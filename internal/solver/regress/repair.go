@@ -1,36 +1,41 @@
 package regress
 
 import (
-	"slices"
+	"math"
 
 	"github.com/fusestream/fusestream/internal/solver/optim"
 	"github.com/fusestream/fusestream/models"
 )
 
 const (
-	fewRows     = 1000 // a warm solve of so few is as quick as a repair
-	leastRegion = 200  // rows
-	widening    = 2    // a region's growth per try
-
-	// As shares of the tolerated gap: what may lie with rows that are no seeds, what may
-	// stay inside a region, and where a solve of the whole problem stops, to leave room
-	// for later repairs.
-	diffuseShare, insideShare, wholeShare = 0.7, 0.1, 0.5
-
-	seedExcess  = 10 // a seed's share of the gap, over the tolerated average
-	regionSteps = 40 // a region that takes more is no bargain
+	fewRows = 1000 // a warm solve of so few is as quick as a repair
+	// A change needs several Newton steps close by, and about one further out. So the first
+	// region is small, and each is between leastWidening and mostWidening times the last.
+	firstRegion, leastWidening, mostWidening = 100, 2, 4
+	// A region of this share of the rows spares a solve of them all more than it costs.
+	cheapShare = 0.1
+	// A seed's share of the gap is seedExcess times the tolerated average.
+	seedExcess = 10
+	// A repair of all the rows, and Newton's method on them, stop at these shares of the
+	// tolerated gap, to leave room for later repairs. The first gets there more cheaply.
+	repairShare, newtonShare = 0.2, 0.5
 )
+
+// repairable says that the run's start is worth repairing, once it is measured as it is.
+func (r *run) repairable() bool {
+	return r.Method == models.MethodAuto && r.warm && r.Beta == 0 && r.n >= fewRows
+}
 
 // automatic is Newton's method, at first only where a warm start has its gap.
 func automatic(r *run) error {
-	if !r.warm || r.Beta > 0 || r.n < fewRows {
+	if !r.repairable() {
 		return newton(r)
 	}
 	if err := r.repair(); err != nil || r.status != "" {
 		return err
 	}
 	tolerance := r.Tolerance
-	r.Tolerance, r.stall = wholeShare*tolerance, optim.Stall{}
+	r.Tolerance, r.stall = newtonShare*tolerance, optim.Stall{}
 	err := newton(r)
 	r.Tolerance = tolerance
 	if r.best.gap <= tolerance*r.best.objective {
@@ -39,50 +44,69 @@ func automatic(r *run) error {
 	return err
 }
 
-// repair solves a region of whole clusters, with the flows across its boundary held, and
-// widens it while the whole problem's gap is too large. The clusters outside keep their
-// models to the bit. It gives up at half the rows, and leaves its work in r.start.
+// repair improves the start in place: around the rows that hold its gap, and then, if that
+// is not enough, everywhere. It leaves a change of most rows to Newton's method.
 func (r *run) repair() error {
-	pt := &point{u: slices.Clone(r.best.u), z: slices.Clone(r.best.z), x: slices.Clone(r.best.x)}
-	g := newRegion(r.problem, pt)
-	for size := max(r.regionSize, leastRegion); r.status == ""; size = widening * max(size, len(g.rows)) {
-		shares, limit := r.gapShares(pt), r.Tolerance*r.best.objective
-		seeds, rest := largeShares(shares, seedExcess*limit/float64(r.n))
-		if len(seeds) == 0 || rest > diffuseShare*limit { // a gap that has overflowed has no seeds
+	pt := r.start
+	seeds, rest := largeShares(pt.shares, seedExcess*r.limit(pt)/float64(r.n))
+	if 2*len(seeds) > r.n || math.IsInf(pt.gap, 1) {
+		return nil
+	}
+	err := r.widen(newRegion(r.problem, pt), seeds, rest)
+	pt.shares = nil
+	if err == nil && pt.gap > r.limit(pt) && r.hasty() {
+		err = r.improve(r.problem, pt, repairShare*r.limit(pt))
+	}
+	r.adopt(pt)
+	return err
+}
+
+// widen improves ever larger regions around the seeds, of up to half the rows. The other
+// rows' shares of the gap come to rest. Clusters outside keep their models to the bit.
+//
+// A region of N rows leaves a gap of about c / N, in units of the tolerated one, and such
+// gaps add up until all n rows are solved. So a change costs N + n c / N rows in the long
+// run, which is least at N = √(c n).
+func (r *run) widen(g *region, seeds []int32, rest float64) error {
+	pt, n := g.pt, float64(r.n)
+	for size, aim := float64(firstRegion), 1.0; len(seeds) > 0 && r.Reached() == ""; {
+		if g.grow(seeds, int(size)); 2*len(g.rows) > r.n {
 			break
 		}
-		r.regionSize = min(size, r.n) * 8 / 10 // so that a size that is more than enough does not stay
-		if 2*size > r.n {
-			break
-		}
-		g.grow(pt.z, shares, seeds, size)
-		if 2*len(g.rows) > r.n {
-			break
-		}
-		if err := r.solveRegion(g, pt, insideShare*limit); err != nil {
+		size = max(size, float64(len(g.rows)))
+		if err := r.improveRegion(g, aim*r.limit(pt)); err != nil {
 			return err
 		}
-		r.start = pt
-		r.offer(pt.u, pt.z, pt.x)
+		limit := r.limit(pt)
+		c := size * max(0, pt.gap-g.sharesOutside()) / limit
+		wanted := math.Sqrt(c * n)
+		if pt.gap <= limit && (wanted < leastWidening*size || 2*wanted > n) {
+			break
+		}
+		// The gap must also fit in the room that is left, with a margin for the error in c.
+		const margin = 1.5
+		wanted = max(wanted, leastWidening*size, margin*c/max(0, 1-rest/limit))
+		size = min(wanted, mostWidening*size)
+		if !(2*wanted <= n || size < cheapShare*n) {
+			break
+		}
+		aim = min(1, c/size)
 	}
 	return nil
 }
 
-// gapShares returns each row's term of the gap, with half of each of its edges'.
-func (p *problem) gapShares(pt *point) []float64 {
-	d := p.d
-	shares, v, diff := make([]float64, p.n), make([]float64, p.n*d), make([]float64, d)
-	p.flow(v, pt.u)
-	for i := range shares {
-		shares[i] = p.loss().Gap(at(pt.z, i, d), at(v, i, d), at(p.data, i, d+1))
+// improveRegion improves the region's part of its point, and keeps the point's measures up.
+func (r *run) improveRegion(g *region, aim float64) error {
+	sub, pt, ends := g.extract()
+	sub.measure(pt, make([]float64, len(pt.z)))
+	before := *pt
+	if err := r.improve(sub, pt, aim); err != nil {
+		return err
 	}
-	for e := range p.radius {
-		i, j := p.edges.ends(e)
-		_, gap := p.edgeTerms(pt, e, diff)
-		shares[i] += gap / 2
-		shares[j] += gap / 2
-	}
-	return shares
+	g.insert(pt, ends[:sub.freeEdges().count()])
+	g.pt.gap += pt.gap - before.gap
+	g.pt.objective += pt.objective - before.objective
+	return nil
 }
 
 // largeShares returns the rows whose shares are above a limit, and the sum of the others.
@@ -95,26 +119,4 @@ func largeShares(shares []float64, limit float64) (rows []int32, rest float64) {
 		}
 	}
 	return rows, rest
-}
-
-// solveRegion improves pt on the region, until the gap there is down to aim.
-func (r *run) solveRegion(g *region, pt *point, aim float64) error {
-	d := r.d
-	sub, start, edges := g.extract(pt)
-	limits := r.Limits
-	limits.MaxIterations = min(r.MaxIterations, r.Iterations+regionSteps)
-	local := newRun(sub, start, limits)
-	sub.measure(start, local.v)
-	sub.Tolerance, local.warm = aim/start.objective, true
-	if err := newton(local); err != nil {
-		return err
-	}
-	r.Iterations = local.Iterations
-	for k, i := range g.rows {
-		copy(at(pt.z, i, d), at(local.best.z, k, d))
-	}
-	for k, e := range edges {
-		copy(at(pt.u, e, d), at(local.best.u, k, d))
-	}
-	return nil
 }

@@ -15,8 +15,6 @@ type run struct {
 	stall optim.Stall
 	start *point
 	warm  bool
-	// regionSize is that of a repair's first region: about what the last one needed.
-	regionSize int
 
 	status      models.Status
 	best, trial *point
@@ -29,9 +27,12 @@ const firstOrderPatience = 50_000
 func newRun(p *problem, start *point, limits optim.Limits) *run {
 	return &run{
 		problem: p, Limits: limits, stall: optim.Stall{Patience: firstOrderPatience}, start: start,
-		trial: new(point), v: make([]float64, p.n*p.d),
+		trial: new(point), v: make([]float64, p.nodes()*p.d),
 	}
 }
+
+// limit returns the gap that is tolerated at a point.
+func (r *run) limit(pt *point) float64 { return r.Tolerance * pt.objective }
 
 // offer contracts and measures an iterate with a feasible u, and keeps the best.
 func (r *run) offer(u, z, x []float64) {
@@ -39,7 +40,20 @@ func (r *run) offer(u, z, x []float64) {
 	pt.u, pt.z, pt.x = append(pt.u[:0], u...), append(pt.z[:0], z...), append(pt.x[:0], x...)
 	r.contract(pt.z, pt.u)
 	r.measure(pt, r.v)
-	optimal := pt.gap <= r.Tolerance*pt.objective && !math.IsInf(pt.gap, 1)
+	r.judge()
+}
+
+// adopt measures a point as it is, and makes it the best.
+func (r *run) adopt(pt *point) {
+	r.measure(pt, r.v)
+	r.best, r.trial = nil, pt
+	r.judge()
+}
+
+// judge keeps the trial if it is the best so far, and sets the status.
+func (r *run) judge() {
+	pt := r.trial
+	optimal := pt.gap <= r.limit(pt) && !math.IsInf(pt.gap, 1)
 	switch {
 	case r.best == nil:
 		r.best, r.trial = pt, new(point)
@@ -49,9 +63,7 @@ func (r *run) offer(u, z, x []float64) {
 	if r.Iterations > 0 { // the first steps may lose a warm start's small gap
 		r.stall.Observe(r.Iterations, pt.gap)
 	}
-	if r.held == nil { // a region's gap is not the model's
-		progress.Note(r.Ctx, r.Iterations, r.best.gap, r.best.objective)
-	}
+	progress.Note(r.Ctx, r.Iterations, r.best.gap, r.best.objective)
 	r.status = r.Reached()
 	switch {
 	case optimal:

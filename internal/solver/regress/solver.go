@@ -42,8 +42,6 @@ type Solver struct {
 
 	labels        []int32 // by slot
 	firsts, sizes []int32 // by label: one of its slots, and how many it has
-
-	regionSize int // a run's, kept for the next
 }
 
 type state uint8
@@ -192,8 +190,12 @@ func (s *Solver) Solve(ctx context.Context, opt Options) (Result, error) {
 	p, start, slots := s.gather(opt)
 	r := newRun(p, start, limits)
 	r.warm = slices.Contains(s.states, solved)
-	r.regionSize = s.regionSize
-	r.offer(start.u, start.z, start.x)
+	if r.repairable() {
+		start.shares = make([]float64, p.n)
+		r.adopt(start)
+	} else {
+		r.offer(start.u, start.z, start.x)
+	}
 	if r.status == "" {
 		err = methods[opt.Method](r)
 	}
@@ -205,7 +207,6 @@ func (s *Solver) Solve(ctx context.Context, opt Options) (Result, error) {
 	if sum := c.Objective + *c.ErrorBound; math.IsNaN(sum) || math.IsInf(sum, 0) {
 		return Result{}, models.Invalidf("the values are too large for gamma %g: set scale to standard, or raise gamma", opt.Gamma)
 	}
-	s.regionSize = r.regionSize
 	s.scatter(p, best, slots)
 	effort := models.Effort{Name: opt.Method, Warm: r.warm, Iterations: r.Iterations, Seconds: time.Since(began).Seconds()}
 	if opt.Method == models.MethodAuto {
@@ -222,8 +223,10 @@ func (s *Solver) Solve(ctx context.Context, opt Options) (Result, error) {
 func (s *Solver) gather(opt Options) (p *problem, start *point, slots []int32) {
 	s.dropOrphans()
 	d := s.dim
-	p, start = &problem{Options: opt, d: d}, &point{u: slices.Clone(s.u)}
-	place := make([]int32, len(s.states))
+	n, m := len(s.states), len(s.edges)
+	p = &problem{Options: opt, d: d, data: make([]float64, 0, n*(d+1)), edges: make(edgeList, 2*m), radius: make([]float64, m)}
+	start = &point{u: slices.Clone(s.u), z: make([]float64, 0, n*d), x: make([]float64, 0, n*d)}
+	place, slots := make([]int32, n), make([]int32, 0, n)
 	for slot, st := range s.states {
 		if st != absent {
 			place[slot], slots = int32(len(slots)), append(slots, int32(slot))
@@ -241,14 +244,15 @@ func (s *Solver) gather(opt Options) (p *problem, start *point, slots []int32) {
 			copy(at(start.z, i, d), at(start.x, i, d))
 		}
 	}
-	for _, e := range s.edges {
-		p.edges = append(p.edges, place[e.From], place[e.To])
-		p.radius = append(p.radius, min(opt.Lambda*e.Weight, math.MaxFloat64))
-		for _, pair := range [][2]int32{{e.From, e.To}, {e.To, e.From}} {
-			if !alone && s.states[pair[0]] == fresh && s.states[pair[1]] == solved {
-				copy(at(start.x, place[pair[0]], d), at(s.x, pair[1], d))
-				copy(at(start.z, place[pair[0]], d), at(s.z, pair[1], d))
+	for k, e := range s.edges {
+		p.edges[2*k], p.edges[2*k+1] = place[e.From], place[e.To]
+		p.radius[k] = min(opt.Lambda*e.Weight, math.MaxFloat64)
+		if from, to := e.From, e.To; !alone && s.states[from] != s.states[to] {
+			if s.states[from] == fresh {
+				from, to = to, from
 			}
+			copy(at(start.x, place[to], d), at(s.x, from, d))
+			copy(at(start.z, place[to], d), at(s.z, from, d))
 		}
 	}
 	if alone {
@@ -261,17 +265,19 @@ func (s *Solver) gather(opt Options) (p *problem, start *point, slots []int32) {
 // scatter keeps a solution, and labels the components of the edges with z_i = z_j.
 func (s *Solver) scatter(p *problem, pt *point, slots []int32) {
 	d := s.dim
-	s.u, s.labels, s.firsts, s.sizes = pt.u, make([]int32, len(s.states)), nil, nil
+	s.u, s.labels = pt.u, make([]int32, len(s.states))
 	v := make([]float64, p.n*d)
 	p.flow(v, pt.u)
-	for label, members := range p.clusters(pt.z) {
-		s.firsts, s.sizes = append(s.firsts, slots[members[0]]), append(s.sizes, int32(len(members)))
-		for _, i := range members {
-			slot := slots[i]
-			s.states[slot], s.labels[slot] = solved, int32(label)
-			copy(s.X(slot), at(pt.x, i, d))
-			copy(s.V(slot), at(v, i, d))
-			copy(at(s.z, slot, d), at(pt.z, i, d))
+	clusters := p.edges.components(p.n, func(e int) bool { return p.fused(pt.z, e) })
+	s.firsts, s.sizes = make([]int32, clusters.Parts), make([]int32, clusters.Parts)
+	for i, slot := range slots {
+		label := clusters.Of[i]
+		if s.sizes[label]++; s.sizes[label] == 1 {
+			s.firsts[label] = slot
 		}
+		s.states[slot], s.labels[slot] = solved, label
+		copy(s.X(slot), at(pt.x, i, d))
+		copy(s.V(slot), at(v, i, d))
+		copy(at(s.z, slot, d), at(pt.z, i, d))
 	}
 }

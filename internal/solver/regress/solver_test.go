@@ -179,8 +179,14 @@ func TestTheFactorInvertsTheSystem(t *testing.T) {
 	opt := options()
 	opt.Beta = 0.05
 	p, start, _ := twoRegimes(30, 1).gather(opt)
-	s := &newtonState{lagrangian: newLagrangian(newRun(p, start, optim.Limits{Ctx: t.Context()}))}
-	s.guess, s.damping, s.sys.proximal = start.u, make([]float64, len(s.u)), 0.01
+	s := newNewtonState(newRun(p, start, optim.Limits{Ctx: t.Context()}))
+	s.sys.proximal = 0.01
+	checkFactor(t, s)
+}
+
+// checkFactor takes the models through the system of a step, and back through its factor.
+func checkFactor(t *testing.T, s *newtonState) {
+	t.Helper()
 	s.advance(0)
 	s.linearise()
 	if renewed, err := s.sys.direct.renew(s.sys, 1000); err != nil || !renewed {
@@ -188,7 +194,7 @@ func TestTheFactorInvertsTheSystem(t *testing.T) {
 	}
 	image, back := slices.Clone(s.x), slices.Clone(s.x)
 	s.sys.Apply(image, s.x)
-	s.sys.direct.precondition(back, image)
+	s.sys.Precondition(back, image)
 	if !floats.EqualApprox(back, s.x, 1e-9) {
 		t.Errorf("got %v, want %v", back[:6], s.x[:6])
 	}

@@ -39,11 +39,17 @@ func newSystem(r *run) *system {
 	return s
 }
 
-func (s *system) nodes() int { return s.lossAt + s.n }
+func (s *system) nodes() int { return s.lossAt + s.problem.nodes() }
+
+// ground is the node after the rows', at which any pinned edges end.
+func (s *system) ground() int { return s.lossAt + s.n }
+
+// freeEdges returns the edges that are not pinned.
+func (s *system) freeEdges() edgeList { return s.edges[:len(s.edges)-2*len(s.pinned)/s.d] }
 
 // own returns a node's block aaᵀ + γI, with a nil a if it has no loss.
 func (s *system) own(node int) (a []float64, gamma float64) {
-	if node < s.lossAt {
+	if node < s.lossAt || node == s.ground() {
 		return nil, s.proximal
 	}
 	a, _ = s.row(node - s.lossAt)
@@ -113,6 +119,7 @@ func (s *system) Precondition(out, r []float64) {
 	} else {
 		s.levels.precondition(s, out, r)
 	}
+	clear(out[s.ground()*s.d:]) // so no step moves it
 }
 
 // solve sets x to the solution for b, to a relative accuracy, by conjugate
