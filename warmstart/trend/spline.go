@@ -118,8 +118,7 @@ func medianStep(t []float64, guess float64) float64 {
 	for i := range steps {
 		steps[i] = t[i+1] - t[i]
 	}
-	rank.Select(steps, n/2)
-	return (steps[n/2] + slices.Max(steps[:(n+1)/2])) / 2
+	return rank.Median(steps)
 }
 
 // solve runs the method and writes the fit to x.

@@ -23,8 +23,6 @@ const (
 	// autoSteps is an automatic half-life, in steps between a sensor's readings. It
 	// cuts independent noise fourteenfold, and is three days of hourly readings.
 	autoSteps = 72
-	// sampleSize is the most sensors that a typical value is taken from.
-	sampleSize = 256
 )
 
 // A Fleet is the memory of sensors that are known by slot, a small integer.
@@ -143,25 +141,8 @@ func remap[T any](cells []T, width int, from []int, empty T) (next []T) {
 
 // typical returns the median of the values that some evenly spaced sensors have, or 0.
 func (f *Fleet) typical(value func(slot int32) float64) float64 {
-	values := f.scratch[:0]
-	for slot := 0; slot < len(f.sensors); slot += 1 + len(f.sensors)/sampleSize {
-		if v := value(int32(slot)); !math.IsNaN(v) {
-			values = append(values, v)
-		}
-	}
-	f.scratch = values
-	return Median(values)
-}
-
-// Median reorders values and returns their median, or 0 if there are none.
-func Median(values []float64) float64 {
-	n := len(values)
-	if n == 0 {
-		return 0
-	}
-	rank.Select(values, n/2)
-	below := slices.Max(values[:(n+1)/2])
-	return below/2 + values[n/2]/2
+	f.scratch = rank.Sample(f.scratch[:0], int32(len(f.sensors)), value)
+	return rank.Median(f.scratch)
 }
 
 // measureRate brings the step, and an automatic half-life, up to date.

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 	"sort"
+
+	"github.com/fusestream/fusestream/internal/numeric/rank"
 )
 
 const (
@@ -205,7 +207,7 @@ func (f *Fleet) extendBaseline(time float64, round []reading, stride, fewest int
 		}
 		f.scratch, values[c] = beyond, f.baseline.last(c)
 		if len(beyond) >= fewest {
-			values[c] = Median(beyond)
+			values[c] = rank.Median(beyond)
 		}
 		f.Usual[c].age(math.Exp2((f.Now() - time) / f.HalfLife))
 		f.Usual[c].add(values[c], 1)

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/fusestream/fusestream/internal/numeric/rank"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -13,9 +14,7 @@ const (
 	farSteps = 100
 	// rowsPerReading is how many rows a reading pays for visiting, in a review.
 	rowsPerReading = 8
-	// clockSample is the most rows whose times are sorted: it gives quantiles to a few percent.
-	clockSample = 256
-	day         = 24 * 60 * 60
+	day            = 24 * 60 * 60
 )
 
 func (s *Store) earlierTime(slot int32) float64 {
@@ -94,12 +93,8 @@ func (s *Store) isStray(latest, t, step float64) bool {
 }
 
 // sample returns the values, sorted, that some evenly spaced rows have.
-func (t *Table) sample(value func(slot int32) float64) (values []float64) {
-	for slot := int32(0); slot < t.Slots(); slot += 1 + t.Slots()/clockSample {
-		if v := value(slot); !math.IsNaN(v) {
-			values = append(values, v)
-		}
-	}
+func (t *Table) sample(value func(slot int32) float64) []float64 {
+	values := rank.Sample(nil, t.Slots(), value)
 	slices.Sort(values)
 	return values
 }

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fusestream/fusestream/internal/dataset/memory"
+	"github.com/fusestream/fusestream/internal/numeric/rank"
 )
 
 const (
@@ -100,5 +100,5 @@ func (e *Engine) borrow(nearest []int32, k int) float64 {
 	if values == nil {
 		return math.NaN()
 	}
-	return memory.Median(values)
+	return rank.Median(values)
 }

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fusestream/fusestream/internal/dataset/memory"
+	"github.com/fusestream/fusestream/internal/numeric/rank"
 	"github.com/fusestream/fusestream/internal/numeric/unionfind"
 	"github.com/fusestream/fusestream/models"
 )
@@ -54,7 +54,7 @@ func (e *Engine) measureInflation(edges []models.Edge, share float64) {
 				ratios = append(ratios, ratio*ratio)
 			}
 		}
-		now, step := min(max(memory.Median(ratios)/medianSquare, 1), most), share
+		now, step := min(max(rank.Median(ratios)/medianSquare, 1), most), share
 		if now > last { // too little makes groups flicker, and too much only delays news
 			step = min(2*share, 1)
 		}
@@ -102,7 +102,7 @@ func (e *Engine) setCaution(all []noise, cloud []int32, k int) {
 	slices.Sort(values)
 	_, spread := centreAndSpread(values)
 	explained, most := 1.0, float64(levelCaution)
-	if variance := noiseOnly * memory.Median(variances); variance < spread*spread {
+	if variance := noiseOnly * rank.Median(variances); variance < spread*spread {
 		explained = variance / (spread * spread)
 	}
 	if k >= e.Rows.Dim() {

@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fusestream/fusestream/internal/dataset/memory"
 	"github.com/fusestream/fusestream/internal/dataset/rows"
 	"github.com/fusestream/fusestream/internal/engine"
+	"github.com/fusestream/fusestream/internal/numeric/rank"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -61,7 +61,7 @@ func (e *Engine) present(sol *engine.Solution, slots []int32) {
 		label := sol.Label(slot)
 		members[label] = append(members[label], slot)
 	}
-	typical := e.summarise(slots, memory.Median)
+	typical := e.summarise(slots, rank.Median)
 	sol.Describe = func(label int32, c *models.Cluster) {
 		own := e.summarise(members[label], mean)
 		c.Mean = make([]float64, e.Rows.Dim())

@@ -7,9 +7,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/fusestream/fusestream/internal/dataset/memory"
 	"github.com/fusestream/fusestream/internal/dataset/rows"
 	"github.com/fusestream/fusestream/internal/engine"
+	"github.com/fusestream/fusestream/internal/numeric/rank"
 	"github.com/fusestream/fusestream/models"
 )
 
@@ -124,7 +124,7 @@ func measure(t *rows.Table, last *units, inflation []float64, share float64) *un
 		}
 		slices.Sort(values)
 		centre, spread := centreAndSpread(values)
-		u.Centre[k], u.Error[k], u.Share[k] = centre, memory.Median(errors), cmp.Or(memory.Median(shares), 1)
+		u.Centre[k], u.Error[k], u.Share[k] = centre, rank.Median(errors), cmp.Or(rank.Median(shares), 1)
 
 		noise := u.Error[k] * math.Sqrt(inflation[k])
 		scale := groupScale(values, spread)
@@ -199,5 +199,5 @@ func localSpread(sorted []float64) float64 {
 		widths = append(widths, sorted[i]-sorted[i-m])
 	}
 	// The median of m spacings falls short of their mean by about a third of one.
-	return memory.Median(widths) * density * float64(len(sorted)) / (float64(m) - 1.0/3)
+	return rank.Median(widths) * density * float64(len(sorted)) / (float64(m) - 1.0/3)
 }
