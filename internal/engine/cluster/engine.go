@@ -6,7 +6,6 @@ import (
 	"context"
 	"math"
 	"slices"
-	"time"
 
 	"github.com/fusestream/fusestream/internal/codec"
 	"github.com/fusestream/fusestream/internal/engine"
@@ -42,17 +41,9 @@ func newEngine(p engine.Problem) (engine.Engine, error) {
 	e.FusesEqualRows = true
 	err := e.Init(p, e)
 	if err == nil {
-		e.solver, err = warmstart.New(p.Rows.Dim(), e.options(0))
+		e.solver, err = warmstart.New(p.Rows.Dim(), Options(e.Spec, e.Lambda, 0))
 	}
 	return e, err
-}
-
-func (e *Engine) options(limit time.Duration) warmstart.Options {
-	s := e.Spec
-	return warmstart.Options{
-		Lambda: e.Lambda, Norm: s.Norm, Beta: s.Beta, BetaNorm: s.BetaNorm, Method: s.Solver, Sieve: s.Sieve,
-		Tolerance: s.Tolerance, MaxIterations: s.MaxIterations, TimeLimit: limit,
-	}
 }
 
 func (e *Engine) Sink() graph.Sink { return e.solver }
@@ -101,7 +92,8 @@ func (e *Engine) Solve(ctx context.Context, run *engine.Run) (*engine.Solution, 
 	e.Certified(&res.Certificate)
 
 	head.Certificate, head.Solver, head.Notes = res.Certificate, e.effort, slices.Clone(res.Notes)
-	sol := &engine.Solution{Head: head, Partition: e, All: res.All || whole, Rows: res.Rows, Labels: res.Labels}
+	partition := Partition{Solver: e.solver, Scaler: e.Scaler(), Banded: e.Spec.Beta > 0}
+	sol := &engine.Solution{Head: head, Partition: partition, All: res.All || whole, Rows: res.Rows, Labels: res.Labels}
 	e.flagOutliers(sol)
 	return sol, nil
 }
@@ -139,22 +131,3 @@ func (e *Engine) Decode(in *codec.Decoder, current bool) {
 	}
 	e.ResetDrift()
 }
-
-func (e *Engine) Label(slot int32) int32 { return int32(e.solver.Label(int(slot))) }
-
-func (e *Engine) Size(label int32) int {
-	if int(label) >= e.solver.Labels() {
-		return 0
-	}
-	return e.solver.Size(int(label))
-}
-
-func (e *Engine) Center(dst []float64, label int32) []float64 {
-	return e.Scaler().Unscale(dst, e.solver.Center(int(label)))
-}
-
-func (e *Engine) X(dst []float64, slot int32) []float64 {
-	return e.Scaler().Unscale(dst, e.solver.X(int(slot)))
-}
-
-func (e *Engine) Fused() bool { return e.Spec.Beta == 0 }

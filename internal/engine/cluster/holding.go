@@ -91,7 +91,8 @@ func (e *Engine) flagOutliers(sol *engine.Solution) {
 	if c == nil {
 		return
 	}
-	sol.Outlier = func(label int32) bool { return e.Size(label) < c.MinSize }
+	size := sol.Partition.Size
+	sol.Outlier = func(label int32) bool { return size(label) < c.MinSize }
 	if e.Spec.Clusters == 0 {
 		return
 	}
@@ -102,7 +103,7 @@ func (e *Engine) flagOutliers(sol *engine.Solution) {
 		}
 	}
 	slices.SortFunc(labels, func(a, b int32) int {
-		if by := e.Size(b) - e.Size(a); by != 0 {
+		if by := size(b) - size(a); by != 0 {
 			return by
 		}
 		return slices.Compare(e.solver.Center(int(a)), e.solver.Center(int(b)))

@@ -31,7 +31,7 @@ func (e *Engine) Choose(_ context.Context, _ *engine.Run, weight float64) (float
 // solveAt solves for a λ of the engine's choosing.
 func (e *Engine) solveAt(ctx context.Context, run *engine.Run, lambda float64) (warmstart.Result, error) {
 	e.Lambda = min(lambda, models.MaxMagnitude)
-	if err := e.solver.SetOptions(e.options(run.TimeLeft())); err != nil {
+	if err := e.solver.SetOptions(Options(e.Spec, e.Lambda, run.TimeLeft())); err != nil {
 		return warmstart.Result{}, err
 	}
 	res, err := e.solver.Solve(ctx)

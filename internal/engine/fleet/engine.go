@@ -18,6 +18,7 @@ import (
 	"github.com/fusestream/fusestream/drift"
 	"github.com/fusestream/fusestream/internal/dataset/rows"
 	"github.com/fusestream/fusestream/internal/engine"
+	"github.com/fusestream/fusestream/internal/engine/cluster"
 	"github.com/fusestream/fusestream/internal/graph"
 	"github.com/fusestream/fusestream/models"
 	"github.com/fusestream/fusestream/warmstart"
@@ -71,7 +72,7 @@ func (e *Engine) Configure(spec models.Spec) (err error) {
 		e.solver = nil
 		e.custom, err = newCustom(e.Problem, e.terms())
 	} else if e.solver == nil {
-		e.solver, err = warmstart.New(e.width(), e.options(0))
+		e.solver, err = warmstart.New(e.width(), cluster.Options(spec, e.lambda(), 0))
 	}
 	return err
 }
@@ -79,15 +80,11 @@ func (e *Engine) Configure(spec models.Spec) (err error) {
 // Adopt takes nothing: the units are measured at each solve.
 func (e *Engine) Adopt(*models.Head) {}
 
-func (e *Engine) options(limit time.Duration) warmstart.Options {
-	s, lambda := e.Spec, defaultLambda(e.Rows.Dim())
-	if s.Lambda != nil {
-		lambda = *s.Lambda
+func (e *Engine) lambda() float64 {
+	if e.Spec.Lambda != nil {
+		return *e.Spec.Lambda
 	}
-	return warmstart.Options{
-		Lambda: lambda, Norm: s.Norm, Method: s.Solver, Sieve: s.Sieve,
-		Tolerance: s.Tolerance, MaxIterations: s.MaxIterations, TimeLimit: limit,
-	}
+	return defaultLambda(e.Rows.Dim())
 }
 
 // passTime moves on to the fleet's time, and returns the share of the way by which a
@@ -175,7 +172,7 @@ func (e *Engine) solveOwn(ctx context.Context, run *engine.Run, slots []int32, g
 	if g.Order != nil {
 		e.solver.SetOrder(g.Order)
 	}
-	opt := e.options(run.TimeLeft())
+	opt := cluster.Options(e.Spec, e.lambda(), run.TimeLeft())
 	if err := e.solver.SetOptions(opt); err != nil {
 		return nil, err
 	}
@@ -187,23 +184,8 @@ func (e *Engine) solveOwn(ctx context.Context, run *engine.Run, slots []int32, g
 	if e.Spec.Lambda == nil {
 		head.Choice = &models.Choice{Rule: models.ChoiceSpread, Rows: len(slots)}
 	}
-	return &engine.Solution{Head: head, Partition: solved{e.solver}}, nil
+	return &engine.Solution{Head: head, Partition: cluster.Partition{Solver: e.solver}}, nil
 }
-
-// solved is a solver's partition.
-type solved struct{ solver *warmstart.Solver }
-
-func (s solved) Label(slot int32) int32 { return int32(s.solver.Label(int(slot))) }
-
-func (s solved) Size(label int32) int { return s.solver.Size(int(label)) }
-
-func (s solved) Center(dst []float64, label int32) []float64 {
-	return append(dst, s.solver.Center(int(label))...)
-}
-
-func (s solved) X(dst []float64, slot int32) []float64 { return append(dst, s.solver.X(int(slot))...) }
-
-func (solved) Fused() bool { return true }
 
 // Follow solves again. Where two groups all but touch, the start of a solve can decide
 // whether they are one, so the next must start from the same flows as before the restart.
