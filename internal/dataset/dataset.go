@@ -22,9 +22,8 @@ import (
 
 // A Dataset is not safe for concurrent use.
 type Dataset struct {
-	name  string
-	spec  models.Spec
-	links []models.Link
+	name string
+	*settings
 	// rules say how deltas are read, and guesses what was assumed in reading them.
 	rules   delta.Rules
 	guesses []string
@@ -82,7 +81,7 @@ func New(name string, spec models.Spec, links []models.Link) (*Dataset, error) {
 	if err := validate(spec, links); err != nil {
 		return nil, err
 	}
-	d := &Dataset{name: name, spec: spec, links: links, rules: delta.CurrentRules, rows: rows.NewStore(), model: published.New()}
+	d := &Dataset{name: name, settings: newSettings(spec, links), rules: delta.CurrentRules, rows: rows.NewStore(), model: published.New()}
 	d.rows.SetColumns(spec.Columns, delta.Carried(spec))
 	return d, nil
 }

@@ -83,11 +83,14 @@ func (d *Dataset) apply(b *delta.Batch) error {
 	if len(features) == 0 {
 		features = d.featuresAmong(d.columnsFrom(b))
 	}
-	spec := resolve(d.spec, d.links, isFrame || s.Frame() != nil)
-	if err := checkInput(spec, isFrame, s.Frame() != nil); err != nil {
+	resolved := d.resolution(isFrame)
+	if err := checkInput(resolved.spec, isFrame, s.Frame() != nil); err != nil {
 		return err
 	}
-	layout := layoutOf(spec, isFrame)
+	layout := resolved.readings
+	if isFrame {
+		layout = resolved.frames
+	}
 	if err := d.check(b, layout, features); err != nil {
 		return err
 	}

@@ -26,14 +26,14 @@ func (d *Dataset) Reconfigure(spec models.Spec, links []models.Link) error {
 			return err
 		}
 	}
-	next := Dataset{spec: spec, links: links, rows: s, budget: d.budget}
+	next := Dataset{settings: newSettings(spec, links), rows: s, budget: d.budget}
 	was, now := d.resolved(), next.resolved()
 	if framed := s.Frame() != nil; s.Counts().Present() > 0 {
 		if err := checkInput(now, framed, framed); err != nil {
 			return err
 		}
 	}
-	layout := layoutOf(now, false)
+	layout := next.resolution(false).readings
 	if err := layout.Accepts(s); err != nil {
 		return err
 	}
@@ -62,7 +62,7 @@ func (d *Dataset) Reconfigure(spec models.Spec, links []models.Link) error {
 			return err
 		}
 	}
-	d.spec, d.links, d.guesses = spec, links, nil
+	d.settings, d.guesses = next.settings, nil
 	trimmed := s.Relayout(layout)
 	d.record(trimmed)
 	if reshaped {

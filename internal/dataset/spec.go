@@ -40,20 +40,41 @@ func neighbourWeights(spec models.Spec) models.Weights {
 	return models.WeightsLocal
 }
 
-func (d *Dataset) resolved() models.Spec { return resolve(d.spec, d.links, d.rows.Frame() != nil) }
-
-// layoutOf returns what a row is, under a resolved spec.
-func layoutOf(spec models.Spec, isFrame bool) rows.Layout {
-	keyed := rows.Keyed{Grid: spec.Graph == models.GraphGrid, MaxSilence: spec.MaxSilence}
-	switch own := tasks.For(spec).Layout; {
-	case own != nil:
-		return own
-	case isFrame:
-		return rows.Frames{Keyed: keyed, HalfLife: spec.HalfLife}
-	default:
-		return keyed
-	}
+// settings are a spec and its links, with what follows from them alone. That is worked out
+// once, since every delta needs it.
+type settings struct {
+	spec          models.Spec
+	links         []models.Link
+	plain, framed resolution // for rows that are readings, and for the blocks of an image
 }
+
+// A resolution is a resolved spec, and what a row is to each kind of delta under it.
+type resolution struct {
+	spec             models.Spec
+	readings, frames rows.Layout
+}
+
+func newSettings(spec models.Spec, links []models.Link) *settings {
+	return &settings{spec, links, newResolution(resolve(spec, links, false)), newResolution(resolve(spec, links, true))}
+}
+
+func newResolution(spec models.Spec) resolution {
+	if own := tasks.For(spec).Layout; own != nil {
+		return resolution{spec, own, own}
+	}
+	keyed := rows.Keyed{Grid: spec.Graph == models.GraphGrid, MaxSilence: rows.ParseSpan(spec.MaxSilence)}
+	return resolution{spec, keyed, rows.Frames{Keyed: keyed, HalfLife: spec.HalfLife}}
+}
+
+// resolution returns the one that holds for the rows, or will once a frame has come.
+func (d *Dataset) resolution(frameComes bool) *resolution {
+	if frameComes || d.rows.Frame() != nil {
+		return &d.framed
+	}
+	return &d.plain
+}
+
+func (d *Dataset) resolved() models.Spec { return d.resolution(false).spec }
 
 func (d *Dataset) newEngine() (engine.Engine, error) {
 	spec := d.resolved()
@@ -74,7 +95,7 @@ func validate(spec models.Spec, links []models.Link) error {
 		return err
 	}
 	// Whatever an engine would refuse is refused now, not at the first solve.
-	trial := Dataset{spec: spec, links: links, rows: rows.NewStore()}
+	trial := Dataset{settings: newSettings(spec, links), rows: rows.NewStore()}
 	if err := trial.checkFeatures(spec.Columns); err != nil {
 		return err
 	}

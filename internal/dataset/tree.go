@@ -22,8 +22,9 @@ func MergeTree(ctx context.Context, spec models.Spec, links []models.Link, b *de
 // tree leaves the engine with its graph built, for the solves that follow.
 func (d *Dataset) tree(ctx context.Context) (*models.Tree, error) {
 	// The tree's λ are for users to set, so its graph is the one that a set λ has.
-	given := *d
-	given.spec.Lambda, given.spec.Clusters = new(0.0), 0
+	given, spec := *d, d.spec
+	spec.Lambda, spec.Clusters = new(0.0), 0
+	given.settings = newSettings(spec, d.links)
 	built, err := given.newEngine()
 	if err != nil {
 		return nil, err
@@ -32,7 +33,7 @@ func (d *Dataset) tree(ctx context.Context) (*models.Tree, error) {
 	if !ok {
 		return nil, errNoTree
 	}
-	d.engine, d.spec = built, given.spec
+	d.engine, d.settings = built, given.settings
 	d.rows.Hold()
 	return e.Tree(ctx)
 }

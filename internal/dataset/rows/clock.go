@@ -10,6 +10,21 @@ import (
 	"github.com/fusestream/fusestream/models"
 )
 
+// A Span is a models.Span that has been parsed. Its zero value is the empty one.
+type Span struct {
+	text       models.Span
+	length     float64
+	isDuration bool
+}
+
+// ParseSpan parses a span once, for all the deltas under its spec.
+func ParseSpan(text models.Span) Span {
+	length, isDuration := text.Length()
+	return Span{text, length, isDuration}
+}
+
+func (s Span) empty() bool { return s.text == "" }
+
 // A clock knows what the times of a store's readings mean.
 type clock struct {
 	Timed bool `json:"timed,omitempty"` // some reading had a time
@@ -55,25 +70,25 @@ func (c *clock) note(b *delta.Batch) {
 }
 
 // check refuses a batch whose times give no meaning to a duration in the spec.
-func (c clock) check(b *delta.Batch, key string, span models.Span) error {
-	if span == "" {
+func (c clock) check(b *delta.Batch, key string, span Span) error {
+	if !span.isDuration {
 		return nil
 	}
 	c.note(b)
-	switch _, isDuration := span.Length(); {
-	case !isDuration || c.PerSecond > 0:
+	switch {
+	case c.PerSecond > 0:
 		return nil
 	case c.Timed:
-		return models.Invalidf("%s is %s, and the times are plain numbers, not dates: give it as a number, in their unit", key, span)
+		return models.Invalidf("%s is %s, and the times are plain numbers, not dates: give it as a number, in their unit", key, span.text)
 	case slices.Contains(b.Ops, delta.Delete):
 		return nil
 	default:
-		return models.Invalidf("%s is %s, and the readings have no time: name their time column, or give it as a number of readings", key, span)
+		return models.Invalidf("%s is %s, and the readings have no time: name their time column, or give it as a number of readings", key, span.text)
 	}
 }
 
 // checkSpan is check for the rows that the store has already.
-func (s *Store) checkSpan(key string, span models.Span) error {
+func (s *Store) checkSpan(key string, span Span) error {
 	if s.counts.Present() == 0 || s.frame != nil {
 		return nil
 	}
@@ -81,15 +96,11 @@ func (s *Store) checkSpan(key string, span models.Span) error {
 }
 
 // length returns a span in the unit of the times, or 0 if it has none.
-func (c *clock) length(span models.Span) float64 {
-	if span == "" { // which spares most deltas the parsing
-		return 0
+func (c *clock) length(span Span) float64 {
+	if span.isDuration {
+		return span.length * c.PerSecond
 	}
-	length, isDuration := span.Length()
-	if isDuration {
-		return length * c.PerSecond
-	}
-	return length
+	return span.length
 }
 
 func (c *clock) format(t float64) string {

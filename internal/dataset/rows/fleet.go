@@ -17,8 +17,8 @@ const forgetAfter = 16
 // Fleet keeps a row for each id, which remembers its readings. The row holds their
 // weighted mean in each column, and Table.Memory has the rest.
 type Fleet struct {
-	HalfLife   models.Span
-	MaxSilence models.Span // one half-life if empty
+	HalfLife   Span
+	MaxSilence Span // one half-life if empty
 }
 
 // Memory returns what the rows remember, or nil if they do not.

@@ -12,8 +12,8 @@ import (
 
 // Keyed keeps a row for each id: its latest value in each column.
 type Keyed struct {
-	Grid       bool        // ids must name the cells of a grid
-	MaxSilence models.Span // empty for never
+	Grid       bool // ids must name the cells of a grid
+	MaxSilence Span // empty for never
 }
 
 var errOtherLayout = models.Invalidf("a trend in time keeps a row for each reading, and other tasks one for each id: create another dataset")
@@ -84,7 +84,7 @@ func (k Keyed) apply(w *writer) {
 			slot = w.slot(id)
 		}
 		t := timeOf(b, i)
-		if math.IsNaN(t) && k.MaxSilence != "" {
+		if math.IsNaN(t) && !k.MaxSilence.empty() {
 			t = w.standInTime(slot)
 		}
 		repeats := t == w.times[slot] && w.clock.Timed
@@ -102,7 +102,7 @@ func (k Keyed) apply(w *writer) {
 		}
 	}
 	w.clock.Unreviewed += b.Len
-	if w.clock.Unreviewed*rowsPerReading >= len(w.ids) && (w.clock.Timed || k.MaxSilence != "") {
+	if w.clock.Unreviewed*rowsPerReading >= len(w.ids) && (w.clock.Timed || !k.MaxSilence.empty()) {
 		w.review(k.MaxSilence)
 	}
 }

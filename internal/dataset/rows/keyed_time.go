@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/fusestream/fusestream/internal/numeric/rank"
-	"github.com/fusestream/fusestream/models"
 )
 
 const (
@@ -102,7 +101,7 @@ func (t *Table) sample(value func(slot int32) float64) []float64 {
 // review works out what time it is, and which rows have fallen behind. The time is
 // the one that a tenth of the rows have reached, and two at least, so that a wrong
 // clock ages no other row.
-func (w *writer) review(maxSilence models.Span) {
+func (w *writer) review(maxSilence Span) {
 	times := w.sample(func(slot int32) float64 { return w.times[slot] })
 	n := len(times)
 	if n == 0 {
@@ -122,7 +121,7 @@ func (w *writer) review(maxSilence models.Span) {
 		if quiet := limit > 0 && age > limit; quiet != w.Silent(slot) {
 			w.written(slot, w.states[slot]^silent)
 		}
-		if age > far && maxSilence == "" && w.Complete(slot) {
+		if age > far && maxSilence.empty() && w.Complete(slot) {
 			w.incidents.Stale.add(w.ids[slot])
 		}
 		if -age > far && w.incidents.Ahead.Count == 0 {

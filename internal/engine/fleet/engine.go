@@ -26,7 +26,7 @@ import (
 
 // Kind returns what a dataset needs to know of the engine.
 func Kind(spec models.Spec) engine.Kind {
-	return engine.Kind{New: newEngine, Layout: rows.Fleet{HalfLife: spec.HalfLife, MaxSilence: spec.MaxSilence}}
+	return engine.Kind{New: newEngine, Layout: rows.Fleet{HalfLife: rows.ParseSpan(spec.HalfLife), MaxSilence: rows.ParseSpan(spec.MaxSilence)}}
 }
 
 // An Engine builds its whole problem anew for each solve, since every row has moved by
