@@ -45,7 +45,7 @@ type Head struct {
 	// Phi is the φ of Gaussian weights.
 	Phi float64 `json:"phi,omitempty"`
 	// ChosenAt is how many rows there were when λ, φ or the scale were chosen from
-	// the data. They hold until there are twice as many.
+	// the data. They are chosen again at twice as many, and a clustering's λ sooner.
 	ChosenAt int `json:"chosen_at,omitempty"`
 	// Choice is set when λ was chosen from the data.
 	Choice *Choice `json:"choice,omitempty"`

@@ -13,7 +13,7 @@ import (
 type Tuning struct {
 	Lambda float64         `json:"lambda"`
 	Scale  *models.Scaling `json:"scale,omitempty"`
-	// ChosenAt is the number of rows when they were chosen. 0 asks for a new choice.
+	// ChosenAt is the number of rows at the last choice of all these. 0 asks for a new one.
 	ChosenAt int            `json:"chosen_at"`
 	Choice   *models.Choice `json:"choice,omitempty"`
 }
