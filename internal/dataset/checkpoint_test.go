@@ -2,6 +2,7 @@ package dataset
 
 import (
 	"bytes"
+	"context"
 	"encoding/binary"
 	"hash/crc32"
 	"os"
@@ -9,6 +10,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/fusestream/fusestream/drift"
 	"github.com/fusestream/fusestream/models"
@@ -83,17 +85,18 @@ func TestDamagedCheckpoints(t *testing.T) {
 	}
 }
 
-// decodeAndUse checks that whatever gets past the checksum is refused, or whole.
-func decodeAndUse(t *testing.T, body []byte) {
+// decodeAndUse checks that whatever gets past the checksum is refused, with nil, or whole.
+func decodeAndUse(t *testing.T, body []byte) *Dataset {
 	d, err := Decode(bytes.NewReader(sealed(body)))
 	if err != nil {
-		return
+		return nil
 	}
 	d.Model()
 	var again bytes.Buffer
 	if err := d.Encode(&again); err != nil {
 		t.Fatalf("a decoded dataset does not encode: %v", err)
 	}
+	return d
 }
 
 // FuzzDecode changes bytes of a stored checkpoint: each edit is a place, in three
@@ -101,12 +104,12 @@ func decodeAndUse(t *testing.T, body []byte) {
 // spend its time in trying to shorten them.
 func FuzzDecode(f *testing.F) {
 	var bodies [][]byte
-	for i, path := range must(filepath.Glob("testdata/*.checkpoint")) {
+	for i, path := range append(must(filepath.Glob("testdata/*.checkpoint")), "../engine/fleet/testdata/format2.checkpoint") {
 		stored := must(os.ReadFile(path))
 		bodies = append(bodies, stored[:len(stored)-4])
-		f.Add(uint8(i), []byte{0, 4, 0, 1})
+		f.Add(uint8(i), []byte{0, 4, 0, 1}, true)
 	}
-	f.Fuzz(func(t *testing.T, which uint8, edits []byte) {
+	f.Fuzz(func(t *testing.T, which uint8, edits []byte, goOn bool) {
 		const editSize, maxEdits = 4, 4 // more seldom get past the first check
 		if len(edits)%editSize != 0 || len(edits) > editSize*maxEdits {
 			return
@@ -115,7 +118,15 @@ func FuzzDecode(f *testing.F) {
 		for edit := range slices.Chunk(edits, editSize) {
 			body[int(binary.LittleEndian.Uint32(edit)&0xffffff)%len(body)] ^= edit[3]
 		}
-		decodeAndUse(t, body)
+		d := decodeAndUse(t, body)
+		if d == nil || !goOn {
+			return
+		}
+		// Either may refuse, but neither may panic. A changed number can make a solve endless.
+		ctx, cancel := context.WithTimeout(t.Context(), 10*time.Millisecond)
+		defer cancel()
+		_ = d.Ingest(d.Status().Applied+1, time.Unix(1e9, 0), []byte(`{"id":1,"time":2e9,"a":1,"b":2,"c0":3,"x":4,"y":5}`), "")
+		_, _ = d.Solve(ctx, drift.ReasonFresh)
 	})
 }
 
