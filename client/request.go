@@ -21,6 +21,8 @@ const (
 	silence = 3 * wire.ProgressInterval
 	// failover is how long a request is tried again while workers or servers change.
 	failover = 30 * time.Second
+	// election is longer than JetStream takes to replace a leader.
+	election = 4 * wire.MoveAfter
 	// rejoin is how long workers, and the client, get to find another server of a cluster.
 	rejoin = 2 * wire.MoveAfter
 )
@@ -106,6 +108,9 @@ func (c *Client) request(ctx context.Context, op, name string, req any) (*nats.M
 			err, unsure = fmt.Errorf("%w on %s", ErrNoService, msg.Subject), true
 		case errors.Is(err, ErrNoService):
 			unsure = true
+			if time.Since(failing) < election {
+				patience.Reset() // a worker has answered, which through another server it might not
+			}
 		case op == wire.OpDelete && unsure && errors.Is(err, ErrNotFound):
 			return reply, nil // an earlier try did it
 		default:

@@ -23,7 +23,10 @@ const (
 	// the delta takes on a slowLink, in bytes a second.
 	ackWait  = wire.MoveAfter
 	slowLink = 256 << 10
-	ackPoll  = 50 * time.Millisecond // small beside a reconnection, which it looks for
+	// reackWait replaces ackWait in later tries on a cluster. One that went to a dead leader
+	// would otherwise outlast the election, and move the connection for nothing.
+	reackWait = ackWait / 3
+	ackPoll   = 50 * time.Millisecond // small beside a reconnection, which it looks for
 	// slowAck is when a publisher starts to wonder whether the dataset is there.
 	slowAck = time.Second
 	// askWait bounds a question to the service that only explains a failure.
@@ -39,9 +42,14 @@ func (c *Client) store(ctx context.Context, name string, msg *nats.Msg, note fun
 	// Unlike the monotonic clock, the wall clock runs on while a machine sleeps.
 	now := func() time.Time { return time.Now().Round(0) }
 	deadline, noted, patience := now().Add(retryWindow), "", wire.NewPatience(c.nc)
-	var outage, doubt bool // doubt: an attempt may have been stored
+	briskUntil := now().Add(failover) // by when it is no election, and may be a slow link
+	var outage, doubt bool            // doubt: an attempt may have been stored
 	for try, pause := 1, 10*time.Millisecond; ; try, pause = try+1, min(2*pause, longestPause) {
-		seq, err := c.storeOnce(ctx, name, msg)
+		wait := ackWait
+		if outage && wire.CanMove(c.nc) && now().Before(briskUntil) {
+			wait = reackWait
+		}
+		seq, err := c.storeOnce(ctx, name, msg, wait)
 		why := "waiting for the server, which does not answer"
 		refusal, refused := errors.AsType[*jetstream.APIError](err)
 		switch {
@@ -120,13 +128,13 @@ func renewID(msg *nats.Msg, try int) {
 	msg.Header.Set(jetstream.MsgIDHeader, msg.Header.Get(wire.HeaderDelta)+"."+strconv.Itoa(try))
 }
 
-func (c *Client) storeOnce(ctx context.Context, name string, msg *nats.Msg) (uint64, error) {
+func (c *Client) storeOnce(ctx context.Context, name string, msg *nats.Msg, wait time.Duration) (uint64, error) {
 	// The connection would hold a copy for however long the outage lasts, and send
 	// it when its id may have been forgotten.
 	if c.nc.IsReconnecting() {
 		return 0, errOffline
 	}
-	ctx, stop := context.WithTimeout(ctx, ackWait+time.Duration(len(msg.Data))*time.Second/slowLink)
+	ctx, stop := context.WithTimeout(ctx, wait+time.Duration(len(msg.Data))*time.Second/slowLink)
 	defer stop()
 	ctx, giveUp := context.WithCancelCause(ctx)
 	defer giveUp(nil)

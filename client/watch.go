@@ -69,7 +69,9 @@ func (w *watch) run(ctx context.Context) error {
 			return ctx.Err()
 		case err == nil:
 			err = w.receive(ctx, msg)
-		case errors.Is(err, context.DeadlineExceeded), errors.Is(err, nats.ErrSlowConsumer):
+		case errors.Is(err, context.DeadlineExceeded):
+			err = w.poll(ctx, sub)
+		case errors.Is(err, nats.ErrSlowConsumer):
 			err = w.catchUp(ctx)
 		}
 		if errors.Is(err, ErrBehind) {
@@ -116,6 +118,31 @@ func (w *watch) receive(ctx context.Context, msg *nats.Msg) error {
 		}
 	}
 	return w.catchUp(ctx)
+}
+
+// poll is catchUp, until an update is pushed. During a failover that may come long
+// before a worker answers.
+func (w *watch) poll(ctx context.Context, sub *nats.Subscription) error {
+	polling, stop := context.WithCancel(ctx)
+	defer stop()
+	go func() {
+		defer stop()
+		for {
+			select {
+			case <-polling.Done():
+				return
+			case <-time.After(pollInterval / 4):
+			}
+			if pushed, _, _ := sub.Pending(); pushed > 0 {
+				return
+			}
+		}
+	}()
+	err := w.catchUp(polling)
+	if errors.Is(err, context.Canceled) {
+		return ctx.Err()
+	}
+	return err
 }
 
 func (w *watch) catchUp(ctx context.Context) error {

@@ -3,6 +3,7 @@ package pipeline
 import (
 	"context"
 	"fmt"
+	"sync"
 	"testing"
 	"time"
 
@@ -28,6 +29,7 @@ func TestUpdatesNeedLittleOfACluster(t *testing.T) {
 		{"no consumer", testWithoutAConsumer},
 		{"a repeated write with no read", testARepeatWithoutARead},
 		{"a watcher with no read", testAWatcherWithoutTheLog},
+		{"a client stays with a worker that answers", testAClientStays},
 		{"no chunks", testWithoutChunks},
 		{"a move only from a server that lacks a peer", func(r *rig) { testMoves(r, servers[1].Kill, servers[2].Kill) }},
 	} {
@@ -106,6 +108,23 @@ func testAWatcherWithoutTheLog(r *rig) {
 		if u, err, _ := f.next(); err != nil || u.Version != version || u.Reset {
 			r.Fatalf("got %+v (%v), want version %d", u, err, version)
 		}
+	}
+}
+
+func testAClientStays(r *rig) {
+	nc := r.connect()
+	defer nc.Close()
+	busy := must(nc.SubscribeSync("busy.api.status.a"))
+	ctx, cancel := context.WithTimeout(r.ctx, wire.MoveAfter+2*time.Second)
+	defer cancel()
+	var asking sync.WaitGroup
+	asking.Go(func() { _, _ = must(client.New(nc, client.WithPrefix("busy"))).Status(ctx, "a") })
+	for msg, err := busy.NextMsgWithContext(ctx); err == nil; msg, err = busy.NextMsgWithContext(ctx) {
+		r.worker.reply(&call{ctx: ctx, request: msg, header: nats.Header{}, count: func(time.Duration, *wire.Failure) {}}, nil, errNoLeader)
+	}
+	asking.Wait()
+	if moves := nc.Stats().Reconnects; moves > 0 || !wire.CanMove(nc) {
+		r.Errorf("%d moves among %v", moves, nc.Servers())
 	}
 }
 

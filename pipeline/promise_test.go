@@ -168,3 +168,28 @@ func TestAWatchPassesOverAVersionThatItHas(t *testing.T) {
 		t.Errorf("got %+v, %v", u, err)
 	}
 }
+
+func TestAWatchTakesAnUpdateWhileItsQuestionWaits(t *testing.T) {
+	r := newRig(t, Config{})
+	r.create("a", exact)
+	r.publish("a", origin)
+	f := r.follow("a")
+	f.reach(1)
+	r.crash()
+	questions := must(r.nc.SubscribeSync("fuse.api.updates.a"))
+	r.ok(r.nc.Flush())
+	got := make(chan error, 1)
+	go func() {
+		_, err, _ := f.next()
+		got <- err
+	}()
+	// Signs of life, and never an answer.
+	sign := &nats.Msg{Subject: must(questions.NextMsgWithContext(r.ctx)).Reply, Header: nats.Header{wire.HeaderProgress: {"1"}}}
+	r.start()
+	r.publish("a", increment)
+	for len(got) == 0 {
+		r.ok(r.nc.PublishMsg(sign))
+		time.Sleep(retryPause)
+	}
+	r.ok(<-got)
+}
