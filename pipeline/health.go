@@ -25,12 +25,38 @@ const (
 // probeSubject starts its last token as no dataset's name can.
 func (s *store) probeSubject(worker string) string { return s.prefix.Transit("~" + worker) }
 
+// probeGrace is how many probes a worker writes after an outage before it takes a silent
+// one for dead. That one's try may be waiting out probeTimeout. A whole lease on top of an
+// election would leave a failover too little time.
+const probeGrace = int(probeTimeout / probeInterval)
+
+// A probeLease holds where a worker's last leaseBeats probes were stored.
+type probeLease struct {
+	recent [leaseBeats]uint64
+	count  int
+	at     time.Time
+}
+
+// advance notes a probe, and returns the place after which a live worker has one too.
+func (l *probeLease) advance(seq uint64, now time.Time) (horizon uint64) {
+	beats := 1
+	if l.count > 0 {
+		beats = min(max(1, int(now.Sub(l.at)/probeInterval)), leaseBeats+1-probeGrace)
+	}
+	for range beats {
+		horizon, l.recent[l.count%leaseBeats] = l.recent[l.count%leaseBeats], seq
+		l.count++
+	}
+	l.at = now
+	return horizon
+}
+
 // watchStore keeps the worker's alarm true, and leaves a server that is cut off.
 func (w *Worker) watchStore() {
 	w.store.reach() // to learn how many servers there are
 	patience := wire.NewPatience(w.nc)
-	var recent [leaseBeats]uint64 // where the last probes were stored
-	for stored, wait := 0, time.Duration(0); pause(w.serving, wait); {
+	var lease probeLease
+	for wait := time.Duration(0); pause(w.serving, wait); {
 		seq, err := w.probe()
 		wait = probeInterval
 		switch {
@@ -38,9 +64,7 @@ func (w *Worker) watchStore() {
 		case err == nil:
 			w.alarm.clear()
 			patience.Reset()
-			w.horizon.Store(recent[stored%len(recent)])
-			recent[stored%len(recent)] = seq
-			stored++
+			w.horizon.Store(lease.advance(seq, time.Now()))
 		case isFull(err):
 			w.alarm.raise(storeTrouble(err))
 			patience.Reset()

@@ -66,3 +66,20 @@ func TestMembershipCountsOnlyTimeThatItWitnessed(t *testing.T) {
 		t.Error("the lease did not end")
 	}
 }
+
+func TestAnOutageShortensTheLeaseOfProbesButLeavesAGrace(t *testing.T) {
+	for outage, want := range map[time.Duration]int{0: leaseBeats, probeInterval: leaseBeats - 1, time.Minute: probeGrace} {
+		var lease probeLease
+		now := time.Now()
+		lease.advance(1, now)
+		// The other worker's last probe is at 2.
+		now = now.Add(probeInterval + outage)
+		later := 0
+		for lease.advance(uint64(3+later), now) < 2 {
+			later, now = later+1, now.Add(probeInterval)
+		}
+		if later != want {
+			t.Errorf("after an outage of %v, it is taken for dead %d probes after the first, want %d", outage, later, want)
+		}
+	}
+}
