@@ -38,13 +38,18 @@ var errReconnected = errors.New("the connection changed")
 
 // follow delivers the deltas until ctx ends.
 func (f *feed) follow(ctx context.Context) {
+	var trial time.Duration
 	for failures := 0; ; failures++ {
 		f.doubt.Store(true)
 		name, after := consumerPrefix+rand.Text()[:12], f.delivered.Load()
 		consumer, err := f.newConsumer(ctx, name, after, min(consumerTimeout+time.Duration(failures)*consumerTimeout/2, tryTimeout))
 		if err == nil {
 			failures = 0
-			err = f.pull(ctx, consumer, after)
+			err = f.pull(ctx, consumer, after, trial)
+			trial = 0
+			if errors.Is(err, jetstream.ErrNoHeartbeat) {
+				trial = 3 * consumerHeartbeat // longer than it takes to miss them again
+			}
 		}
 		if wire.HasCode(err, wire.TooManyConsumers) {
 			f.dropLeftovers(ctx)
@@ -98,7 +103,8 @@ func (f *feed) pullSize(consumer jetstream.Consumer) jetstream.PullConsumeOpt {
 }
 
 // pull delivers from one consumer until it may have lost a message, and returns why it stopped.
-func (f *feed) pull(ctx context.Context, consumer jetstream.Consumer, after uint64) error {
+// One that has nothing to deliver ends the alarm only after its trial.
+func (f *feed) pull(ctx context.Context, consumer jetstream.Consumer, after uint64, trial time.Duration) error {
 	ctx, giveUp := context.WithCancelCause(ctx)
 	defer giveUp(nil)
 	var mu sync.Mutex
@@ -128,10 +134,10 @@ func (f *feed) pull(ctx context.Context, consumer jetstream.Consumer, after uint
 		checking.Go(func() { giveUp(f.awaitStaleness(ctx, &received)) })
 	}
 	// What was in flight at a reconnection is lost, with nothing after it to show that.
-	for pause(ctx, consumerHeartbeat/4) {
+	for began := time.Now(); pause(ctx, consumerHeartbeat/4); {
 		if f.nc.Stats().Reconnects != reconnects {
 			giveUp(errReconnected)
-		} else if !f.store.clustered {
+		} else if !f.store.clustered && time.Since(began) > trial {
 			f.alarm.clear()
 		}
 	}

@@ -227,3 +227,14 @@ func TestAMissingDatasetIsNamedDespiteASubscriber(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestAConsumerThatStaysSilentIsReported(t *testing.T) {
+	t.Parallel()
+	var log logBook
+	r := newRigOn(t, Config{Logger: log.logger()}, ownServer(t, "",
+		`no_auth_user: a, authorization {users: [{user: a, password: a, permissions: {publish: {deny: "$JS.API.CONSUMER.MSG.NEXT.>"}}}]}`))
+	r.create("a", exact)
+	r.until("a", func(s *client.Status) bool { return s.State == client.StateReady })
+	r.publish("a", origin)
+	r.stalls("a", client.StallUnread, "heartbeat", &log)
+}
