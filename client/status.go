@@ -35,7 +35,7 @@ const (
 	StallUnreachable Stall = "unreachable"
 	// StallUnread: the server does not deliver the dataset's deltas.
 	StallUnread Stall = "unread"
-	// StallRestore: the dataset cannot be restored yet.
+	// StallRestore: the dataset cannot be restored yet, or fails again after each restore.
 	StallRestore Stall = "restore"
 )
 

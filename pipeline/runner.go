@@ -44,6 +44,9 @@ type runner struct {
 	settle   func()        // closes restored
 	stopped  chan struct{}
 	closeErr error // why the last checkpoint was not made; read after stopped
+	// relapses says that the last session was restored, and then failed for a cause that
+	// may last. So the next one shows nothing by being restored.
+	relapses bool
 
 	quota, stateSize atomic.Int64
 	preemption       preemption
@@ -110,7 +113,7 @@ func (r *runner) supervise() {
 			r.halt(err)
 			return
 		}
-		r.restoring.raise(trouble{client.StallRestore, "it cannot be restored yet: " + err.Error()})
+		r.restoring.raise(trouble{client.StallRestore, "it cannot go on yet: " + err.Error()})
 		r.log.Warn("dataset interrupted; restoring it", "error", err)
 		r.setState(client.StateRestoring, err)
 		r.settle()
@@ -164,7 +167,10 @@ func (r *runner) attempt() (err error) {
 	if err := s.replay(); err != nil {
 		return err
 	}
-	r.restoring.clear()
+	if !r.relapses {
+		r.restoring.clear()
+	}
+	defer func() { r.relapses = !isPassing(err) }()
 	s.share.set(s.data.Footprint())
 	s.data.SetBudget(&s.share)
 	if err := s.drain(); err != nil { // a short backlog, so that the first status is whole

@@ -154,7 +154,13 @@ func (s *session) step() error {
 	if err := s.acquit(); err != nil {
 		return err
 	}
-	return s.checkpointIfDue()
+	if err := s.checkpointIfDue(); err != nil {
+		return err
+	}
+	if s.applied >= s.backlog {
+		s.restoring.clear()
+	}
+	return nil
 }
 
 // drain applies deltas until none is waiting or a decision is due.

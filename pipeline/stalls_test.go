@@ -242,3 +242,21 @@ func TestServiceStatisticsCountErrors(t *testing.T) {
 		t.Errorf("%+v", info)
 	}
 }
+
+func TestAnUpdateThatIsAlwaysRefusedIsReported(t *testing.T) {
+	t.Parallel()
+	var log logBook
+	r := newRig(t, Config{Logger: log.logger()})
+	r.create("a", exact)
+	cfg := r.worker.store.log.CachedInfo().Config
+	small := cfg
+	small.MaxMsgSize = 1000 // which takes a claim
+	must(r.js.UpdateStream(r.ctx, small))
+	r.publish("a", cloud(1, 0, 100))
+	r.stalls("a", client.StallRestore, "exceeds maximum", &log)
+	must(r.js.UpdateStream(r.ctx, cfg))
+	r.recovers("a")
+	if m := r.fresh("a"); len(m.Rows) != 100 {
+		t.Errorf("%d rows", len(m.Rows))
+	}
+}
