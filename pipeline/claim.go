@@ -135,6 +135,19 @@ func (s *session) acquit() error {
 	}
 }
 
+// withdraw takes back the try of a session that is handed over before it has got any
+// further. A release would also clear the deaths before it.
+func (s *session) withdraw(tries int) {
+	if !s.leaving.Load() || s.journal.head != s.claimedAt {
+		return
+	}
+	ctx, cancel := context.WithTimeout(s.w.alive, tryTimeout)
+	defer cancel()
+	if err := s.appendClaim(ctx, claimRecord{Tries: tries - 1}); err != nil {
+		s.log.Debug("the hand-over will count as a death", "error", err)
+	}
+}
+
 // release records that the owner stopped of its own accord. Without that, the next
 // one only takes more care.
 func (r *runner) release(ctx context.Context) {

@@ -188,6 +188,11 @@ func (r *runner) handOver() {
 			r.log.Debug("no checkpoint before the hand-over", "error", err)
 		}
 	}
+	r.cancel()
+	select {
+	case <-r.stopped: // with its last record written
+	case <-time.After(tryTimeout):
+	}
 	r.retire("dataset handed over")
 	r.w.announce(nil)
 }

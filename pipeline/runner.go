@@ -152,6 +152,7 @@ func (r *runner) attempt() (err error) {
 	if err != nil {
 		return err
 	}
+	defer s.withdraw(s.tries)
 	if _, err := r.w.store.replicate(ctx, input); err != nil {
 		r.log.Warn("cannot add replicas to the input", "error", err)
 	}

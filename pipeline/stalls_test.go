@@ -243,6 +243,31 @@ func TestServiceStatisticsCountErrors(t *testing.T) {
 	}
 }
 
+func TestHandOversDuringARestoreAreNoDeaths(t *testing.T) {
+	applying, goOn := make(chan struct{}), make(chan struct{})
+	r := newRig(t, Config{})
+	r.create("a", exact)
+	r.stop()
+	must(r.js.Publish(r.ctx, "fuse.in.a", []byte(origin)))
+	var held atomic.Int32
+	r.cfg.beforeApply = func([]byte) {
+		if held.Add(1) <= maxTries {
+			applying <- struct{}{}
+			<-goOn
+		}
+	}
+	r.start()
+	for range maxTries { // the only worker takes it up again each time
+		<-applying
+		owner := must(r.worker.runner("a"))
+		owner.leaving.Store(true)
+		r.worker.background.Go(owner.handOver)
+		<-owner.ctx.Done()
+		goOn <- struct{}{}
+	}
+	r.wantSum("a", 0)
+}
+
 func TestAnUpdateThatIsAlwaysRefusedIsReported(t *testing.T) {
 	t.Parallel()
 	var log logBook
