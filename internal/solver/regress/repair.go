@@ -74,11 +74,17 @@ func (r *run) widen(g *region, seeds []int32, rest float64) error {
 			break
 		}
 		size = max(size, float64(len(g.rows)))
+		// A region that leaves out a change cannot be enough, and would be solved again with the next.
+		omitted := g.sharesOutside()
+		if omitted > rest+r.limit(pt) {
+			size *= leastWidening
+			continue
+		}
 		if err := r.improveRegion(g, aim*r.limit(pt)); err != nil {
 			return err
 		}
 		limit := r.limit(pt)
-		c := size * max(0, pt.gap-g.sharesOutside()) / limit
+		c := size * max(0, pt.gap-omitted) / limit
 		wanted := math.Sqrt(c * n)
 		if pt.gap <= limit && (wanted < leastWidening*size || 2*wanted > n) {
 			break

@@ -45,6 +45,21 @@ func TestARepairLeavesFarRowsAlone(t *testing.T) {
 	}
 }
 
+func TestScatteredChangesShareTheirSteps(t *testing.T) {
+	const rows = 1200
+	opt, s := options(), twoRegimes(rows, 1)
+	opt.Lambda = 3
+	cold := solve(t, s, opt).Effort.Iterations
+	for slot := int32(0); slot < rows; slot += 60 {
+		s.Row(slot)[s.dim]++
+	}
+	res := solve(t, s, opt)
+	checkByDefinition(t, s, opt, res.Certificate)
+	if warm := res.Effort.Iterations; 2*warm > cold {
+		t.Errorf("the changes took %d steps, and a cold solve %d", warm, cold)
+	}
+}
+
 // solvedField returns a solved square of rows with a smooth target and a small γ, in which
 // a change reaches far. Its last eight rows are an island.
 func solvedField(t *testing.T, norm models.Norm) (*Solver, Options) {
