@@ -91,7 +91,7 @@ func (e *Engine) flagOutliers(sol *engine.Solution) {
 	if c == nil {
 		return
 	}
-	size := sol.Partition.Size
+	size := sol.Size
 	sol.Outlier = func(label int32) bool { return size(label) < c.MinSize }
 	if e.Spec.Clusters == 0 {
 		return
