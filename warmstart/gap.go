@@ -26,13 +26,16 @@ func (g *runningGap) start(pt fuse.Point) {
 	*g = runningGap{valid: true, objective: pt.Objective, gap: pt.Gap, initial: pt.Gap / max(pt.Objective, math.SmallestNonzeroFloat64)}
 }
 
+// firstAim is the share of the tolerance at which a solve stops when no repairs came before it.
+const firstAim = 0.7
+
 // aim returns the relative gap at which a solve of the whole problem stops: below
 // the tolerance, to leave room for repairs. What repairs leave behind is quick to
 // clear, and the rest of the gap is slow, so after them it aims near where they began:
 // between 0.4 of the tolerance, below which it gets slow, and 0.75, which leaves some room.
 func (g *runningGap) aim(tolerance float64) float64 {
 	if !g.valid {
-		return 0.7 * tolerance
+		return firstAim * tolerance
 	}
 	return min(max(0.4*tolerance, g.initial+0.05*tolerance), 0.75*tolerance)
 }

@@ -25,6 +25,7 @@ const (
 // tolerance allows on average. What it leaves adds up until a whole solve is due.
 func (s *Solver) repair(run *fuse.Run) bool {
 	running := &s.running
+	running.unsure = nil
 	if s.fragmented(slowShare) {
 		return false
 	}
@@ -73,6 +74,7 @@ const localShare = 16
 
 // movesCentres reports whether a surplus in a wide cluster is too much for a local repair.
 // It takes the gap that the surplus would leave at one node; m nodes that share it leave 1/m of that.
+// A quarter of the tolerance is all that one change may use.
 func (s *Solver) movesCentres(surplus float64) bool {
 	return s.wide && 4*surplus > s.opt.Tolerance*s.running.objective*float64(s.rows)/localShare
 }

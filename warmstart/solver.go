@@ -35,7 +35,7 @@ type Solver struct {
 	scratch       []int32 // none for every node, between uses
 
 	warm       bool
-	wide       bool // the last solve of the whole problem needed Laplacian solves
+	wide       bool // the last solve of the whole problem needed Laplacian solves, and ended
 	steps      int  // of the last warm solve of the whole problem
 	errorBound float64
 	refused    error // the first bad argument since the last Solve
@@ -79,6 +79,9 @@ func (s *Solver) SetOptions(opt Options) error {
 	if opt.Lambda != s.opt.Lambda {
 		s.p.SetLambda(opt.Lambda)
 	}
+	if opt.Norm != s.opt.Norm || opt.Lambda < s.opt.Lambda {
+		s.wide = false // the clusters may fall apart
+	}
 	if opt.Beta == 0 {
 		s.band = deadBand{}
 	}
@@ -105,7 +108,13 @@ func (s *Solver) Solve(ctx context.Context) (Result, error) {
 	}
 
 	aim := s.running.aim(s.opt.Tolerance)
-	if s.running.valid && (s.repair(run) || s.wide && s.recentre(run)) {
+	var repaired bool
+	if s.running.valid {
+		repaired = s.repair(run) || s.wide && s.recentre(run, false)
+	} else if s.wide && s.repairable() {
+		result.All, repaired = true, s.resume(run)
+	}
+	if repaired {
 		result.Certificate = models.Certify(models.StatusOptimal, s.running.objective, s.running.safeGap(), 1)
 		result.Rows, result.Labels = s.changedRows(), s.clusters.changedLabels()
 	} else {
@@ -119,7 +128,7 @@ func (s *Solver) Solve(ctx context.Context) (Result, error) {
 	}
 	if c := result.Certificate; math.IsNaN(c.Gap+c.Objective) || math.IsInf(c.Gap+c.Objective, 0) {
 		s.running.invalidate()
-		s.warm, s.band = false, deadBand{}
+		s.warm, s.wide, s.band = false, false, deadBand{}
 		clear(s.p.U)
 		return Result{}, models.Invalidf("the objective overflows: rescale the data, the weights or lambda")
 	}
@@ -159,10 +168,9 @@ func (s *Solver) solveWhole(run *fuse.Run, aim float64) models.Certificate {
 	if !s.warm {
 		s.p.ColdStart()
 	}
-	switch {
-	case s.opt.Beta > 0:
+	if s.opt.Beta > 0 {
 		pt, status = s.band.solve(run, s.p, s.opt)
-	default:
+	} else {
 		// Warm solves of one stream take about as long as each other. So the first check
 		// of the gap waits for most of the last one's steps, unless that was unusually long.
 		goal := fuse.Goal{Relative: aim, Steps: s.steps * 3 / 4}
@@ -176,7 +184,7 @@ func (s *Solver) solveWhole(run *fuse.Run, aim float64) models.Certificate {
 		status = models.StatusOptimal
 	}
 
-	s.warm, s.wide = true, run.Wide
+	s.warm, s.wide = true, run.Wide && status == models.StatusOptimal
 	s.v = pt.V
 	s.clusters.relabelAll(s.p.Clusters(run.Team, pt), pt.Z, s.row)
 	if status == models.StatusOptimal && s.repairable() {

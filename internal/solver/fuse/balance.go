@@ -18,19 +18,22 @@ import (
 // An edge's conductance C is its slack, which spares those that are nearly full. A rough
 // φ will do, as a spanning forest carries the remainder exactly. It counts as one iteration.
 func (r *Run) Balance(p *Problem) {
-	const steps = 3 // with fewer, the remainder may not fit on the forest
 	if p.Edges() == 0 || r.Reached() != "" {
 		return
 	}
 	r.Iterations++
 	slack := p.slacks(r.Team, nil)
-	laplacian := multigrid.New(p.Nodes(), p.Ends, slack, nil)
 	forest, parts := p.widestForest(r.Team, slack)
-	surplus := p.surplus(r.Team, parts)
-	potential := make([]float64, len(p.A))
-	laplacian.Solve(r.Team, potential, surplus, p.Stride, 0, steps)
-	p.addElectricalFlow(r.Team, slack, potential)
-	p.drain(forest, parts, surplus)
+	p.drain(forest, parts, p.conduct(r.Team, slack, parts))
+}
+
+// conduct adds the electrical flow, and returns the surplus that it was not asked to carry.
+func (p *Problem) conduct(workers *team.Team, slack []float32, parts Partition) []float64 {
+	const steps = 3 // with fewer, the remainder may not fit on the forest
+	surplus, potential := p.surplus(workers, parts), make([]float64, len(p.A))
+	multigrid.New(p.Nodes(), p.Ends, slack, nil).Solve(workers, potential, surplus, p.Stride, 0, steps)
+	p.addElectricalFlow(workers, slack, potential)
+	return surplus
 }
 
 // slacks returns how much more each edge can carry, as a share of the largest capacity. If

@@ -13,11 +13,12 @@ import (
 // wide. A change at the border of one moves its centre, which takes a little flow through all
 // of it. The nodes of each part are believed fused, so the contracted problem places the
 // centres and borders, to the gap aim. A spanning forest then carries the flow, in one pass.
+// If the surpluses are widespread they would overload it, so a Laplacian solve goes first.
 //
 // An edge that cannot take its share leaves a surplus at one end and as much missing at the
 // other, which is a local fault. Recentre returns the point, its clusters, and whether it
 // reached the aim.
-func (r *Run) Recentre(p *Problem, parts Partition, aim float64) (pt Point, clusters Partition, placed bool) {
+func (r *Run) Recentre(p *Problem, parts Partition, aim float64, widespread bool) (pt Point, clusters Partition, placed bool) {
 	const smallRounds = 1000 // a border that takes longer to place is not a small change
 	r.Iterations++
 	small := p.contract(r.Team, parts, p.cutEdges(r.Team, parts.Of))
@@ -32,7 +33,12 @@ func (r *Run) Recentre(p *Problem, parts Partition, aim float64) (pt Point, clus
 	for i, part := range parts.Of {
 		cluster[i] = fused[part]
 	}
-	forest, clusters := p.widestForest(r.Team, p.slacks(r.Team, cluster))
+	slack := p.slacks(r.Team, cluster)
+	forest, clusters := p.widestForest(r.Team, slack)
+	if widespread {
+		p.conduct(r.Team, slack, clusters)
+		forest, clusters = p.widestForest(r.Team, p.slacks(r.Team, cluster))
+	}
 	p.route(r.Team, forest, clusters)
 	z, cut := make([]float64, len(p.A)), activeSet{v: p.netFlow(r.Team), parts: clusters, cut: small.cut}
 	small.liftPoint(z, found.Z)
