@@ -8,9 +8,13 @@ import "github.com/fusestream/fusestream/internal/numeric/team"
 func (l *Laplacian) Solve(workers *team.Team, x, b []float64, width int, share float64, maxSteps int) {
 	pairs := (width + 1) / 2
 	tasks := min(pairs, workers.Size())
+	var shared *team.Team // a lone task shares out its blocks
+	if tasks == 1 {
+		shared = workers
+	}
 	for len(l.solvers) < tasks {
 		s := new(solver)
-		s.fit(l, len(l.links))
+		s.fit(l, l.edges())
 		l.solvers = append(l.solvers, s)
 	}
 	workers.Run(tasks, func(task int) {
@@ -20,7 +24,7 @@ func (l *Laplacian) Solve(workers *team.Team, x, b []float64, width int, share f
 			for i := range s.b {
 				s.b[i] = pair{b[i*width+first], b[i*width+second]}
 			}
-			s.solve(share, maxSteps)
+			s.solve(shared, share, maxSteps)
 			for i := range s.b {
 				x[i*width+first], x[i*width+second] = s.x[i].first, s.x[i].second
 				b[i*width+first], b[i*width+second] = s.b[i].first, s.b[i].second

@@ -3,6 +3,8 @@
 // gradients on a hierarchy of aggregated graphs (Notay and Vassilevski's K-cycle).
 package multigrid
 
+import "github.com/fusestream/fusestream/internal/numeric/team"
+
 // strongShare is how heavy an edge must be, beside the heaviest at either end, to
 // hold an aggregate together. Across lighter ones the solution can jump.
 const strongShare = 0.25
@@ -11,11 +13,14 @@ const none = -1
 
 // A Laplacian is a graph with its coarser graphs. It is not safe for concurrent use.
 type Laplacian struct {
-	// Each edge is stored once, at its higher end: node i has links[start[i]:start[i+1]].
-	start   []int32
-	links   []link
-	degree  []float64 // a node's mass, and the weight of its edges
-	inverse []float64 // of the degree, or 0
+	// An edge within a block is stored once, at its higher end: node i has
+	// links[start[i]:start[i+1]]. The others are crossing.
+	blocks   blocks
+	start    []int32
+	links    []link
+	crossing edgeList
+	degree   []float64 // a node's mass, and the weight of its edges
+	inverse  []float64 // of the degree, or 0
 
 	aggregate []int32 // each node's place in coarse, or none if it has no edge
 	coarse    *Laplacian
@@ -25,7 +30,20 @@ type Laplacian struct {
 	// Scratch, kept so that Set seldom allocates.
 	mass     []float64
 	heaviest []link
+	between  []edgeList // the edges between aggregates, by block
 }
+
+// An edgeList has the nodes of each edge in pairs. Weight 0 is no edge.
+type edgeList struct {
+	ends    []int32
+	weights []float32
+}
+
+func (l *edgeList) add(i, j int32, weight float32) {
+	l.ends, l.weights = append(l.ends, i, j), append(l.weights, weight)
+}
+
+func (l *edgeList) reset() { l.ends, l.weights = l.ends[:0], l.weights[:0] }
 
 type link struct {
 	to     int32
@@ -34,29 +52,45 @@ type link struct {
 
 // New returns the Laplacian of the edges whose nodes stand in pairs in ends. Weight 0
 // is no edge. The graph need not be connected, and mass may be nil for none.
-func New(nodes int, ends []int32, weights []float32, mass []float64) *Laplacian {
+func New(workers *team.Team, nodes int, ends []int32, weights []float32, mass []float64) *Laplacian {
 	l := new(Laplacian)
-	l.Set(nodes, ends, weights, mass)
+	l.Set(workers, nodes, ends, weights, mass)
 	return l
 }
 
 // Set replaces the graph, and reuses the memory of the last.
-func (l *Laplacian) Set(nodes int, ends []int32, weights []float32, mass []float64) {
-	l.start = zeroed(l.start, nodes+2)
-	for e, w := range weights {
-		if w > 0 {
-			l.start[max(ends[2*e], ends[2*e+1])+2]++
+func (l *Laplacian) Set(workers *team.Team, nodes int, ends []int32, weights []float32, mass []float64) {
+	l.store(nodes, []edgeList{{ends, weights}})
+	l.finish(workers, mass)
+	for _, s := range l.solvers {
+		s.fit(l, l.edges())
+	}
+}
+
+// store sorts the edges into links and crossing ones.
+func (l *Laplacian) store(nodes int, lists []edgeList) {
+	l.blocks, l.start = newBlocks(nodes, lists), zeroed(l.start, nodes+2)
+	l.crossing.reset()
+	for _, list := range lists {
+		for e, w := range list.weights {
+			switch i, j := list.ends[2*e], list.ends[2*e+1]; {
+			case !(w > 0):
+			case l.blocks.apart(i, j):
+				l.crossing.add(i, j, w)
+			default:
+				l.start[max(i, j)+2]++
+			}
 		}
 	}
 	l.allocate()
-	for e, w := range weights {
-		if w > 0 {
-			l.add(ends[2*e], ends[2*e+1], w)
+	for _, list := range lists {
+		for e, w := range list.weights {
+			if i, j := list.ends[2*e], list.ends[2*e+1]; w > 0 && !l.blocks.apart(i, j) {
+				next := &l.start[max(i, j)+1]
+				l.links[*next] = link{min(i, j), w}
+				*next++
+			}
 		}
-	}
-	l.finish(mass)
-	for _, s := range l.solvers {
-		s.fit(l, len(l.links))
 	}
 }
 
@@ -69,7 +103,7 @@ func zeroed[T any](old []T, n int) []T {
 	return old[:n]
 }
 
-// allocate turns the counts in start[i+2] into places for add, in start[i+1].
+// allocate turns the counts in start[i+2] into the next free places, in start[i+1].
 func (l *Laplacian) allocate() {
 	for i := 1; i < len(l.start); i++ {
 		l.start[i] += l.start[i-1]
@@ -78,44 +112,47 @@ func (l *Laplacian) allocate() {
 	l.links, l.start = zeroed(l.links, int(l.start[last])), l.start[:last]
 }
 
-func (l *Laplacian) add(i, j int32, weight float32) {
-	next := &l.start[max(i, j)+1]
-	l.links[*next] = link{min(i, j), weight}
-	*next++
-}
-
 func (l *Laplacian) nodes() int { return len(l.start) - 1 }
+
+func (l *Laplacian) edges() int { return len(l.links) + len(l.crossing.weights) }
 
 func (l *Laplacian) row(i int) []link { return l.links[l.start[i]:l.start[i+1]] }
 
 // finish sums the degrees, and builds the coarser graphs.
-func (l *Laplacian) finish(mass []float64) {
+func (l *Laplacian) finish(workers *team.Team, mass []float64) {
 	n := l.nodes()
 	l.degree, l.inverse, l.heaviest = zeroed(l.degree, n), zeroed(l.inverse, n), zeroed(l.heaviest, n)
 	copy(l.degree, mass)
-	heaviest := l.heaviest
-	for i := range n {
-		for _, e := range l.row(i) {
-			l.degree[i] += float64(e.weight)
-			l.degree[e.to] += float64(e.weight)
-			if e.weight > heaviest[i].weight {
-				heaviest[i] = e
-			}
-			if e.weight > heaviest[e.to].weight {
-				heaviest[e.to] = link{int32(i), e.weight}
+	for e, w := range l.crossing.weights {
+		i, j := l.crossing.ends[2*e], l.crossing.ends[2*e+1]
+		l.count(i, link{j, w})
+		l.count(j, link{i, w})
+	}
+	l.blocks.each(workers, func(_, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			for _, e := range l.row(i) {
+				l.count(int32(i), e)
+				l.count(e.to, link{int32(i), e.weight})
 			}
 		}
-	}
-	for i, d := range l.degree {
-		if d > 0 {
-			l.inverse[i] = 1 / d
+		for i := lo; i < hi; i++ {
+			if d := l.degree[i]; d > 0 {
+				l.inverse[i] = 1 / d
+			}
 		}
-	}
-	if len(l.links) == 0 {
+	})
+	if l.edges() == 0 {
 		l.coarse = nil
 		return
 	}
-	l.coarsen(l.findAggregates(), mass)
+	l.coarsen(workers, l.findAggregates(), mass)
+}
+
+func (l *Laplacian) count(i int32, e link) {
+	l.degree[i] += float64(e.weight)
+	if e.weight > l.heaviest[i].weight {
+		l.heaviest[i] = e
+	}
 }
 
 // findAggregates groups each free node with its free strong neighbours, if it has two.
@@ -160,34 +197,43 @@ func (l *Laplacian) findAggregates() int {
 }
 
 // coarsen builds the graph of the aggregates, with parallel edges merged.
-func (l *Laplacian) coarsen(aggregates int, mass []float64) {
+func (l *Laplacian) coarsen(workers *team.Team, aggregates int, mass []float64) {
 	if l.coarse == nil {
 		l.coarse = new(Laplacian)
 	}
+	for len(l.between) < l.blocks.count {
+		l.between = append(l.between, edgeList{})
+	}
+	l.blocks.each(workers, func(block, lo, hi int) {
+		list := l.between[block]
+		if room := int(l.start[hi]-l.start[lo]) / 2; cap(list.weights) < room { // about so many leave their aggregates
+			list = edgeList{make([]int32, 2*room), make([]float32, room)}
+		}
+		list.reset()
+		for i := lo; i < hi; i++ {
+			for _, e := range l.row(i) {
+				if a, b := l.aggregate[i], l.aggregate[e.to]; a != b {
+					list.add(a, b, e.weight)
+				}
+			}
+		}
+		l.between[block] = list
+	})
+	for e, w := range l.crossing.weights {
+		if a, b := l.aggregate[l.crossing.ends[2*e]], l.aggregate[l.crossing.ends[2*e+1]]; a != b {
+			l.between[0].add(a, b, w)
+		}
+	}
 	c := l.coarse
-	c.start, c.mass = zeroed(c.start, aggregates+2), zeroed(c.mass, aggregates)
-	for i, a := range l.aggregate {
-		for _, e := range l.row(i) {
-			if b := l.aggregate[e.to]; a != b {
-				c.start[max(a, b)+2]++
-			}
-		}
-	}
-	c.allocate()
-	for i, a := range l.aggregate {
-		for _, e := range l.row(i) {
-			if b := l.aggregate[e.to]; a != b {
-				c.add(a, b, e.weight)
-			}
-		}
-	}
+	c.store(aggregates, l.between[:l.blocks.count])
+	c.mass = zeroed(c.mass, aggregates)
 	c.mergeParallel()
 	for i, m := range mass {
 		if a := l.aggregate[i]; a != none {
 			c.mass[a] += m
 		}
 	}
-	c.finish(c.mass)
+	c.finish(workers, c.mass)
 }
 
 func (l *Laplacian) mergeParallel() {

@@ -54,6 +54,7 @@ func TestFewStepsSolveAnyShape(t *testing.T) {
 		cutEvery          int
 	}{
 		"square":  {rows: 100, cols: 100, width: 2},
+		"blocks":  {rows: 131, cols: 129, width: 2, decades: 2, mass: 1e-4},
 		"uneven":  {rows: 100, cols: 100, width: 1, decades: 4},
 		"massive": {rows: 60, cols: 60, width: 5, decades: 2, mass: 0.01},
 		"pieces":  {rows: 1, cols: 5000, width: 4, decades: 1, cutEvery: 100},
@@ -69,7 +70,10 @@ func TestFewStepsSolveAnyShape(t *testing.T) {
 			x[k] = float64(k)/10 + rng.NormFloat64()
 		}
 		b := product(ends, weights, mass, x, c.width)
-		l, residual := New(nodes, ends, weights, mass), slices.Clone(b)
+		l, residual := New(nil, nodes, ends, weights, mass), slices.Clone(b)
+		if name == "blocks" && (l.blocks.count == 1 || len(l.crossing.weights) == 0) {
+			t.Errorf("%d blocks", l.blocks.count)
+		}
 		l.Solve(nil, x, residual, c.width, share, steps)
 
 		left, limit := floats.SubTo(make([]float64, len(b)), b, product(ends, weights, mass, x, c.width)), share*floats.Norm(b, 2)
@@ -77,7 +81,7 @@ func TestFewStepsSolveAnyShape(t *testing.T) {
 			t.Errorf("%s: a residual of %g, reported as %g, above %g", name, floats.Norm(left, 2), floats.Norm(residual, 2), limit)
 		}
 		shared := make([]float64, len(x))
-		reused.Set(nodes, ends, weights, mass)
+		reused.Set(workers, nodes, ends, weights, mass)
 		reused.Solve(workers, shared, b, c.width, share, steps)
 		if !slices.Equal(shared, x) {
 			t.Errorf("%s: the result depends on the team, or on the graph before", name)

@@ -1,6 +1,10 @@
 package multigrid
 
-import "math"
+import (
+	"math"
+
+	"github.com/fusestream/fusestream/internal/numeric/team"
+)
 
 // A solver is one goroutine's workspace for a Laplacian.
 type solver struct {
@@ -8,6 +12,7 @@ type solver struct {
 	x, b             []pair
 	z, lz            []pair // a cycle's result, and its product with L
 	direction, image []pair // likewise, of conjugate gradients
+	before           []pair // z at the ends of the crossing edges, before a sweep
 
 	coarse      *solver
 	coarseSteps int
@@ -27,7 +32,7 @@ func (s *solver) fit(l *Laplacian, edgesAbove int) {
 		s.coarse = nil
 		return
 	}
-	if edges := len(l.coarse.links); shrinkage*edges <= edgesAbove {
+	if edges := l.coarse.edges(); shrinkage*edges <= edgesAbove {
 		s.coarseSteps, edgesAbove = 2, edges
 	}
 	if s.coarse == nil {
@@ -37,70 +42,101 @@ func (s *solver) fit(l *Laplacian, edgesAbove int) {
 }
 
 // solve sets x by conjugate gradients, and replaces b with the residual.
-func (s *solver) solve(share float64, maxSteps int) {
-	x, b := s.x, s.b
+func (s *solver) solve(workers *team.Team, share float64, maxSteps int) {
+	x, b, blocks := s.x, s.b, s.l.blocks
+	product := func(a, b []pair) float64 {
+		return blocks.sum(workers, func(lo, hi int) float64 { return dot(a[lo:hi], b[lo:hi]) })
+	}
 	clear(x)
-	left := dot(b, b)
+	left := product(b, b)
 	enough := share * share * left
 	var curvature float64
 	for step := 0; step < maxSteps && left > enough; step++ {
 		// A cycle is not linear, so each direction is made conjugate to the last explicitly.
-		s.cycle()
+		s.cycle(workers)
 		if step == 0 {
 			s.z, s.lz, s.direction, s.image = s.direction, s.image, s.z, s.lz
 		} else {
-			beta := -dot(s.z, s.image) / curvature
-			for i, z := range s.z {
-				s.direction[i], s.image[i] = z.plus(beta, s.direction[i]), s.lz[i].plus(beta, s.image[i])
-			}
+			beta := -product(s.z, s.image) / curvature
+			blocks.each(workers, func(_, lo, hi int) {
+				for i := lo; i < hi; i++ {
+					s.direction[i], s.image[i] = s.z[i].plus(beta, s.direction[i]), s.lz[i].plus(beta, s.image[i])
+				}
+			})
 		}
-		curvature = dot(s.direction, s.image)
+		curvature = product(s.direction, s.image)
 		if !(curvature > 0) || math.IsInf(curvature, 1) {
 			return
 		}
-		length := dot(s.direction, b) / curvature
-		left = 0
-		for i, d := range s.direction {
-			x[i], b[i] = x[i].plus(length, d), b[i].plus(-length, s.image[i])
-			left += b[i].dot(b[i])
-		}
+		length := product(s.direction, b) / curvature
+		left = blocks.sum(workers, func(lo, hi int) (left float64) {
+			for i := lo; i < hi; i++ {
+				x[i], b[i] = x[i].plus(length, s.direction[i]), b[i].plus(-length, s.image[i])
+				left += b[i].dot(b[i])
+			}
+			return left
+		})
 	}
 }
 
 // cycle sets z ≈ L⁻¹b, and lz = Lz: a Gauss–Seidel sweep, a correction from the
-// coarse graph, and a sweep back.
-func (s *solver) cycle() {
+// coarse graph, and a sweep back. A block sees the others' z as it was before the sweep.
+func (s *solver) cycle(workers *team.Team) {
 	const coarseShare = 0.25 // a first step that gains so much needs no second
 	l, b, z, above := s.l, s.b, s.z, s.lz
 	// above[j] = Σ w z_i over the neighbours i > j. After a sweep from z = 0 it is the residual.
-	clear(above)
-	for i := range z {
-		row := l.row(i)
-		z[i] = gather(b[i], row, z).times(l.inverse[i])
-		scatter(above, row, z[i])
-	}
+	l.blocks.each(workers, func(_, lo, hi int) {
+		clear(above[lo:hi])
+		for i := lo; i < hi; i++ {
+			row := l.row(i)
+			z[i] = gather(b[i], row, z).times(l.inverse[i])
+			scatter(above, row, z[i])
+		}
+	})
 	if s.coarse != nil {
+		l.cross(above, z)
 		clear(s.coarse.b)
 		for i, a := range l.aggregate {
 			if a != none {
 				s.coarse.b[a] = s.coarse.b[a].plus(1, above[i])
 			}
 		}
-		s.coarse.solve(coarseShare, s.coarseSteps)
-		for i, a := range l.aggregate {
-			if a != none {
+		s.coarse.solve(workers, coarseShare, s.coarseSteps)
+	}
+	l.blocks.each(workers, func(_, lo, hi int) {
+		clear(above[lo:hi])
+		for i := lo; s.coarse != nil && i < hi; i++ {
+			if a := l.aggregate[i]; a != none {
 				z[i] = z[i].plus(1, s.coarse.x[a])
 			}
 		}
+	})
+	s.before = s.before[:0]
+	for _, i := range l.crossing.ends {
+		s.before = append(s.before, z[i])
 	}
-	clear(above)
-	for i := len(z) - 1; i >= 0; i-- {
-		row := l.row(i)
-		z[i] = gather(b[i].plus(1, above[i]), row, z).times(l.inverse[i])
-		scatter(above, row, z[i])
+	l.cross(above, z)
+	l.blocks.each(workers, func(_, lo, hi int) {
+		for i := hi - 1; i >= lo; i-- {
+			row := l.row(i)
+			z[i] = gather(b[i].plus(1, above[i]), row, z).times(l.inverse[i])
+			scatter(above, row, z[i])
+		}
+		for i := lo; i < hi; i++ {
+			s.lz[i] = z[i].times(l.degree[i]).plus(-1, gather(above[i], l.row(i), z))
+		}
+	})
+	for k, i := range l.crossing.ends { // lz has the other blocks' z from before
+		other := l.crossing.ends[k^1]
+		s.lz[other] = s.lz[other].plus(float64(l.crossing.weights[k/2]), s.before[k].plus(-1, z[i]))
 	}
-	for i, zi := range z {
-		s.lz[i] = zi.times(l.degree[i]).plus(-1, gather(above[i], l.row(i), z))
+}
+
+// cross adds Σ w z over each node's neighbours in other blocks.
+func (l *Laplacian) cross(sum, z []pair) {
+	for k, i := range l.crossing.ends {
+		other := l.crossing.ends[k^1]
+		sum[other] = sum[other].plus(float64(l.crossing.weights[k/2]), z[i])
 	}
 }
 

@@ -31,7 +31,7 @@ func (r *Run) Balance(p *Problem) {
 func (p *Problem) conduct(workers *team.Team, slack []float32, parts Partition) []float64 {
 	const steps = 3 // with fewer, the remainder may not fit on the forest
 	surplus, potential := p.surplus(workers, parts), make([]float64, len(p.A))
-	multigrid.New(p.Nodes(), p.Ends, slack, nil).Solve(workers, potential, surplus, p.Stride, 0, steps)
+	multigrid.New(workers, p.Nodes(), p.Ends, slack, nil).Solve(workers, potential, surplus, p.Stride, 0, steps)
 	p.addElectricalFlow(workers, slack, potential)
 	return surplus
 }

@@ -125,7 +125,7 @@ func (r *Run) laplacianPhase(p *Problem, pt Point, scratch []float64) {
 			return
 		}
 		if m.reweigh {
-			system.Set(p.Nodes(), p.Ends, m.sigma, mass)
+			system.Set(r.Team, p.Nodes(), p.Ends, m.sigma, mass)
 			m.smoothing = max(m.smoothing/2, leastSmoothing*length)
 		}
 		system.Solve(r.Team, move, m.residual(), p.Stride, 0, cyclesPerStep)
