@@ -29,9 +29,9 @@ func TestReportGivesFiguresAndNamesAbsentPeers(t *testing.T) {
 	_, skipped.err = b.measure(skipped.scenario, 1)
 	text := render([]outcome{skipped, {
 		scenario: scenario{name: "b", table: speedTable},
-		results:  [maxCores][]result{{{"w", speedup(1, 4, "x")}}, {{"w", speedup(1, 5, "y")}}},
-	}})
-	for _, want := range []string{"not run: it needs -ccmm", "| `b` | w | **4.00×**: 1 s against 4 s; x | **5.00×**: 1 s against 5 s; y |\n"} {
+		results:  []result{{"w", speedup(1, 4, "x")}},
+	}}, 2)
+	for _, want := range []string{"not run: it needs -ccmm", "| `b` | w | **4.00×**: 1 s against 4 s; x |\n"} {
 		if !strings.Contains(text, want) {
 			t.Errorf("%q is not in\n%s", want, text)
 		}

@@ -15,8 +15,7 @@ import (
 	"time"
 )
 
-// A scenario measures a few rows of a table. It runs once for each number of
-// cores, and must return the same rows each time.
+// A scenario measures a few rows of a table.
 type scenario struct {
 	name  string
 	table table
@@ -71,7 +70,7 @@ func main() {
 	only := flag.String("only", "", "run the scenarios whose names match this `regexp`")
 	list := flag.Bool("list", false, "print the scenarios' names")
 	write := flag.Bool("write", false, "replace the tables in "+document)
-	cores := flag.Int("cores", 0, "measure on 1 or on 2 cores, not on both")
+	cores := flag.Int("cores", 2, "the `number` of cores to use")
 	ccmm := flag.String("ccmm", "", "the `command` that runs CCMM")
 	proxtv := flag.String("proxtv", "", "the `command` that runs proxTV")
 	glmgen := flag.String("glmgen", "", "the `command` that runs glmgen, given the order as its first argument")
@@ -83,10 +82,10 @@ func main() {
 	case err != nil:
 	case flag.NArg() > 0:
 		err = fmt.Errorf("unexpected argument %q", flag.Arg(0))
-	case *cores < 0 || *cores > maxCores:
-		err = fmt.Errorf("-cores is %d: want 1 or 2", *cores)
-	case *write && (*only != "" || *cores != 0):
-		err = fmt.Errorf("-write replaces every figure, so it takes neither -only nor -cores")
+	case *cores < 1 || *cores > runtime.NumCPU():
+		err = fmt.Errorf("-cores is %d: want 1 to %d", *cores, runtime.NumCPU())
+	case *write && *only != "":
+		err = fmt.Errorf("-write replaces every figure, so it does not take -only")
 	case *study != "":
 		err = new(bench).runStudy(*study)
 	case *list:
@@ -119,7 +118,7 @@ func choose(pattern string) (chosen []scenario, err error) {
 	return chosen, nil
 }
 
-func (b *bench) runAll(chosen []scenario, only int, write bool) error {
+func (b *bench) runAll(chosen []scenario, cores int, write bool) error {
 	dir, err := os.MkdirTemp("", "fusestream-bench")
 	if err != nil {
 		return err
@@ -133,11 +132,7 @@ func (b *bench) runAll(chosen []scenario, only int, write bool) error {
 	var failed []string
 	for _, s := range chosen {
 		o := outcome{scenario: s}
-		for cores := 1; cores <= maxCores && o.err == nil; cores++ {
-			if s.table.measures(cores, only) {
-				o.results[cores-1], o.err = b.measure(s, cores)
-			}
-		}
+		o.results, o.err = b.measure(s, cores)
 		if ctx.Err() != nil {
 			return ctx.Err()
 		}
@@ -146,7 +141,7 @@ func (b *bench) runAll(chosen []scenario, only int, write bool) error {
 		}
 		outcomes = append(outcomes, o)
 	}
-	text := render(outcomes)
+	text := render(outcomes, cores)
 	fmt.Print(text)
 	switch {
 	case failed != nil:
@@ -173,7 +168,7 @@ func (b *bench) measure(s scenario, cores int) (results []result, err error) {
 	began := time.Now()
 	results = s.run(b)
 	for _, r := range results {
-		fmt.Fprintf(os.Stderr, "%s, cores %d, after %.0f s: %s: %s\n", s.name, cores, time.Since(began).Seconds(), r.work, r.figure)
+		fmt.Fprintf(os.Stderr, "%s, after %.0f s: %s: %s\n", s.name, time.Since(began).Seconds(), r.work, r.figure)
 	}
 	return results, nil
 }

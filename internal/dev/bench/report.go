@@ -16,38 +16,26 @@ const (
 	document     = "docs/performance.md"
 	sectionStart = "<!-- bench:start -->\n"
 	sectionEnd   = "<!-- bench:end -->\n"
-	maxCores     = 2
 )
 
-// A table is a group of rows with the same columns.
-type table struct {
-	title   string
-	oneCore bool // it has a column for one core too
-}
+// A table is the title of a group of rows.
+type table string
 
-var (
-	speedTable  = table{title: "Speed", oneCore: true}
-	memoryTable = table{title: "Memory and endurance"}
-	detailTable = table{title: "Latency and where the speed comes from", oneCore: true}
+const (
+	speedTable  table = "Speed"
+	memoryTable table = "Memory and endurance"
+	detailTable table = "Latency and where the speed comes from"
 )
 
-// measures says whether to run on so many cores, given the -cores flag.
-func (t table) measures(cores, only int) bool {
-	if !t.oneCore {
-		return cores == maxCores
-	}
-	return only == 0 || only == cores
-}
-
-// A result is a row of a table, for one number of cores.
+// A result is a row of a table.
 type result struct {
 	work, figure string
 }
 
-// An outcome is what came of a scenario, by number of cores.
+// An outcome is what came of a scenario.
 type outcome struct {
 	scenario
-	results [maxCores][]result
+	results []result
 	err     error
 }
 
@@ -90,9 +78,9 @@ func quantile(p float64, x []float64) float64 {
 	return stat.Quantile(p, stat.Empirical, slices.Sorted(slices.Values(x)), nil)
 }
 
-func render(outcomes []outcome) string {
+func render(outcomes []outcome, cores int) string {
 	var b strings.Builder
-	fmt.Fprintf(&b, "Measured on %s, %d cores, %s/%s, %s.\n", processor(), runtime.NumCPU(), runtime.GOOS, runtime.GOARCH, runtime.Version())
+	fmt.Fprintf(&b, "Measured on %s, %d cores, %s/%s, %s.\n", processor(), cores, runtime.GOOS, runtime.GOARCH, runtime.Version())
 	for _, t := range []table{speedTable, memoryTable, detailTable} {
 		var rows string
 		for _, o := range outcomes {
@@ -101,18 +89,10 @@ func render(outcomes []outcome) string {
 			}
 		}
 		if rows != "" {
-			fmt.Fprintf(&b, "\n### %s\n\n%s%s%s", t.title,
-				t.line("Scenario", "Work", "One core", "Two cores"), t.line("---", "---", "---", "---"), rows)
+			fmt.Fprintf(&b, "\n### %s\n\n%s%s%s", t, markdownRow("Scenario", "Work", "Figure"), markdownRow("---", "---", "---"), rows)
 		}
 	}
 	return b.String()
-}
-
-func (t table) line(name, work, one, two string) string {
-	if t.oneCore {
-		return markdownRow(name, work, one, two)
-	}
-	return markdownRow(name, work, two)
 }
 
 func markdownRow(cells ...string) string {
@@ -126,17 +106,10 @@ func (o outcome) rows() (text string) {
 		if o.failed() {
 			status = "failed: "
 		}
-		return o.table.line(name, status+strings.Join(strings.Fields(o.err.Error()), " "), "", "")
+		return markdownRow(name, status+strings.Join(strings.Fields(o.err.Error()), " "), "")
 	}
-	for i := range max(len(o.results[0]), len(o.results[1])) {
-		var work string
-		var figures [maxCores]string
-		for c, results := range o.results {
-			if results != nil {
-				work, figures[c] = results[i].work, results[i].figure
-			}
-		}
-		text += o.table.line(name, work, figures[0], figures[1])
+	for _, r := range o.results {
+		text += markdownRow(name, r.work, r.figure)
 	}
 	return text
 }

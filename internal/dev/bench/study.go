@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"maps"
+	"runtime"
 	"slices"
 )
 
@@ -34,6 +35,6 @@ func (b *bench) runStudy(name string) error {
 			fmt.Print(markdownRow(cells...))
 		}
 		return nil
-	}}, maxCores)
+	}}, min(2, runtime.NumCPU()))
 	return err
 }
