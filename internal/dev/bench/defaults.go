@@ -61,29 +61,41 @@ func noSettingAtScale(b *bench) []result {
 	}}
 }
 
-// meanUpdate returns the mean time of small updates on the moons, and a remark on the rest.
-func (b *bench) meanUpdate(rows int, spec models.Spec) (mean float64, remark string) {
-	f := newFleet(rows)
-	d, _ := b.newLocal(spec, f.noiseless())
-	// Among wide clusters one update in tens costs as much as all the others, so a
-	// shorter run would not give the mean.
-	times := make([]float64, 1000)
-	for k := range times {
-		times[k] = d.timeStep(f.smallChange()).Seconds()
-	}
-	return stat.Mean(times, nil), updatesRemark(times)
+// An updateStream is small updates on the moons.
+type updateStream struct {
+	rows int
+	spec models.Spec
 }
 
+// compareUpdates returns the figure for the mean time of our updates beside theirs. The two
+// take turns, since a shared machine's speed drifts from one second to the next.
+func (b *bench) compareUpdates(ours, theirs updateStream) string {
+	// Among wide clusters one update in tens costs as much as all the others, so a shorter
+	// run would not give the mean. A turn is long enough to have the cache to itself.
+	const turns, perTurn = 10, 100
+	var times [2][]float64
+	var steps [2]func() time.Duration
+	for k, s := range [2]updateStream{ours, theirs} {
+		f := newFleet(s.rows)
+		d, _ := b.newLocal(s.spec, f.noiseless())
+		steps[k] = func() time.Duration { return d.timeStep(f.smallChange()) }
+	}
+	for turn := range 2 * turns {
+		for range perTurn {
+			times[turn%2] = append(times[turn%2], steps[turn%2]().Seconds())
+		}
+	}
+	return slowdown(stat.Mean(times[0], nil), stat.Mean(times[1], nil), updatesRemark(times[0]))
+}
+
+var noSettingUpdates = updateStream{100_000, models.Spec{Trigger: models.RuleAlways}}
+
 func updatesWithNoSetting(b *bench) []result {
-	spec := models.Spec{Trigger: models.RuleAlways}
-	fixed, _ := b.meanUpdate(100_000, moonsSpec(1, false, models.RuleAlways))
-	small, remark := b.meanUpdate(100_000, spec)
-	return []result{{"10 rows of 100k moved, no setting, beside λ = 1 with `relink: false`", slowdown(small, fixed, remark)}}
+	fixed := updateStream{100_000, moonsSpec(1, false, models.RuleAlways)}
+	return []result{{"10 rows of 100k moved, no setting, beside λ = 1 with `relink: false`", b.compareUpdates(noSettingUpdates, fixed)}}
 }
 
 func updatesWithNoSettingAtScale(b *bench) []result {
-	spec := models.Spec{Trigger: models.RuleAlways}
-	small, _ := b.meanUpdate(100_000, spec)
-	large, remark := b.meanUpdate(1_000_000, spec)
-	return []result{{"10 rows of 1M moved, no setting, beside 100k", slowdown(large, small, remark)}}
+	large := updateStream{1_000_000, noSettingUpdates.spec}
+	return []result{{"10 rows of 1M moved, no setting, beside 100k", b.compareUpdates(large, noSettingUpdates)}}
 }
