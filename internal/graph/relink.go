@@ -1,11 +1,11 @@
 package graph
 
 import (
-	"iter"
 	"maps"
 	"slices"
 
 	"github.com/fusestream/fusestream/internal/graph/knn"
+	"github.com/fusestream/fusestream/internal/numeric/team"
 )
 
 // sendChanges sends the edges that differ between past and present.
@@ -28,21 +28,16 @@ func (g *distinctGraph) sendChanges(past *knn.Past, undone []pair, sink Sink) {
 	for p := range s.was {
 		crowded[p] = true
 	}
-	for p, q := range g.changedPairs(past) {
-		var was, is float64
+	g.eachChangedEdge(past, func(e changedEdge) {
+		p, q := e.p, e.q
 		a0, b0, a, b := s.crowdBefore(p), s.crowdBefore(q), s.crowd(p), s.crowd(q)
-		if a0.size > 0 && b0.size > 0 && joined(past, p, q) {
-			was = between(a0, b0, s.weight(past, p, q))
-		}
-		if a.size > 0 && b.size > 0 && joined(s.index, p, q) {
-			is = between(a, b, s.weight(s.index, p, q))
-		}
+		was, is := between(a0, b0, e.was), between(a, b, e.is)
 		switch {
 		case was == is && (is == 0 || a == a0 && b == b0 && !g.pending.has(a.hub, added) && !g.pending.has(b.hub, added)):
-			continue
+			return
 		case was > 0 && !s.changed[p] && !s.changed[q] && a.size == 1 && b.size == 1:
 			sink.SetEdge(int(a.hub), int(b.hub), is)
-			continue
+			return
 		}
 		if was > 0 {
 			drop(pairOf(a0.hub, b0.hub))
@@ -55,7 +50,7 @@ func (g *distinctGraph) sendChanges(past *knn.Past, undone []pair, sink Sink) {
 				crowded[end] = true
 			}
 		}
-	}
+	})
 	for p := range crowded {
 		g.retie(p, changes, drop)
 	}
@@ -99,9 +94,33 @@ func (g *distinctGraph) retie(p int32, changes map[pair]float64, drop func(pair)
 	}
 }
 
-// changedPairs yields the pairs of points whose edge may have changed, a few of them twice.
-func (g *distinctGraph) changedPairs(past *knn.Past) iter.Seq2[int32, int32] {
-	s, now := g.set, g.set.index
+// A changedEdge joins two points, with its weights for one row at each. 0 is no edge.
+type changedEdge struct {
+	p, q    int32
+	was, is float64
+}
+
+// eachChangedEdge visits the edges that may have changed, a few of them twice. Finding them
+// takes longer than sending them, so it goes on meanwhile.
+func (g *distinctGraph) eachChangedEdge(past *knn.Past, visit func(changedEdge)) {
+	const taskPoints = 16 // some 50 µs of work
+	points := slices.Clone(past.Touched)
+	for _, p := range slices.Sorted(maps.Keys(g.set.was)) {
+		if !past.Has(p) {
+			points = append(points, p)
+		}
+	}
+	tasks := slices.Collect(slices.Chunk(points, taskPoints))
+	team.Ordered(len(tasks), func(task int) []changedEdge { return g.set.changedEdges(past, tasks[task]) }, func(edges []changedEdge) {
+		for _, e := range edges {
+			visit(e)
+		}
+	})
+}
+
+// changedEdges returns those that the points answer for.
+func (s *pointSet) changedEdges(past *knn.Past, points []int32) []changedEdge {
+	now := s.index
 	// All the edges at a point change with its rows, and with its radius.
 	reweighed := func(p int32) bool {
 		if s.changed[p] {
@@ -109,30 +128,29 @@ func (g *distinctGraph) changedPairs(past *knn.Past) iter.Seq2[int32, int32] {
 		}
 		return past.Has(p) && s.local() && past.Radius2(p) != now.Radius2(p)
 	}
-	points := slices.Clone(past.Touched)
-	for _, p := range slices.Sorted(maps.Keys(s.was)) {
-		if !past.Has(p) {
-			points = append(points, p)
+	edges := make([]changedEdge, 0, len(points)*s.k)
+	var around []int32
+	for _, p := range points {
+		was, is := past.Neighbours(p), now.Neighbours(p)
+		around = around[:0]
+		if reweighed(p) {
+			around = slices.DeleteFunc(now.AppendReverseNeighbours(around, p), func(q int32) bool { return slices.Contains(is, q) })
+			around = slices.DeleteFunc(append(around, is...), func(q int32) bool { return q < p && reweighed(q) })
+		} else {
+			around = appendMissing(around, is, was)
+		}
+		for _, q := range appendMissing(around, was, is) {
+			e := changedEdge{p: p, q: q}
+			if joined(past, p, q) {
+				e.was = s.weight(past, p, q)
+			}
+			if joined(now, p, q) {
+				e.is = s.weight(now, p, q)
+			}
+			edges = append(edges, e)
 		}
 	}
-	return func(yield func(p, q int32) bool) {
-		var around []int32
-		for _, p := range points {
-			was, is, all := past.Neighbours(p), now.Neighbours(p), reweighed(p)
-			around = around[:0]
-			if all {
-				around = slices.DeleteFunc(now.AppendReverseNeighbours(around, p), func(q int32) bool { return slices.Contains(is, q) })
-				around = slices.DeleteFunc(append(around, is...), func(q int32) bool { return q < p && reweighed(q) })
-			} else {
-				around = appendMissing(around, is, was)
-			}
-			for _, q := range appendMissing(around, was, is) {
-				if !yield(p, q) {
-					return
-				}
-			}
-		}
-	}
+	return edges
 }
 
 // appendMissing appends the slots of a list that another lacks.

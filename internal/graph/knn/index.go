@@ -66,7 +66,7 @@ func Build(ctx context.Context, dim, k int, ids []string, points []float64, live
 	var leafPoints []float64
 	x.root, leafPoints = x.build(slots)
 	// slots is now in leaf order, so successive searches find their nodes in cache.
-	inChunks(len(slots), func(_, from, to int) {
+	inChunks(len(slots), chunkRows, func(_, from, to int) {
 		s := searcher{x: x}
 		for i := from; i < to && ctx.Err() == nil; i++ {
 			s.link(slots[i], leafPoints[i*dim:][:dim])
@@ -125,7 +125,7 @@ func (x *Index) Edges(weigh func(i, j int32) float64) []models.Edge {
 	// Counting first gives every chunk its place in one exact allocation.
 	owned := make([]bool, len(order)*x.width)
 	starts := make([]int, len(order)/chunkRows+2)
-	inChunks(len(order), func(chunk, from, to int) {
+	inChunks(len(order), chunkRows, func(chunk, from, to int) {
 		count := 0
 		for at := from; at < to; at++ {
 			i := order[at]
@@ -142,7 +142,7 @@ func (x *Index) Edges(weigh func(i, j int32) float64) []models.Edge {
 		starts[c] += starts[c-1]
 	}
 	edges := make([]models.Edge, starts[len(starts)-1])
-	inChunks(len(order), func(chunk, from, to int) {
+	inChunks(len(order), chunkRows, func(chunk, from, to int) {
 		part := edges[starts[chunk]:starts[chunk]:starts[chunk+1]]
 		for at := from; at < to; at++ {
 			i := order[at]
@@ -163,19 +163,19 @@ func (x *Index) Edges(weigh func(i, j int32) float64) []models.Edge {
 const chunkRows = 512
 
 // inChunks covers [0, n) with calls of work, spread over all cores.
-func inChunks(n int, work func(chunk, from, to int)) {
+func inChunks(n, size int, work func(chunk, from, to int)) {
 	var next atomic.Int64
 	drain := func() {
 		for {
 			chunk := int(next.Add(1)) - 1
-			if chunk*chunkRows >= n {
+			if chunk*size >= n {
 				return
 			}
-			work(chunk, chunk*chunkRows, min(n, (chunk+1)*chunkRows))
+			work(chunk, chunk*size, min(n, (chunk+1)*size))
 		}
 	}
 	var wg sync.WaitGroup
-	for range min(runtime.GOMAXPROCS(0)-1, n/chunkRows) {
+	for range min(runtime.GOMAXPROCS(0)-1, n/size) {
 		wg.Go(drain)
 	}
 	drain()

@@ -149,9 +149,11 @@ func (x *Index) Nearest(point []float64, k int) []Hit {
 }
 
 // AppendReverseNeighbours appends the rows elsewhere that have slot as a neighbour.
+// Calls may run at the same time.
 func (x *Index) AppendReverseNeighbours(dst []int32, slot int32) []int32 {
 	from := len(dst)
-	dst = x.search.covering(dst, x.root, x.Point(slot), true)
+	s := searcher{x: x}
+	dst = s.covering(dst, x.root, x.Point(slot), true)
 	kept := slices.DeleteFunc(dst[from:], func(j int32) bool { return !slices.Contains(x.Neighbours(j), slot) })
 	return dst[:from+len(kept)]
 }

@@ -127,16 +127,27 @@ func (x *Index) Update(changes []Change) *Past {
 			x.rows++
 		}
 	}
-	for _, s := range p.Touched {
-		if x.leaf[s] != nil {
-			x.relink(s)
-		}
-	}
+	x.relink(p.Touched)
 	return p
 }
 
-func (x *Index) relink(slot int32) {
-	x.search.link(slot, x.Point(slot))
+func (x *Index) relink(slots []int32) {
+	const chunk = 32 // some 50 µs of searching
+	inChunks(len(slots), chunk, func(_, from, to int) {
+		s := searcher{x: x}
+		for _, slot := range slots[from:to] {
+			if x.leaf[slot] != nil {
+				s.link(slot, x.Point(slot))
+			}
+		}
+	})
+	for _, slot := range slots {
+		x.refitRadii(slot)
+	}
+}
+
+// refitRadii brings the nodes above a row up to date with its radius.
+func (x *Index) refitRadii(slot int32) {
 	for n := x.leaf[slot]; n != nil; n = n.parent {
 		r := x.largestRadius2(n)
 		if r == n.radius2 {
