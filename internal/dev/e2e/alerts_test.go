@@ -84,7 +84,7 @@ func (p *process) tells(name, stall, phrase string) {
 		_, state := p.fetch("/api/datasets/" + name)
 		return strings.Contains(state, `"state":"stalled"`) && strings.Contains(state, phrase)
 	})
-	sh.contains(p.stderr.String(), "msg=stalled", "stall="+stall)
+	p.await(&p.stderr, "msg=stalled.* stall="+stall) // the log comes through a pipe, which can lag the page
 	if status, why := p.fetch("/readyz"); status != http.StatusServiceUnavailable || !strings.Contains(why, phrase) {
 		sh.Errorf("/readyz: %d %s", status, why)
 	}
