@@ -10,12 +10,12 @@ import (
 	"context"
 	"math"
 	"slices"
-	"time"
 
 	"github.com/fusestream/fusestream/drift"
 	"github.com/fusestream/fusestream/internal/codec"
 	"github.com/fusestream/fusestream/internal/dataset/rows/background"
 	"github.com/fusestream/fusestream/internal/engine"
+	"github.com/fusestream/fusestream/internal/engine/cluster"
 	"github.com/fusestream/fusestream/internal/engine/shape"
 	"github.com/fusestream/fusestream/models"
 	"github.com/fusestream/fusestream/warmstart"
@@ -47,7 +47,7 @@ func newEngine(p engine.Problem) (engine.Engine, error) {
 		}
 	}
 	var err error
-	e.solver, err = warmstart.New(1, e.options(0, 0))
+	e.solver, err = warmstart.New(1, cluster.Options(p.Spec, 0, 0))
 	return e, err
 }
 
@@ -88,14 +88,6 @@ func (e *Engine) lambda() (float64, *models.Choice) {
 		return *e.Spec.Lambda, nil
 	}
 	return e.smallest() * (1 - level) / 4, &models.Choice{Rule: models.ChoiceSize, Rows: e.Rows.Len()}
-}
-
-func (e *Engine) options(lambda float64, limit time.Duration) warmstart.Options {
-	s := e.Spec
-	return warmstart.Options{
-		Lambda: lambda, Norm: s.Norm, Method: s.Solver, Sieve: s.Sieve,
-		Tolerance: s.Tolerance, MaxIterations: s.MaxIterations, TimeLimit: limit,
-	}
 }
 
 func (e *Engine) Solve(ctx context.Context, run *engine.Run) (*engine.Solution, error) {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/fusestream/fusestream/internal/dataset/rows/background"
 	"github.com/fusestream/fusestream/internal/engine"
+	"github.com/fusestream/fusestream/internal/engine/cluster"
 	"github.com/fusestream/fusestream/models"
 	"github.com/fusestream/fusestream/warmstart"
 )
@@ -34,7 +35,7 @@ func (e *Engine) solveMoving(ctx context.Context, run *engine.Run, lambda float6
 	var effort models.Effort
 	for grown := true; grown; {
 		e.activate(wanted)
-		if err := e.solver.SetOptions(e.options(lambda, run.TimeLeft())); err != nil {
+		if err := e.solver.SetOptions(cluster.Options(e.Spec, lambda, run.TimeLeft())); err != nil {
 			return res, nil, err
 		}
 		res, err = e.solver.Solve(ctx)
