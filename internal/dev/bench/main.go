@@ -87,7 +87,7 @@ func main() {
 	case *write && *only != "":
 		err = fmt.Errorf("-write replaces every figure, so it does not take -only")
 	case *study != "":
-		err = new(bench).runStudy(*study)
+		err = new(bench).runStudy(*study, *cores)
 	case *list:
 		for _, s := range chosen {
 			fmt.Println(s.name)

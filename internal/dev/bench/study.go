@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"maps"
-	"runtime"
 	"slices"
 )
 
@@ -23,7 +22,7 @@ var studies = map[string]func(*bench) [][]string{
 	"slin":           slinStudy,
 }
 
-func (b *bench) runStudy(name string) error {
+func (b *bench) runStudy(name string, cores int) error {
 	study := studies[name]
 	if study == nil {
 		return fmt.Errorf("-study is %q: want one of %q", name, slices.Sorted(maps.Keys(studies)))
@@ -35,6 +34,6 @@ func (b *bench) runStudy(name string) error {
 			fmt.Print(markdownRow(cells...))
 		}
 		return nil
-	}}, min(2, runtime.NumCPU()))
+	}}, cores)
 	return err
 }
